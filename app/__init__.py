@@ -1,0 +1,1 @@
+"""Headrace plans hydro-thermal generation under uncertainty."""

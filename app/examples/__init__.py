@@ -1,0 +1,1 @@
+"""Seeded builders of the bundled cases."""

@@ -1,0 +1,35 @@
+"""The state: all that one step hands to the next."""
+
+from pydantic import Field
+
+from app.model.base import Input, Name, NonNegative, Number, Positive
+
+
+class StoredWater(Input):
+    storage: Number = Field(alias="storage_hm3")
+
+
+class StoredEnergy(Input):
+    storage: Number = Field(alias="storage_mwh")
+
+
+class Arrival(Input):
+    hours: Positive
+    flow_m3s: NonNegative
+
+
+class WaterInTransit(Input):
+    in_transit: list[Arrival]
+    """What reaches the downstream end, in order from now on, for at most the travel time."""
+
+
+class State(Input):
+    """Has an entry for every store, and for every waterway with a travel time."""
+
+    reservoirs: dict[Name, StoredWater] = Field(default_factory=dict)
+    energy_reservoirs: dict[Name, StoredEnergy] = Field(default_factory=dict)
+    storage_units: dict[Name, StoredEnergy] = Field(default_factory=dict)
+    waterways: dict[Name, WaterInTransit] = Field(default_factory=dict)
+
+    def storage(self, kind: str, name: str) -> float:
+        return float(getattr(self, kind)[name].storage)

@@ -1,0 +1,40 @@
+"""A system: the assets, each kind keyed by name."""
+
+from collections.abc import Iterator
+
+from pydantic import Field
+
+from app.model.base import Input, Name, Quantity, Text
+from app.model.power import FixedInjection, Fuel, Line, Market, Renewable, ThermalUnit, Zone
+from app.model.stores import EnergyReservoir, Reservoir, ReservoirGroup, StorageUnit, Store
+from app.model.water import HydroPlant, Junction, Pump, Waterway
+
+# The kinds that hold storage of their own, and so need a start in the initial state.
+STORE_KINDS = ("reservoirs", "energy_reservoirs", "storage_units")
+
+
+class System(Input):
+    name: Name | None = None
+    description: Text | None = None
+    zones: dict[Name, Zone] = Field(min_length=1)
+    lines: dict[Name, Line] = Field(default_factory=dict)
+    fuels: dict[Name, Fuel] = Field(default_factory=dict)
+    co2_price_per_tonne: Quantity = 0.0
+    thermal_units: dict[Name, ThermalUnit] = Field(default_factory=dict)
+    renewables: dict[Name, Renewable] = Field(default_factory=dict)
+    fixed_injections: dict[Name, FixedInjection] = Field(default_factory=dict)
+    markets: dict[Name, Market] = Field(default_factory=dict)
+    reservoirs: dict[Name, Reservoir] = Field(default_factory=dict)
+    junctions: dict[Name, Junction] = Field(default_factory=dict)
+    waterways: dict[Name, Waterway] = Field(default_factory=dict)
+    hydro_plants: dict[Name, HydroPlant] = Field(default_factory=dict)
+    pumps: dict[Name, Pump] = Field(default_factory=dict)
+    energy_reservoirs: dict[Name, EnergyReservoir] = Field(default_factory=dict)
+    storage_units: dict[Name, StorageUnit] = Field(default_factory=dict)
+    reservoir_groups: dict[Name, ReservoirGroup] = Field(default_factory=dict)
+
+    def stores(self) -> Iterator[tuple[str, str, Store]]:
+        """The kind, name and rules of everything that holds storage of its own."""
+        for kind in STORE_KINDS:
+            for name, store in getattr(self, kind).items():
+                yield kind, name, store

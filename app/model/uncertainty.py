@@ -1,0 +1,81 @@
+"""The ways of saying what may happen. A stage's outcome is seen before its decisions are taken.
+
+Where an outcome leaves a series out, the scenario set's own values apply. Probabilities are given for all
+the alternatives, and add up to one, or for none, which makes them equally likely.
+"""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from app.model.base import Fraction, Input, Name, Probability, SeriesValues
+
+
+class Outcome(Input):
+    name: Name | None = None
+    probability: Probability | None = None
+    series: dict[Name, SeriesValues] = Field(default_factory=dict)
+    """Values for the steps of the stage; in a fan, for the whole horizon."""
+
+
+class Fan(Input):
+    """Whole paths. They share their decisions for as long as their values have been the same."""
+
+    kind: Literal["fan"]
+    paths: list[Outcome] = Field(min_length=1)
+
+
+class TreeNode(Outcome):
+    """One stage of a branch. Its probability is conditional on its parent."""
+
+    name: Name
+    parent: Name | None = None
+    """With none, the node is an outcome of the first stage."""
+
+
+class Tree(Input):
+    """Nodes in any order. Every branch reaches the last stage."""
+
+    kind: Literal["tree"]
+    nodes: list[TreeNode] = Field(min_length=1)
+
+
+class IndependentStage(Input):
+    outcomes: list[Outcome] = Field(min_length=1)
+
+
+class Independent(Input):
+    """Each stage draws one of its outcomes, whatever happened before."""
+
+    kind: Literal["independent"]
+    stages: list[IndependentStage] = Field(min_length=1)
+
+
+class MarkovState(Input):
+    name: Name | None = None
+    outcomes: list[Outcome] = Field(min_length=1)
+
+
+class MarkovStage(Input):
+    transition: list[list[Fraction]]
+    """A row for each state of the stage before (one row in the first), a column for each of `states`."""
+    states: list[MarkovState] = Field(min_length=1)
+
+
+class Markov(Input):
+    """Each stage moves to a state, which is seen, and then draws one of that state's outcomes."""
+
+    kind: Literal["markov"]
+    stages: list[MarkovStage] = Field(min_length=1)
+
+
+Uncertainty = Annotated[Fan | Tree | Independent | Markov, Field(discriminator="kind")]
+
+
+class Risk(Input):
+    """Nested mean-CVaR: each stage weighs the outcomes that may follow, the first stage's included."""
+
+    cvar_weight: Fraction
+    """The weight of the mean of the costliest outcomes; the rest goes to the plain mean."""
+    tail_probability: Fraction
+    """The probability that those costliest outcomes make up. Zero means the single worst."""

@@ -1,0 +1,1 @@
+"""Judges plans: the audit, and the summaries that make up a result."""

@@ -1,0 +1,1 @@
+"""From a case to sparse matrices, one file per kind of asset."""

@@ -1,0 +1,49 @@
+"""The one interface between our models and every solver."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Status = Literal["optimal", "infeasible", "unbounded", "interrupted", "failed"]
+
+
+@dataclass(frozen=True)
+class LinearProgram:
+    """Minimise `cost @ x` with `row_lower <= matrix @ x <= row_upper` and `lower <= x <= upper`.
+
+    A missing bound is `np.inf` or `-np.inf`.
+    """
+
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    matrix: sparse.csr_array
+    row_lower: Floats
+    row_upper: Floats
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float | None = None
+    cancelled: Callable[[], bool] = lambda: False
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The numbers mean something only when the status is `optimal`."""
+
+    status: Status
+    x: Floats
+    duals: Floats
+    """By row: how much the optimum rises when both of the row's bounds rise by one."""
+    objective: float
+    bound: float
+    """The value of `duals` in the dual program, which no feasible point can beat."""
+    solver: str
+    retries: int = 0

@@ -1,0 +1,1 @@
+"""Paths, trees and risk measures, as arrays."""

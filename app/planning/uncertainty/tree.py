@@ -1,0 +1,66 @@
+"""Paths merged for as long as they agree: the tree on which decisions are taken."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.model.arrays import Floats, Ints
+from app.model.uncertainty import Risk
+from app.planning.uncertainty.risk import reweight
+
+
+@dataclass(frozen=True)
+class ScenarioTree:
+    """Nodes are numbered stage by stage, and the children of one parent are neighbours."""
+
+    paths: Ints
+    node_of: Ints
+    """The node of each path at each stage."""
+    first_node: Ints
+    """By stage, with the number of nodes appended."""
+    parent: Ints
+    """-1 in the first stage."""
+    outcome: Ints
+    probability: Floats
+
+    @classmethod
+    def of(cls, paths: Ints, weights: Floats) -> "ScenarioTree":
+        node_of = np.empty_like(paths)
+        first_node, parent, outcome = [0], [], []
+        previous = np.full(len(paths), -1)
+        for stage, drawn in enumerate(paths.T):
+            history = previous * (drawn.max() + 1) + drawn
+            _, example, local = np.unique(history, return_index=True, return_inverse=True)
+            parent.append(previous[example])
+            outcome.append(drawn[example])
+            previous = node_of[:, stage] = first_node[-1] + local
+            first_node.append(first_node[-1] + len(example))
+        probability = np.zeros(first_node[-1])
+        np.add.at(probability, node_of, (weights / weights.sum())[:, np.newaxis])
+        return cls(
+            paths, node_of, np.array(first_node), np.concatenate(parent), np.concatenate(outcome), probability
+        )
+
+    @property
+    def nodes(self) -> int:
+        return len(self.parent)
+
+    @property
+    def stage(self) -> Ints:
+        return np.repeat(np.arange(len(self.first_node) - 1), np.diff(self.first_node))
+
+    @property
+    def conditional_probability(self) -> Floats:
+        of_parent: Floats = np.append(self.probability, 1.0)[self.parent]
+        return self.probability / of_parent
+
+    def risk_adjusted(self, path_costs: Floats, risk: Risk | None) -> float:
+        """The nested risk measure of each path's total cost, folded from the leaves to the root."""
+        value = np.zeros(self.nodes + 1)  # the extra entry is the root, which the parent -1 points at
+        value[self.node_of[:, -1]] = path_costs
+        chance = self.conditional_probability
+        starts = np.flatnonzero(np.diff(self.parent, prepend=-2))
+        for first, end in zip(starts[::-1], np.append(starts[1:], self.nodes)[::-1], strict=True):
+            children = value[first:end]
+            value[self.parent[first]] = reweight(children, chance[first:end], risk) @ children
+        return float(value[-1])
