@@ -1,1 +1,20 @@
-"""Seeded builders of the bundled cases."""
+"""The bundled cases. Naming them is quick: each builder is imported only when it is used."""
+
+from importlib import import_module
+from typing import Any
+
+from app.model.faults import Fault, InvalidInputError
+
+EXAMPLES = {
+    "first-plan": "One lake, two thermal units and four uncertain weeks. Synthetic; fits on a screen.",
+    "quebec-4": "Four reservoirs in cascade with head effect, over 52 weeks of synthetic inflows.",
+}
+
+
+def example_document(name: str, scenarios: int | None = None, seed: int | None = None) -> dict[str, Any]:
+    """The case as JSON data. The same arguments always give the same case."""
+    if name not in EXAMPLES:
+        raise InvalidInputError([Fault(path="name", message=f"'{name}' is none of {', '.join(EXAMPLES)}")])
+    builder = import_module(f"{__name__}.{name.replace('-', '_')}")
+    document: dict[str, Any] = builder.document(scenarios, seed)
+    return document
