@@ -1,8 +1,9 @@
 """The one interface between our models and every solver."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from scipy import sparse
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Status = Literal["optimal", "infeasible", "unbounded", "interrupted", "failed"]
+Stop = Callable[[], bool]
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,16 @@ class Limits:
     seconds: float | None = None
     cancelled: Callable[[], bool] = lambda: False
 
+    def start(self) -> Stop:
+        """Starts the clock. The function returned says whether the solve must end now."""
+        if self.seconds is None:
+            return self.cancelled
+        deadline = time.perf_counter() + self.seconds
+        return lambda: time.perf_counter() >= deadline or self.cancelled()
+
+
+NO_LIMITS = Limits()
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -47,3 +59,8 @@ class Solution:
     """The value of `duals` in the dual program, which no feasible point can beat."""
     solver: str
     retries: int = 0
+
+    @classmethod
+    def without_optimum(cls, status: Status, program: LinearProgram, solver: str, retries: int = 0) -> Self:
+        rows, columns = program.matrix.shape
+        return cls(status, np.full(columns, np.nan), np.full(rows, np.nan), np.nan, -np.inf, solver, retries)

@@ -1,0 +1,116 @@
+"""Units in which a solver's absolute tolerances mean the same for every program."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from app.planning.numerics.program import Floats, LinearProgram
+
+TYPICAL_QUANTITY = 64.0
+"""Where a typical right-hand side lies after scaling: a tolerance of 1e-7 is then 1e-9 of it."""
+TYPICAL_COST = 16.0
+
+_MAX_PASSES = 30
+_SETTLED = 0.1  # in powers of two
+_NEGLIGIBLE = 36  # powers of two below the largest entry of both its row and its column
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """Powers of two, so scaling and unscaling lose no digit.
+
+    x = `column` * scaled x, duals = `row` * scaled duals / `cost`, objective = scaled objective / `cost`.
+    """
+
+    row: Floats
+    column: Floats
+    cost: float
+
+    @classmethod
+    def of(cls, program: LinearProgram) -> Self:
+        return cls._levelled(program, *_equilibrate(program.matrix))
+
+    @classmethod
+    def uniform(cls, program: LinearProgram) -> Self:
+        """Leaves the matrix alone: one factor for all quantities and one for all costs."""
+        rows, columns = program.matrix.shape
+        return cls._levelled(program, np.ones(rows), np.ones(columns))
+
+    @classmethod
+    def _levelled(cls, program: LinearProgram, row: Floats, column: Floats) -> Self:
+        lower = np.concatenate([program.row_lower * row, program.lower / column])
+        upper = np.concatenate([program.row_upper * row, program.upper / column])
+        level = _factor(_typical_quantity(lower, upper), TYPICAL_QUANTITY)
+        row, column = row * level, column / level
+        costs = np.abs(program.cost * column)[program.lower != program.upper]
+        return cls(row, column, _factor(_quantile(costs, 0.5), TYPICAL_COST))
+
+    def apply(self, program: LinearProgram) -> LinearProgram:
+        matrix = program.matrix
+        entries = matrix.data * np.repeat(self.row, np.diff(matrix.indptr)) * self.column[matrix.indices]
+        return LinearProgram(
+            cost=self.cost * self.column * program.cost,
+            lower=program.lower / self.column,
+            upper=program.upper / self.column,
+            matrix=sparse.csr_array((entries, matrix.indices.copy(), matrix.indptr.copy()), matrix.shape),
+            row_lower=program.row_lower * self.row,
+            row_upper=program.row_upper * self.row,
+        )
+
+
+def _equilibrate(matrix: sparse.csr_array) -> tuple[Floats, Floats]:
+    """Brings the geometric mean of each row and column to one, in turns (Curtis and Reid's least squares)."""
+    counted, logs = _significant(matrix)
+    pattern = sparse.csr_array((counted, matrix.indices, matrix.indptr), matrix.shape)
+    weighted = sparse.csr_array((logs * counted, matrix.indices, matrix.indptr), matrix.shape)
+    column_count, column_sum = pattern.sum(axis=0), weighted.sum(axis=0)
+
+    # A column with one entry fits any row factor, so it would only slow the others down.
+    shared = (column_count > 1).astype(float)
+    row_count, row_sum = pattern @ shared, weighted @ shared
+    alone = row_count == 0
+    row_count = np.maximum(np.where(alone, pattern.sum(axis=1), row_count), 1)
+    row_sum = np.where(alone, weighted.sum(axis=1), row_sum)
+
+    core = pattern[:, np.flatnonzero(shared)]
+    transposed, core_count, core_sum = core.T, column_count[shared > 0], column_sum[shared > 0]
+    row = -row_sum / row_count
+    for _ in range(_MAX_PASSES):
+        column = -(core_sum + transposed @ row) / core_count
+        row, before = -(row_sum + core @ column) / row_count, row
+        if np.abs(row - before).max(initial=0) < _SETTLED:
+            break
+    row = np.rint(row)
+    column = -(column_sum + pattern.T @ row) / np.maximum(column_count, 1)
+    return np.exp2(row), np.exp2(np.rint(column))
+
+
+def _significant(matrix: sparse.csr_array) -> tuple[Floats, Floats]:
+    """By entry: 1 unless it is zero or rounding dust, which would drag the means down; and its logarithm."""
+    logs = np.log2(np.maximum(np.abs(matrix.data), 1e-300), dtype=float)
+    counted = matrix.data != 0
+    if logs.size and logs.max() - logs.min() > _NEGLIGIBLE:
+        rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+        row_top, column_top = (np.full(size, -np.inf) for size in matrix.shape)
+        np.maximum.at(row_top, rows, logs)
+        np.maximum.at(column_top, matrix.indices, logs)
+        counted &= logs > np.minimum(row_top[rows], column_top[matrix.indices]) - _NEGLIGIBLE
+    return counted.astype(float), logs
+
+
+def _typical_quantity(lower: Floats, upper: Floats) -> float | None:
+    """A bound that rules out zero, such as a demand, cannot be a stand-in for "unlimited", so those lead."""
+    return _quantile(np.maximum(lower, -upper), 0.5) or _quantile(np.abs(np.append(lower, upper)), 0.25)
+
+
+def _quantile(values: Floats, share: float) -> float | None:
+    """Among the positive, finite values."""
+    values = values[(values > 0) & (values < np.inf)]
+    rank = int(share * values.size)
+    return float(np.partition(values, rank)[rank]) if values.size else None
+
+
+def _factor(typical: float | None, target: float) -> float:
+    return 1.0 if typical is None else float(np.exp2(np.rint(np.log2(target) - np.log2(typical))))
