@@ -1,0 +1,23 @@
+"""Piecewise-linear functions, as tiers that fill in order."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from app.planning.evaluation.audit.replay import Values
+
+
+def fill(total: Values, widths: Sequence[Values]) -> Iterator[Values]:
+    """Each tier's part. The first has no bottom and the last no top, so the parts add up to the total."""
+    for width in widths[:-1]:
+        part = np.minimum(total, width)
+        yield part
+        total = total - part
+    if widths:
+        yield total
+
+
+def widths_up_to(ends: Sequence[float | None]) -> list[float]:
+    """The widths of tranches that begin at zero and end at these points."""
+    inner = [end for end in ends[:-1] if end is not None]
+    return [*np.diff([0.0, *inner]).tolist(), np.inf] if ends else []

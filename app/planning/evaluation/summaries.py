@@ -1,0 +1,86 @@
+"""Turns each decision and price, over all scenarios, into the schedule, bands and tables of a result."""
+
+from collections import Counter
+
+import numpy as np
+
+from app.model.arrays import Floats
+from app.model.result import Band
+from app.model.system import STORE_KINDS, System
+from app.planning.evaluation.audit.tolerance import unit_of
+from app.planning.evaluation.columns import WHOLE_STEP, Columns, Layout
+from app.planning.evaluation.distribution import STATISTICS, describe
+from app.planning.evaluation.tables import LongTable, Table
+from app.planning.plan import Key
+
+Schedule = dict[str, dict[str, dict[str, list[float]]]]
+
+
+class Summaries:
+    """Takes one array at a time, so that only one need be unpacked."""
+
+    def __init__(self, system: System, layout: Layout, weights: Floats, certain_stages: int) -> None:
+        self._layout, self._weights, self._certain_stages = layout, weights, certain_stages
+        kinds = (*STORE_KINDS, "reservoir_groups")
+        self._stores_named = Counter(name for kind in kinds for name in getattr(system, kind))
+        self._blocks = np.flatnonzero(layout.slots.block != WHOLE_STEP)
+        self._block_columns = layout.slots[self._blocks]
+        self.schedule: Schedule = {}
+        self.storage: dict[str, Band] = {}
+        self.water_values: dict[str, Band] = {}
+        self.zone_prices: dict[str, Band] = {}
+        self._schedule = LongTable(layout.timeline, Key._fields, ["value"])
+        self._operation = LongTable(layout.timeline, Key._fields, STATISTICS)
+        self._water_values = LongTable(layout.timeline, ("kind", "name", "unit"), STATISTICS)
+        self._zone_prices = LongTable(layout.timeline, ("zone", "unit"), STATISTICS)
+
+    def add_decision(self, key: Key, values: Floats, columns: Columns) -> None:
+        by_step = self._describe(self._operation, key, values, columns)
+        if key.quantity.startswith("storage_"):
+            self.storage[self._store_name(key)] = _band(unit_of(key.quantity), by_step)
+        if certain := columns.before(self._certain_stages):
+            self._schedule.add(key, columns[:certain], {"value": values[0, :certain].copy()})
+            steps = self._layout.steps.before(self._certain_stages)
+            means = self._by_step(values[0], columns)[:steps] + 0.0
+            self.schedule.setdefault(key.kind, {}).setdefault(key.name, {})[key.quantity] = means.tolist()
+
+    def add_price(self, key: Key, values: Floats, columns: Columns) -> None:
+        unit = f"per {unit_of(key.quantity)}"
+        if key.kind == "zones":
+            by_step = self._describe(self._zone_prices, (key.name, unit), values, columns)
+            self.zone_prices[key.name] = _band(unit, by_step)
+        else:
+            by_step = self._describe(self._water_values, (key.kind, key.name, unit), values, columns)
+            self.water_values[self._store_name(key)] = _band(unit, by_step)
+
+    def tables(self) -> dict[str, Table]:
+        tables = {
+            "schedule": ("The decisions that do not depend on the future, by block.", self._schedule),
+            "operation": ("Every decision over the scenarios, by step and by block.", self._operation),
+            "water_values": ("What one more unit in each store would save, by step.", self._water_values),
+            "zone_prices": ("What one more MWh of demand would cost, by step and block.", self._zone_prices),
+        }
+        return {name: Table(description, table.build()) for name, (description, table) in tables.items()}
+
+    def _describe(
+        self, table: LongTable, names: tuple[str, ...], values: Floats, columns: Columns
+    ) -> dict[str, Floats]:
+        """A step gets a row beside its blocks, as its quantiles cannot be worked out from theirs."""
+        by_step = describe(self._by_step(values, columns), self._weights)
+        table.add(names, self._layout.steps, by_step)
+        if columns is self._layout.slots and self._layout.has_blocks:
+            table.add(names, self._block_columns, describe(values[:, self._blocks], self._weights))
+        return by_step
+
+    def _by_step(self, values: Floats, columns: Columns) -> Floats:
+        return self._layout.step_mean(values) if columns is self._layout.slots else values
+
+    def _store_name(self, key: Key) -> str:
+        return key.name if self._stores_named[key.name] == 1 else f"{key.kind}.{key.name}"
+
+
+def _band(unit: str, statistics: dict[str, Floats]) -> Band:
+    def listed(name: str) -> list[float | None]:
+        return [None if value != value else value + 0.0 for value in statistics[name].tolist()]
+
+    return Band(unit=unit, mean=listed("mean"), p05=listed("p05"), p50=listed("p50"), p95=listed("p95"))

@@ -1,0 +1,52 @@
+"""Small cases with plans worked by hand, and the means to audit them."""
+
+import numpy as np
+
+from app.model.case import Case
+from app.model.graph import ScenarioGraph
+from app.planning.evaluation.evaluation import Evaluation
+from app.planning.plan import DECISIONS, Key, Plan
+
+
+def make_case(system, steps=({"count": 2, "hours": 10},), horizon=None, **scenario_set):
+    horizon = {"start": "2030-01-01T00:00:00Z", "steps": list(steps)} | (horizon or {})
+    document = {"format_version": 1, "system": system, "scenario_set": {"horizon": horizon} | scenario_set}
+    return Case.model_validate(document)
+
+
+def make_plan(case, decisions, cost, paths=None, weights=None, prices=None):
+    """Decisions are keyed `kind.name.quantity`; those left out are zero."""
+    timeline = ScenarioGraph.of(case.scenario_set).timeline
+    paths = np.array([[0] * timeline.stages] if paths is None else paths)
+    arrays = {
+        Key(kind, name, quantity): np.zeros(
+            (len(paths), timeline.steps if quantity.startswith("storage") else timeline.slots)
+        )
+        for kind, quantities in DECISIONS.items()
+        for name in getattr(case.system, kind)
+        for quantity in quantities
+    }
+    for key, values in decisions.items():
+        arrays[Key(*key.split("."))][:] = values
+    return Plan(
+        paths=paths,
+        weights=np.ones(len(paths)) if weights is None else np.array(weights, dtype=float),
+        cost=np.zeros(len(paths)) + cost,
+        decisions=arrays,
+        prices={Key(*key.split(".")): np.array(rows, dtype=float) for key, rows in (prices or {}).items()},
+    )
+
+
+def evaluate(case, *plans, coverage="every simulated path", foresight=False):
+    evaluation = Evaluation(case, ScenarioGraph.of(case.scenario_set), coverage, foresight)
+    for plan in plans:
+        evaluation.add(plan)
+    return evaluation.finish()
+
+
+def violations(findings):
+    """The amount of each violation, by asset (less `system.`), rule, step and block."""
+    return {
+        (each.asset.removeprefix("system."), each.rule, each.step, each.block): each.amount
+        for each in findings.audit.violations
+    }
