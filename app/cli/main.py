@@ -1,13 +1,144 @@
-"""The `headrace` command."""
+"""The `headrace` command. Each command imports its work when it runs, so that `--help` is quick."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
+from app.cli import arguments as take
 from app.cli import service
+from app.cli.exits import explained
+from app.examples import EXAMPLES
 
-cli = typer.Typer(help="Plans hydro-thermal generation under uncertainty.", no_args_is_help=True)
-for command in (service.serve, service.api, service.worker, service.migrate):
-    cli.command()(command)
+cli = typer.Typer(
+    no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+importers = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+cli.add_typer(importers, name="import", help="Turn another program's files into a case.")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"headrace {version('headrace')}")
+        raise typer.Exit
+
+
+@cli.callback()
+def headrace(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plans hydro-thermal generation under uncertainty.
+
+    To start: headrace example first-plan --out case.yaml && headrace solve case.yaml
+    """
+
+
+@cli.command()
+def solve(
+    case: take.CaseFile,
+    method: take.Method = "auto",
+    gap: take.Gap = None,
+    time_limit: take.TimeLimit = None,
+    threads: take.Threads = None,
+    settings: take.Settings = None,
+    out: take.ResultFile = None,
+    tables: Annotated[Path | None, typer.Option(metavar="DIR", help="Write each table here as CSV.")] = None,
+) -> None:
+    """Solve a case here, with no service.
+
+    Ctrl-C stops the search and keeps the best plan so far. A second Ctrl-C quits at once.
+    """
+    from app.cli.request import Request
+    from app.cli.solve import solve_here
+
+    with explained():
+        solve_here(Request(case, method, gap, time_limit, threads, settings or [], out), tables)
+
+
+@cli.command()
+def submit(
+    case: take.CaseFile,
+    url: Annotated[
+        str, typer.Option("--url", metavar="URL", help="The service, as in http://127.0.0.1:8000.")
+    ],
+    method: take.Method = "auto",
+    gap: take.Gap = None,
+    time_limit: take.TimeLimit = None,
+    threads: take.Threads = None,
+    settings: take.Settings = None,
+    out: take.ResultFile = None,
+    wait: Annotated[bool, typer.Option("--wait", help="Follow the job and print its plan.")] = False,
+) -> None:
+    """Queue a case on a running service.
+
+    Prints the job's id and URL, or with --wait its plan. Ctrl-C stops the waiting, not the job.
+    """
+    from app.cli.request import Request
+    from app.cli.submit import submit_file
+
+    if out and not wait:
+        raise typer.BadParameter("needs --wait, since there is no result before then", param_hint="--out")
+    with explained():
+        submit_file(Request(case, method, gap, time_limit, threads, settings or [], out), url, wait)
+
+
+@cli.command(epilog="\n\n".join(f"{name}: {summary}" for name, summary in EXAMPLES.items()))
+def example(
+    name: Annotated[str, typer.Argument(metavar="NAME", help=f"One of {', '.join(EXAMPLES)}.")],
+    out: take.NewCaseFile,
+    scenarios: Annotated[
+        int | None, typer.Option(metavar="N", help="For quebec-4, the outcomes of each state and week.")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="Seeds the synthetic series.")] = None,
+) -> None:
+    """Write one of the bundled cases."""
+    from app.cli.cases import write_example
+
+    with explained():
+        write_example(name, scenarios, seed, out)
+
+
+@importers.command()
+def jade(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A JADE input folder.")],
+    out: take.NewCaseFile,
+    run: Annotated[str, typer.Option(metavar="FILE", help="The run file, in DIR.")] = "run.csv",
+) -> None:
+    """Read a folder of the New Zealand model JADE, and say what could not be carried over."""
+    from app.cli.cases import write_jade
+
+    with explained():
+        write_jade(folder, run, out)
+
+
+@cli.command()
+def methods() -> None:
+    """List the methods and their options."""
+    from app.cli.methods import list_methods
+
+    list_methods()
+
+
+@cli.command()
+def demo() -> None:
+    """Start a service, solve quebec-4 through it, and stop."""
+    from app.cli.demo import run_demo
+
+    with explained():
+        run_demo()
+
+
+for _command in (service.serve, service.api, service.worker, service.migrate):
+    cli.command()(_command)
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot spell must not lose a plan
+        sys.stdout.reconfigure(errors="backslashreplace")
     cli(prog_name="headrace")

@@ -20,7 +20,7 @@ def seasonal_shape() -> Floats:
     week = np.arange(WEEKS)
 
     def swell(peak: float, width: float) -> Floats:
-        return np.exp(-0.5 * ((week - peak) / width) ** 2)
+        return np.asarray(np.exp(-0.5 * ((week - peak) / width) ** 2))
 
     shape = 0.35 + 3.2 * swell(19, 2.6) + 0.45 * swell(27, 5) + 0.7 * swell(41, 4.5)
     return shape / float(shape.mean())

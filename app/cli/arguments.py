@@ -1,0 +1,22 @@
+"""The arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+CaseFile = Annotated[Path, Argument(metavar="CASE", help="A case in JSON or YAML.")]
+Method = Annotated[str, Option(metavar="M", help="One of those that `headrace methods` lists.")]
+Gap = Annotated[float | None, Option(metavar="G", help="Stop at this gap, as a fraction of the cost.")]
+TimeLimit = Annotated[
+    float | None, Option(metavar="S", help="Give the best plan found in this many seconds.")
+]
+Threads = Annotated[int | None, Option(metavar="N", help="By default all cores.")]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Set a method's option, in JSON or as text. May be repeated."),
+]
+ResultFile = Annotated[Path | None, Option(metavar="RESULT.json", help="Write the whole result here.")]
+NewCaseFile = Annotated[
+    Path, Option(metavar="CASE.json", help="The case to write; in YAML if the name ends in .yaml or .yml.")
+]

@@ -1,0 +1,42 @@
+"""The commands that write a case: `headrace example` and `headrace import`."""
+
+from pathlib import Path
+
+from app.cli.exits import tell
+from app.cli.files import replacing, unwritable
+from app.examples import example_document, first_plan
+from app.formats.case import write_case
+from app.formats.jade import import_jade
+from app.model.case import Case
+from app.model.checks import parse_case
+from app.model.faults import InvalidInputError
+from app.planning.size import Size
+
+
+def write_example(name: str, scenarios: int | None, seed: int | None, out: Path) -> None:
+    _check(out)
+    case = parse_case(example_document(name, scenarios, seed))
+    with_comments = name == "first-plan" and out.suffix.lower() in (".yaml", ".yml")
+    _write(case, out, first_plan.text() if with_comments else None)
+
+
+def write_jade(folder: Path, run: str, out: Path) -> None:
+    _check(out)
+    case, notes = import_jade(folder, run)
+    _write(case, out)
+    if notes:
+        tell("Notes, which the case keeps in its description:", notes)
+
+
+def _check(out: Path) -> None:
+    if faults := unwritable(out, "--out"):
+        raise InvalidInputError(faults)
+
+
+def _write(case: Case, out: Path, text: str | None = None) -> None:
+    with replacing(out) as path:
+        if text:
+            path.write_text(text, encoding="utf-8")
+        else:
+            write_case(case, path)
+    tell(f"Wrote {out}, with {Size.of(case)}.")

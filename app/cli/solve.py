@@ -1,0 +1,51 @@
+"""`headrace solve`."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+
+from app.cli.files import unwritable_folder, write_result
+from app.cli.progress import ProgressDisplay
+from app.cli.request import Request
+from app.cli.summary import print_summary
+from app.planning.context import Observer
+
+
+def solve_here(request: Request, tables: Path | None) -> None:
+    job = request.check(unwritable_folder(tables, "--tables") if tables else ())
+    from app.cli.tables import write_tables  # slow imports, which bad input need not wait for
+    from app.planning.run import run
+
+    # Python handles signals in the main thread only, so that thread stays out of the solvers.
+    with (
+        ProgressDisplay() as display,
+        _cancelled_by_ctrl_c(display) as cancelled,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        report = pool.submit(run, job.case, job.admission, Observer(display.show, cancelled.is_set)).result()
+    try:
+        if request.out:
+            write_result(report.result, request.out)
+        if tables:
+            write_tables(report.tables, tables)
+    finally:
+        print_summary(report.result)
+
+
+@contextmanager
+def _cancelled_by_ctrl_c(display: ProgressDisplay) -> Iterator[threading.Event]:
+    cancelled = threading.Event()
+
+    def cancel(number: int, frame: object) -> None:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # the system then ends even a solver that never returns
+        cancelled.set()
+        display.say("Stopping with the best plan so far. Press Ctrl-C again to quit without it.")
+
+    before = signal.signal(signal.SIGINT, cancel)
+    try:
+        yield cancelled
+    finally:
+        signal.signal(signal.SIGINT, before)

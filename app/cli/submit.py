@@ -1,0 +1,44 @@
+"""`headrace submit`."""
+
+from pathlib import Path
+
+import typer
+
+from app.cli.client import Client, Job, url_faults
+from app.cli.exits import NO_PLAN, printable, tell
+from app.cli.files import write_result
+from app.cli.follow import Follower
+from app.cli.progress import ProgressDisplay
+from app.cli.request import Request
+from app.cli.summary import print_summary
+
+
+def submit_file(request: Request, url: str, wait: bool) -> None:
+    checked = request.check(url_faults(url))
+    with Client(url) as client:
+        job = client.submit(checked.case, request.method, checked.options)
+        if not wait:
+            typer.echo(f"{printable(job.id)}\n{client.job_url(job.id)}")
+            return
+        try:
+            await_plan(client, job, request.out)
+        except KeyboardInterrupt:
+            tell(f"The job goes on. To cancel it, POST to {client.job_url(job.id)}/cancel")
+            raise
+
+
+def await_plan(client: Client, job: Job, out: Path | None = None) -> None:
+    with ProgressDisplay() as display:
+        display.say(f"Job {client.job_url(job.id)}")
+        job, result = Follower(client, job.id, display).wait()
+    if result is None:
+        if job.error:
+            tell(f"No plan ({job.error.kind}): {job.error.message}", job.error.violations)
+        else:
+            tell(f"No plan: the job ended as {job.status} before it had one.")
+        raise typer.Exit(NO_PLAN)
+    try:
+        if out:
+            write_result(result, out)
+    finally:
+        print_summary(result)

@@ -1,0 +1,161 @@
+"""A result at a glance. Long lists show their largest rows and count the rest."""
+
+from collections.abc import Iterator, Sequence
+from zoneinfo import ZoneInfo
+
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Column, Table
+from rich.text import Text
+
+from app.cli.exits import printable
+from app.cli.figures import NEGLIGIBLE, counted, figure, percent
+from app.model.result import Band, Result
+
+MOST_ROWS = 8
+COST_DIGITS = 8
+LOG_WIDTH = 120
+UNITS = {"mw": "MW", "mwh": "MWh", "hm3": "hm3", "m3s": "m3/s"}
+ENDINGS = {
+    "optimal": "solved to optimality",
+    "gap": "reached the gap",
+    "stalled": "the bound stopped rising",
+    "iteration_limit": "reached the iteration limit; this is the best plan so far",
+    "time_limit": "reached the time limit; this is the best plan so far",
+    "cancelled": "cancelled; this is the best plan so far",
+}
+COST_KINDS = {
+    "exact": "the plan's exact cost",
+    "estimate": "an estimate from simulation",
+    "relaxation": "of a relaxation: not a plan to follow",
+}
+
+Rows = list[list[str]]
+
+
+def stdout_console() -> Console:
+    console = Console()
+    return console if console.is_terminal else Console(width=LOG_WIDTH)
+
+
+def print_summary(result: Result) -> None:
+    console = stdout_console()
+    print_table(console, list(_verdict(result)), indent=0)
+    _print_decisions(console, result)
+    _section(console, "Water values now", _first_values(result.water_values), numbers=[1])
+    _section(console, "Prices now", _first_values(result.zone_prices), numbers=[1])
+    costs = sorted(result.cost.by_kind.items(), key=lambda item: -abs(item[1]))
+    rows = [[kind.replace("_", " "), figure(cost, 2)] for kind, cost in costs if abs(cost) >= NEGLIGIBLE]
+    _section(console, "Mean cost by kind", rows, numbers=[1])
+    _section(console, "Shortfalls", _shortfalls(result) or [["none"]])
+    _section(console, "Notes", [[note] for note in result.notes])
+
+
+def print_table(console: Console, rows: Rows, numbers: Sequence[int] = (), indent: int = 2) -> None:
+    columns = [
+        Column(justify="right" if number in numbers else "left", overflow="fold")
+        for number in range(max(map(len, rows)))
+    ]
+    table = Table.grid(*columns, padding=(0, 2))
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    for line in console.render_lines(Padding.indent(table, indent), pad=False):
+        console.print(Text("".join(segment.text for segment in line).rstrip()), soft_wrap=True)
+
+
+def print_heading(console: Console, title: str) -> None:
+    console.print(Text(f"\n{printable(title)}", style="bold"))
+
+
+def _section(console: Console, title: str, rows: Rows, numbers: Sequence[int] = ()) -> None:
+    if rows:
+        print_heading(console, title)
+        print_table(console, rows, numbers)
+
+
+def _verdict(result: Result) -> Iterator[list[str]]:
+    cost, audit, interval = result.cost, result.audit, result.objective_interval
+    yield ["Method", ". ".join(filter(None, [result.method, result.method_reason]))]
+    yield ["Ended", f"after {figure(result.seconds, 2)} s: {ENDINGS[result.termination]}"]
+    risk = ", risk included" if result.objective_kind == "exact" and cost.risk_adjusted is not None else ""
+    yield ["Cost", f"{_money(result.objective)} ({COST_KINDS[result.objective_kind]}{risk})"]
+    if interval:
+        confidence = f"({percent(interval.confidence)} confidence)"
+        yield ["Interval", f"{_money(interval.low)} to {_money(interval.high)} {confidence}"]
+    if cost.risk_adjusted is not None and not risk:
+        yield ["With risk", _money(cost.risk_adjusted)]
+    if cost.quantiles["min"] < cost.quantiles["max"]:
+        low, high = _money(cost.quantiles["p05"]), _money(cost.quantiles["p95"])
+        yield ["Spread", f"nine in ten scenarios cost {low} to {high}"]
+    yield ["Bound", "none" if result.lower_bound is None else f"{_money(result.lower_bound)} (proven)"]
+    if result.gap is not None:
+        yield ["Gap", percent(result.gap)]
+    replayed = f"{audit.coverage} ({counted(audit.scenarios, 'scenario')}, {counted(audit.checks, 'check')})"
+    verdict = "passed" if audit.passed else "FAILED"
+    yield ["Audit", f"{verdict} on {replayed}; largest error {audit.largest_error:.0e}"]
+
+
+def _money(amount: float) -> str:
+    return figure(amount, COST_DIGITS)
+
+
+def _print_decisions(console: Console, result: Result) -> None:
+    step = result.steps[0]
+    start = step.start.astimezone(ZoneInfo(result.time_zone))
+    print_heading(console, f"Do now: the {figure(step.hours)} h from {start:%Y-%m-%d %H:%M %Z}")
+    kinds = {
+        kind: {name: {key: row[0] for key, row in rows.items() if row} for name, rows in assets.items()}
+        for kind, assets in result.schedule.items()
+    }
+    if not any(any(assets.values()) for assets in kinds.values()):
+        print_table(
+            console, [["Even the first decisions depend on the outcome. The result's tables give them."]]
+        )
+    for kind, assets in kinds.items():
+        if rows := _decisions(kind, assets):
+            print_table(console, rows, numbers=range(1, len(rows[0])))
+
+
+def _decisions(kind: str, assets: dict[str, dict[str, float]]) -> Rows:
+    """A table of the busiest assets of a kind, without the quantities that are zero throughout."""
+    busy = {name: now for name, now in assets.items() if any(abs(x) >= NEGLIGIBLE for x in now.values())}
+    keys = list(dict.fromkeys(key for now in busy.values() for key in now))
+    keys = [key for key in keys if any(abs(now.get(key, 0)) >= NEGLIGIBLE for now in busy.values())]
+    if not keys:
+        return []
+    names = sorted(busy, key=lambda name: [-abs(busy[name].get(key, 0)) for key in keys])
+    groups = [(name, [name]) for name in names[:MOST_ROWS]]
+    if rest := names[MOST_ROWS:]:
+        groups.append((rest[0] if len(rest) == 1 else f"{len(rest)} more, together", rest))
+    rows = [[kind.replace("_", " "), *map(_label, keys)]]
+    for label, members in groups:
+        rows.append(
+            [f"  {label}", *(figure(sum(busy[name].get(key, 0) for name in members)) for key in keys)]
+        )
+    return rows + ([[f"  {len(assets) - len(busy)} at zero"]] if len(assets) > len(busy) else [])
+
+
+def _label(quantity: str) -> str:
+    return " ".join(UNITS.get(word, word) for word in quantity.split("_"))
+
+
+def _first_values(bands: dict[str, Band]) -> Rows:
+    now = [(value, name, band.unit) for name, band in bands.items() if (value := band.mean[0]) is not None]
+    now.sort(key=lambda entry: -entry[0])
+    return _shortened([[name, figure(value), unit] for value, name, unit in now])
+
+
+def _shortfalls(result: Result) -> Rows:
+    return _shortened(
+        [
+            [
+                f"{each.asset}: {each.rule}, by up to {figure(each.largest_amount)} {each.unit} from step "
+                f"{each.first_step}; chance {percent(each.probability)}, mean cost {figure(each.mean_cost)}"
+            ]
+            for each in sorted(result.shortfalls, key=lambda each: -each.mean_cost)
+        ]
+    )
+
+
+def _shortened(rows: Rows) -> Rows:
+    return rows if len(rows) <= MOST_ROWS + 1 else [*rows[:MOST_ROWS], [f"and {len(rows) - MOST_ROWS} more"]]
