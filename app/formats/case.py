@@ -1,33 +1,93 @@
 """Case files, in JSON or YAML."""
 
-import json
+import math
+import os
+import re
+import secrets
+import shutil
 from pathlib import Path
 from typing import Literal
 
-import yaml
-
+from app.formats.json_text import dump_json, load_json
+from app.formats.syntax import decode_text
+from app.formats.yaml_text import dump_yaml, load_yaml
 from app.model.case import Case
 from app.model.checks import parse_case
+from app.model.checks.report import Report, Spot
+from app.model.checks.wording import printable, shown
 from app.model.faults import Fault, InvalidInputError
 
+Syntax = Literal["json", "yaml"]
 
-def decode_document(data: bytes, syntax: Literal["json", "yaml"] | None = None) -> object:
-    try:
-        if syntax == "json" or (syntax is None and data.lstrip().startswith(b"{")):
-            return json.loads(data)
-        return yaml.safe_load(data)
-    except (ValueError, yaml.YAMLError) as error:
-        raise InvalidInputError([Fault(path="", message=str(error))]) from None
+_SYNTAXES: dict[str, Syntax] = {".json": "json", ".yaml": "yaml", ".yml": "yaml"}
+_LOOKS_LIKE_JSON = re.compile(r'\s*(\[|\{\s*["}])')
+
+
+def decode_document(data: bytes, syntax: Syntax | None = None, *, allow_nan: bool = False) -> object:
+    """The data in a JSON or YAML text; with no `syntax`, its first characters tell which.
+
+    `allow_nan` lets NaN and infinities through, for a parser that will report them with all other faults.
+    """
+    text = decode_text(data)
+    if not text.strip():
+        raise _error("the document is empty")
+    is_json = syntax == "json" or (syntax is None and _LOOKS_LIKE_JSON.match(text))
+    document = load_json(text) if is_json else load_yaml(text)
+    if not allow_nan:
+        report = Report()
+        _check_finite(Spot(report), document)
+        if report.count:
+            raise InvalidInputError(report.faults())
+    return document
+
+
+def _check_finite(at: Spot, value: object) -> None:
+    if isinstance(value, dict | list):
+        for part, entry in value.items() if isinstance(value, dict) else enumerate(value):
+            if type(entry) is not float or not math.isfinite(entry):
+                _check_finite(at / part, entry)
+    elif isinstance(value, float) and not math.isfinite(value):
+        at.fault(f"must be a finite number, but is {shown(value)}")
 
 
 def read_case(path: Path) -> Case:
     try:
         data = path.read_bytes()
-    except OSError as error:
-        raise InvalidInputError([Fault(path="", message=f"cannot read {path}: {error.strerror}")]) from None
-    return parse_case(decode_document(data))
+    except (OSError, ValueError) as error:
+        raise _file_error("read", path, error) from None
+    return parse_case(decode_document(data, _SYNTAXES.get(path.suffix.lower()), allow_nan=True))
 
 
 def write_case(case: Case, path: Path) -> None:
-    dump = yaml.safe_dump if path.suffix in (".yaml", ".yml") else json.dumps
-    path.write_text(dump(case.document()), encoding="utf-8")
+    """Writes YAML to a `.yaml` or `.yml` file and JSON to any other, either whole or not at all."""
+    document = case.document()
+    text = dump_yaml(document) if _SYNTAXES.get(path.suffix.lower()) == "yaml" else dump_json(document) + "\n"
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+            path.write_bytes(text.encode())
+        else:
+            _replace(Path(os.path.realpath(path)), text.encode())
+    except (OSError, ValueError) as error:
+        raise _file_error("write", path, error) from None
+
+
+def _replace(path: Path, data: bytes) -> None:
+    draft = path.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            if path.exists():
+                shutil.copymode(path, draft)
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _file_error(verb: str, path: Path, error: Exception) -> InvalidInputError:
+    return _error(f"cannot {verb} {printable(str(path), 1000)}: {getattr(error, 'strerror', None) or error}")
+
+
+def _error(message: str) -> InvalidInputError:
+    return InvalidInputError([Fault(path="", message=message)])

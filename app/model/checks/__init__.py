@@ -1,31 +1,5 @@
-"""Reads documents into checked models."""
+"""Reads documents into checked models, or reports every fault in them at once."""
 
-from typing import TypeVar
+from app.model.checks.documents import parse_case, parse_scenario_set, parse_system
 
-from pydantic import BaseModel, ValidationError
-
-from app.model.case import Case
-from app.model.faults import InvalidInputError, faults_of
-from app.model.scenario_set import ScenarioSet
-from app.model.system import System
-
-M = TypeVar("M", bound=BaseModel)
-
-
-def _parse(model: type[M], document: object) -> M:
-    try:
-        return model.model_validate(document)
-    except ValidationError as error:
-        raise InvalidInputError(faults_of(error)) from None
-
-
-def parse_case(document: object) -> Case:
-    return _parse(Case, document)
-
-
-def parse_system(document: object) -> System:
-    return _parse(System, document)
-
-
-def parse_scenario_set(document: object) -> ScenarioSet:
-    return _parse(ScenarioSet, document)
+__all__ = ["parse_case", "parse_scenario_set", "parse_system"]

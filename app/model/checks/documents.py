@@ -1,0 +1,109 @@
+"""Runs every check that applies to a kind of document."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from app.model.case import Case
+from app.model.checks.horizon import check_horizon
+from app.model.checks.hydro import check_hydro
+from app.model.checks.power import check_power
+from app.model.checks.report import Report, Spot
+from app.model.checks.river import check_river
+from app.model.checks.salvage import read
+from app.model.checks.schema import Shape
+from app.model.checks.series import Catalogue, check_coverage, lay_out
+from app.model.checks.shape_messages import date_message
+from app.model.checks.state import check_state
+from app.model.checks.stores import check_stores
+from app.model.checks.uncertainty import check_uncertainty
+from app.model.checks.unreadable import UNREADABLE
+from app.model.checks.uses import check_unused, check_uses, find_uses
+from app.model.checks.values import Values
+from app.model.checks.wording import shown
+from app.model.faults import InvalidInputError
+from app.model.scenario_set import ScenarioSet
+from app.model.system import System
+
+FORMAT_VERSION = 1
+_CASE, _SYSTEM, _SCENARIO_SET = Shape(Case), Shape(System), Shape(ScenarioSet)
+
+
+def parse_case(document: object) -> Case:
+    """Raises `InvalidInputError` with every fault of the case."""
+    at = Spot(Report())
+    _check_version(at / "format_version", _given(document, "format_version"))
+    case: Case = read(at, _CASE, document)
+    _check_start(at / "scenario_set", _given(document, "scenario_set"))
+    if case is not UNREADABLE:
+        _check(at / "system", case.system, at / "scenario_set", case.scenario_set)
+    _raise_faults(at)
+    return case
+
+
+def parse_system(document: object) -> System:
+    """Raises `InvalidInputError` with every fault that does not depend on a scenario set."""
+    at = Spot(Report())
+    system: System = read(at, _SYSTEM, document)
+    _check(at, system, at, UNREADABLE)
+    _raise_faults(at)
+    return system
+
+
+def parse_scenario_set(document: object) -> ScenarioSet:
+    """Raises `InvalidInputError` with every fault that does not depend on a system."""
+    at = Spot(Report())
+    scenario_set: ScenarioSet = read(at, _SCENARIO_SET, document)
+    _check_start(at, document)
+    _check(at, UNREADABLE, at, scenario_set)
+    _raise_faults(at)
+    return scenario_set
+
+
+def _check(system_at: Spot, system: System, at: Spot, scenario_set: ScenarioSet) -> None:
+    uses = [] if system is UNREADABLE else find_uses(system_at, system)
+    values = Values()
+    if scenario_set is not UNREADABLE:
+        layout = check_horizon(at / "horizon", scenario_set.horizon)
+        catalogue = Catalogue(
+            scenario_set, check_uncertainty(at / "uncertainty", scenario_set.uncertainty, layout)
+        )
+        if layout is not None:
+            values = lay_out(at, scenario_set, catalogue, layout)
+        check_uses(uses, catalogue, values)
+        check_coverage(
+            catalogue, excused=set() if system is UNREADABLE else check_unused(at, uses, catalogue)
+        )
+    if system is UNREADABLE:
+        return
+    for check in (check_power, check_river, check_hydro, check_stores):
+        check(system_at, system, values)
+    if scenario_set is not UNREADABLE and scenario_set.initial_state is not UNREADABLE:
+        check_state(at / "initial_state", scenario_set.initial_state, system_at, system, values)
+
+
+def _given(document: object, key: str) -> Any:
+    return document.get(key) if isinstance(document, Mapping) else None
+
+
+def _check_version(at: Spot, version: object) -> None:
+    if version is True:  # which Python holds equal to 1
+        at.fault(f"must be {FORMAT_VERSION}, but is true")
+    if type(version) is int and version > FORMAT_VERSION:
+        at.fault(
+            f"is {shown(version)}, but this Headrace reads only version {FORMAT_VERSION}; use a newer one"
+        )
+        _raise_faults(at)  # the rest follows rules that are not known here
+
+
+def _check_start(at: Spot, scenario_set: object) -> None:
+    """The model alone would take a start of 2030 or "20300101" for so many seconds after 1970."""
+    start, spot = _given(_given(scenario_set, "horizon"), "start"), at / "horizon" / "start"
+    is_date = isinstance(start, datetime) or (isinstance(start, str) and ":" in start)
+    if start is not None and not is_date and not spot.faulty:
+        spot.fault(date_message(start))
+
+
+def _raise_faults(at: Spot) -> None:
+    if at.report.count:
+        raise InvalidInputError(at.report.faults())

@@ -1,0 +1,88 @@
+"""Checks the initial state against the system."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from app.model.checks.report import Spot
+from app.model.checks.rules import exceeds, field_of
+from app.model.checks.stores import members
+from app.model.checks.unreadable import UNREADABLE, named, rule
+from app.model.checks.values import Values
+from app.model.checks.wording import shown
+from app.model.state import State, WaterInTransit
+from app.model.stores import ReservoirGroup, Store
+from app.model.system import STORE_KINDS, System
+from app.model.water import Waterway
+
+_NOUNS = {
+    "reservoirs": "reservoir",
+    "energy_reservoirs": "energy reservoir",
+    "storage_units": "storage unit",
+    "waterways": "waterway",
+}
+
+
+@rule
+def check_state(at: Spot, state: State, system_at: Spot, system: System, values: Values) -> None:
+    for kind in STORE_KINDS:
+        stores, starts = getattr(system, kind), getattr(state, kind)
+        needs = {name: f"storage_{store.unit} at the start" for name, store in named(stores)}
+        _check_entries(at / kind, kind, starts, stores, needs)
+        for name, start in named(starts):
+            if stores is not UNREADABLE and name in needs:
+                spot = field_of(at / kind / name, start, "storage")
+                _check_start(spot, "is", start.storage, system_at / kind / name, stores[name], values)
+    delayed = {
+        name: "in_transit, since it has a travel time; an empty list means that no water is on its way"
+        for name, waterway in named(system.waterways)
+        if isinstance(waterway.travel_hours, float) and waterway.travel_hours > 0
+    }
+    _check_entries(at / "waterways", "waterways", state.waterways, system.waterways, delayed)
+    for name, water in named(state.waterways):
+        _check_transit(at / "waterways" / name / "in_transit", water, name, system.waterways)
+    for name, group in named(system.reservoir_groups):
+        _check_group_start(at, state, system_at / "reservoir_groups" / name, group, values)
+
+
+@rule
+def _check_entries(
+    at: Spot, kind: str, given: Collection[str], assets: Collection[str], needs: dict[str, str]
+) -> None:
+    without = dict.fromkeys(name for name in assets if name not in given)
+    meant = {(at / name).unknown(_NOUNS[kind], name, without) for name in given if name not in assets}
+    for name, need in needs.items():
+        if name in without and name not in meant:
+            (at / name).fault(f"is missing: the {_NOUNS[kind]} needs its {need}")
+
+
+@rule
+def _check_start(
+    at: Spot, subject: str, storage: float, store_at: Spot, store: Store, values: Values
+) -> None:
+    """Bounds apply at the ends of steps and may be seasonal, so a start need only be within the widest."""
+    least, most = values.term(store_at, store, "min"), values.term(store_at, store, "max")
+    low, high = float(np.min(least.value)), float(np.max(most.value))
+    if exceeds(low, high):  # reported at the store
+        return
+    for wrong, side, bound, limit in (
+        (exceeds(low, storage), "below the lowest" if np.ndim(least.value) else "below", least, low),
+        (exceeds(storage, high), "above the highest" if np.ndim(most.value) else "above", most, high),
+    ):
+        if wrong:
+            at.fault(f"{subject} {shown(storage)}, {side} {bound.words} ({shown(limit)})")
+
+
+@rule
+def _check_group_start(at: Spot, state: State, group_at: Spot, group: ReservoirGroup, values: Values) -> None:
+    parts = list(members(group))
+    if parts and all(name in getattr(state, kind) for kind, name, _ in parts):
+        total = sum(rate * state.storage(kind, name) for kind, name, rate in parts)
+        _check_start(at, f"the group {shown(group_at.path[-1])} starts with", total, group_at, group, values)
+
+
+@rule
+def _check_transit(at: Spot, water: WaterInTransit, name: str, waterways: Mapping[str, Waterway]) -> None:
+    hours = sum(arrival.hours for arrival in water.in_transit)
+    if name in waterways and exceeds(hours, travel := waterways[name].travel_hours):
+        at.fault(f"lasts {shown(hours)} hours, longer than the waterway's travel_hours ({shown(travel)})")
