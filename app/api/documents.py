@@ -1,0 +1,58 @@
+"""The routes of systems and of scenario sets, which are alike."""
+
+from functools import partial
+from typing import Annotated
+from uuid import UUID
+
+from fastapi import APIRouter, Query, Request, Response
+
+from app.api.inputs import DEFAULT_LIMIT, Cursor, Limit, Service, with_document
+from app.api.openapi import EXAMPLE, example_case, located, problems, returns, takes
+from app.model.base import Input
+from app.services.documents import Library
+from app.services.submission import LARGEST_VERSION
+from app.services.views import Page, Revision
+
+Version = Annotated[int | None, Query(ge=1, le=LARGEST_VERSION, description="By default the latest.")]
+
+
+def document_routes(prefix: str, library: Library, model: type[Input], stored: type[Revision]) -> APIRouter:
+    router = APIRouter(prefix=prefix, tags=[f"{library.noun}s"])
+    kind = library.kind
+    body = takes(model, {EXAMPLE: example_case()[kind]})
+
+    @router.post(
+        "",
+        name=f"create_{kind}",
+        status_code=201,
+        responses=located(201) | problems(415, 422),
+        openapi_extra=body,
+    )
+    async def create(request: Request, response: Response, service: Service) -> Revision:
+        """Stores version 1. How a system and a scenario set fit together is checked when a job joins them."""
+        revision = await with_document(request, partial(library.create, service.database))
+        response.headers["Location"] = request.url_for(f"read_{kind}", id=revision.id).path
+        return revision
+
+    @router.get("", name=f"list_{kind}s", responses=problems(422))
+    def page(service: Service, cursor: Cursor = None, limit: Limit = DEFAULT_LIMIT) -> Page[Revision]:
+        """The latest version of each, newest first."""
+        return library.page(service.database, cursor, limit)
+
+    @router.get("/{id}", name=f"read_{kind}", responses=returns(stored) | problems(404, 422))
+    def read(id: UUID, service: Service, version: Version = None) -> Response:
+        revision, document = library.read(service.database, id, version)
+        fields = revision.model_dump_json().removesuffix("}")  # spares parsing a large document again
+        return Response(f'{fields},"document":{document}}}', media_type="application/json")
+
+    @router.put("/{id}", name=f"revise_{kind}", responses=problems(404, 415, 422), openapi_extra=body)
+    async def revise(id: UUID, request: Request, service: Service) -> Revision:
+        """Stores a whole new version. The earlier ones stay readable."""
+        return await with_document(request, partial(library.revise, service.database, id))
+
+    @router.delete("/{id}", name=f"delete_{kind}", status_code=204, responses=problems(404))
+    def delete(id: UUID, service: Service) -> None:
+        """Deletes every version. Jobs keep their own copy of the case."""
+        library.delete(service.database, id)
+
+    return router

@@ -1,0 +1,40 @@
+"""What routes take from a request."""
+
+from collections.abc import Callable
+from typing import Annotated, TypeVar
+
+from anyio import to_thread
+from fastapi import Depends, HTTPException, Query, Request
+from starlette.requests import ClientDisconnect
+
+from app.formats.case import decode_document
+from app.services.backend import Backend
+
+Answer = TypeVar("Answer")
+
+
+async def _backend(request: Request) -> Backend:
+    backend: Backend = request.app.state.backend
+    return backend
+
+
+Service = Annotated[Backend, Depends(_backend)]
+Cursor = Annotated[str | None, Query(description="The `next` of the page before.")]
+Limit = Annotated[int, Query(ge=1, le=500, description="The most items to return.")]
+DEFAULT_LIMIT = 50
+
+
+async def with_document(request: Request, use: Callable[[object], Answer]) -> Answer:
+    """Decodes the body and uses it off the event loop, on threads that status reads do not wait for."""
+    media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if media_type != "application/json":
+        raise HTTPException(415, "send the body with Content-Type: application/json")
+    if request.headers.get("content-encoding", "identity").lower() != "identity":
+        raise HTTPException(415, "send the body uncompressed", {"Accept-Encoding": "identity"})
+    try:
+        body = await request.body()
+    except ClientDisconnect:
+        raise HTTPException(400, "the body was cut short") from None
+    return await to_thread.run_sync(
+        lambda: use(decode_document(body, "json")), limiter=request.app.state.validation_threads
+    )

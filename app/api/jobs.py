@@ -1,0 +1,95 @@
+"""The routes of jobs and their results."""
+
+from functools import partial
+from typing import Annotated
+from uuid import UUID
+
+from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi.responses import StreamingResponse
+
+from app.api import events
+from app.api.inputs import DEFAULT_LIMIT, Cursor, Limit, Service, with_document
+from app.api.openapi import EXAMPLE, Responses, example_case, located, problems, returns, takes
+from app.model.case import Case
+from app.model.result import Result
+from app.services import jobs, results
+from app.services.submission import JobRequest, submit
+from app.services.views import Job, Page, TablePage
+
+router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
+
+EXAMPLES: dict[str, object] = {
+    EXAMPLE: {"case": example_case()},
+    "with-options": {"case": example_case(), "method": "sddp", "options": {"max_iterations": 20, "seed": 1}},
+}
+EVENT_STREAM: Responses = {
+    200: {"content": {events.MEDIA_TYPE: {"schema": {"type": "string"}}}},
+    204: {"description": "The job has ended, and `Last-Event-ID` is its last event."},
+}
+
+
+@router.post(
+    "",
+    status_code=202,
+    responses=located(202) | problems(415, 422),
+    openapi_extra=takes(JobRequest, EXAMPLES),
+)
+async def submit_job(request: Request, response: Response, service: Service) -> Job:
+    """Checks the case, the method and the options together, and queues the job."""
+    job = await with_document(request, partial(submit, service.database))
+    service.sweeper.wake()
+    response.headers["Location"] = request.url_for("read_job", id=job.id).path
+    return job
+
+
+@router.get("", responses=problems(422))
+def list_jobs(service: Service, cursor: Cursor = None, limit: Limit = DEFAULT_LIMIT) -> Page[Job]:
+    """Newest first."""
+    return jobs.list_jobs(service.database, cursor, limit)
+
+
+@router.get("/{id}", responses=problems(404))
+def read_job(id: UUID, service: Service) -> Job:
+    return jobs.read_job(service.database, id)
+
+
+@router.get("/{id}/case", responses=returns(Case) | problems(404))
+def read_case(id: UUID, service: Service) -> Response:
+    """The exact case that the job runs."""
+    return Response(jobs.read_case(service.database, id), media_type="application/json")
+
+
+@router.get("/{id}/events", response_class=StreamingResponse, responses=EVENT_STREAM | problems(404, 422))
+def follow_job(
+    id: UUID, request: Request, service: Service, last_event_id: Annotated[int, Header(ge=0, lt=2**31)] = 0
+) -> Response:
+    """Server-sent events from the job's first on: `status` (a JobState) and `progress` (a Progress).
+
+    The stream ends after a final status. If it ends sooner, ask again with `Last-Event-ID`.
+    """
+    return events.respond(service.database, id, last_event_id, request.app.state.stopping)
+
+
+@router.get("/{id}/result", response_model=Result, responses=problems(404, 409))
+def read_result(id: UUID, service: Service) -> Response:
+    """The audited plan. A cancelled job has one if it had found a plan by then."""
+    return Response(results.read_result(service.database, id), media_type="application/json")
+
+
+@router.get("/{id}/tables/{name}", response_model=TablePage, responses=problems(404, 409, 422))
+def read_table(
+    id: UUID,
+    name: str,
+    service: Service,
+    offset: Annotated[int, Query(ge=0, le=2**53)] = 0,
+    limit: Annotated[int, Query(ge=1, le=10_000)] = 1000,
+) -> Response:
+    """Rows of one of the tables that the result lists."""
+    page = results.read_table(service.database, id, name, offset, limit)
+    return Response(page.model_dump_json(), media_type="application/json")
+
+
+@router.post("/{id}/cancel", status_code=202, responses=problems(404, 409))
+def cancel_job(id: UUID, service: Service) -> Job:
+    """A queued job ends at once. A running one ends with the best audited plan it has. Safe to repeat."""
+    return jobs.cancel(service.database, id)

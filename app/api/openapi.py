@@ -1,0 +1,81 @@
+"""The parts of the OpenAPI document that FastAPI cannot infer, as routes read their own bodies."""
+
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic import BaseModel
+from pydantic.json_schema import models_json_schema
+
+from app.api.problems import MEDIA_TYPE, Problem
+from app.examples import example_document
+from app.model.scenario_set import ScenarioSet
+from app.model.system import System
+from app.services.submission import JobRequest
+from app.services.views import JobState, Revision
+
+REFERENCE = "#/components/schemas/{model}"
+EXAMPLE = "first-plan"
+PROBLEMS = {
+    404: "There is no such thing.",
+    409: "The job's status does not allow it.",
+    415: "The body is not JSON.",
+    422: "The request has faults, which `errors` lists. Nothing was stored.",
+    503: "The service is unavailable for now.",
+    "default": "Any other error.",
+}
+
+Responses = dict[int | str, dict[str, Any]]
+
+
+class StoredSystem(Revision):
+    document: System
+
+
+class StoredScenarioSet(Revision):
+    document: ScenarioSet
+
+
+def reference(model: type[BaseModel]) -> dict[str, str]:
+    return {"$ref": REFERENCE.format(model=model.__name__)}
+
+
+def problems(*statuses: int | str) -> Responses:
+    content = {MEDIA_TYPE: {"schema": reference(Problem)}}
+    return {status: {"description": PROBLEMS[status], "content": content} for status in statuses}
+
+
+def returns(model: type[BaseModel]) -> Responses:
+    return {200: {"content": {"application/json": {"schema": reference(model)}}}}
+
+
+def located(status: int) -> Responses:
+    location = {"description": "Where to read it.", "schema": {"type": "string"}}
+    return {status: {"headers": {"Location": location}}}
+
+
+def takes(model: type[BaseModel], examples: dict[str, object]) -> dict[str, Any]:
+    content = {
+        "schema": reference(model),
+        "examples": {name: {"value": body} for name, body in examples.items()},
+    }
+    return {"requestBody": {"required": True, "content": {"application/json": content}}}
+
+
+def example_case() -> dict[str, Any]:
+    return example_document(EXAMPLE)
+
+
+def add_schemas(app: FastAPI) -> None:
+    """Adds the models that `reference` points at, when the document is first asked for."""
+    inferred = app.openapi
+
+    def openapi() -> dict[str, Any]:
+        document = inferred()
+        schemas = document["components"]["schemas"]
+        if JobRequest.__name__ not in schemas:
+            models = (JobRequest, JobState, Problem, StoredSystem, StoredScenarioSet)
+            _, added = models_json_schema([(model, "validation") for model in models], ref_template=REFERENCE)
+            schemas.update(added["$defs"])
+        return document
+
+    app.openapi = openapi  # type: ignore[method-assign]

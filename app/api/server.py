@@ -1,0 +1,52 @@
+"""Serves the application over HTTP."""
+
+import errno
+import socket
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import uvicorn
+
+from app.api.application import create_app
+from app.services.backend import Backend
+from app.services.errors import SetupError
+
+SHUTDOWN_SECONDS = 10
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Port 0 takes any free one."""
+    try:
+        listener = socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        )
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise SetupError(f"port {port} is already in use; choose another with --port") from None
+        raise SetupError(f"cannot listen on {host}, port {port}: {error.strerror or error}") from None
+    # Connections inherit this. asyncio does not set it for a socket made here, and replies would lag 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+@contextmanager
+def serving(backend: Backend, listener: socket.socket) -> Iterator[str]:
+    """Serves on a thread, and yields the base URL. On leaving, requests finish and event streams end."""
+    host, port = listener.getsockname()[:2]
+    app = create_app(backend)
+    config = uvicorn.Config(app, log_config=None, ws="none", timeout_graceful_shutdown=SHUTDOWN_SECONDS)
+    server = uvicorn.Server(config)
+    thread = threading.Thread(target=server.run, args=([listener],), name="api", daemon=True)
+    thread.start()
+    try:
+        while not server.started:
+            if not thread.is_alive():
+                raise SetupError("the API did not start")
+            time.sleep(0.01)
+        yield f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    finally:
+        app.state.stopping.set()
+        server.should_exit = True
+        thread.join(SHUTDOWN_SECONDS + 5)

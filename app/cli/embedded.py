@@ -1,0 +1,89 @@
+"""The whole service on one machine: the API here, and a worker and a broker as companion processes."""
+
+import fcntl
+import os
+import re
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from sqlalchemy import URL
+
+from app.api.server import listen, serving
+from app.cli.companion import companion, module_command
+from app.services.backend import migrate, open_backend
+from app.services.broker import Broker, BrokerUnavailableError
+from app.services.errors import SetupError
+from app.services.settings import Settings
+
+LOOPBACK = "127.0.0.1"
+BROKER_START_SECONDS = 30
+# A socket's path may have about 100 bytes, and this one must also pass through a URL unchanged.
+FIT_FOR_SOCKET = re.compile(r"[A-Za-z0-9_./-]{1,64}")
+
+
+@contextmanager
+def run_embedded(settings: Settings, data_dir: Path, port: int) -> Iterator[str]:
+    """Yields the base URL once jobs can be submitted. A database or broker that is set is used."""
+    with ExitStack() as stack:
+        stack.enter_context(_exclusive(data_dir))
+        listener = stack.enter_context(listen(LOOPBACK, port))
+        if settings.database_url is None:
+            url = URL.create("sqlite", database=str(data_dir.resolve() / "headrace.db"))
+            settings = settings.model_copy(update={"database_url": url.render_as_string()})
+        migrate(settings)
+        if settings.broker_url is None:
+            settings = stack.enter_context(_own_broker(settings))
+        worker = module_command("workers", "--with-parent")
+        stack.enter_context(companion("worker", worker, os.environ | settings.environment()))
+        backend = stack.enter_context(open_backend(settings))
+        yield stack.enter_context(serving(backend, listener))
+
+
+@contextmanager
+def _exclusive(data_dir: Path) -> Iterator[None]:
+    """The kernel drops the lock with the process, so a crash leaves nothing to clear."""
+    try:
+        data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        lock = (data_dir / "lock").open("a")
+    except OSError as error:
+        raise SetupError(f"cannot use {data_dir} as the data directory: {error.strerror}") from None
+    with lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise SetupError(
+                f"{data_dir} is in use by another Headrace service; stop it, or choose another --data-dir"
+            ) from None
+        yield
+
+
+@contextmanager
+def _own_broker(settings: Settings) -> Iterator[Settings]:
+    parent = tempfile.gettempdir()
+    folder = tempfile.mkdtemp(prefix="headrace-", dir=parent if FIT_FOR_SOCKET.fullmatch(parent) else "/tmp")
+    socket = f"{folder}/broker.sock"
+    settings = settings.model_copy(update={"broker_url": f"redis+socket://{socket}"})
+    try:
+        with companion("broker", module_command("workers.embedded_broker", socket)):
+            _wait_for(Broker(settings))
+            yield settings
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _wait_for(broker: Broker) -> None:
+    deadline = time.monotonic() + BROKER_START_SECONDS
+    while True:
+        try:
+            broker.backlog()
+            return
+        except BrokerUnavailableError as error:
+            if time.monotonic() > deadline:
+                raise SetupError(
+                    f"the embedded broker did not start ({error}); set HEADRACE_BROKER_URL to use Redis"
+                ) from None
+            time.sleep(0.05)

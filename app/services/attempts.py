@@ -1,0 +1,129 @@
+"""A worker's side of a job. Whatever it writes is tied to its claim, so a stale worker changes nothing."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any, Literal
+from uuid import UUID
+
+from sqlalchemy.orm import Session
+
+from app.model.result import Progress
+from app.services.jobs import set_status
+from app.services.settings import Settings
+from app.services.views import JobError
+from app.store import jobs, results
+from app.store.database import Database, now
+from app.store.models import JobRow
+from app.store.parquet import Chunk
+
+log = logging.getLogger(__name__)
+
+Standing = Literal["held", "cancel_requested", "lost"]
+
+
+@dataclass(frozen=True)
+class Claim:
+    job_id: UUID
+    number: int
+    method: str
+    method_reason: str | None
+    options: dict[str, Any]
+    case: str
+
+
+@dataclass(frozen=True)
+class Solved:
+    result: str
+    chunks: Sequence[Chunk]
+    cancelled: bool
+
+
+@dataclass(frozen=True)
+class Interrupted:
+    """The attempt ended through no fault of the case, so another may succeed."""
+
+    cause: str
+
+
+@dataclass(frozen=True)
+class HandedBack:
+    """The worker is shutting down. The attempt does not count."""
+
+
+Ending = Solved | JobError | Interrupted | HandedBack
+
+
+class Attempts:
+    def __init__(self, database: Database, settings: Settings) -> None:
+        self._database = database
+        self._lease = timedelta(seconds=settings.lease_seconds)
+        self._max_attempts = settings.max_attempts
+
+    def claim(self, job_id: UUID) -> Claim | None:
+        """None unless the job is queued, which is what makes a repeated message harmless."""
+        with self._database.write() as session:
+            job = jobs.claim(session, job_id)
+            if job is None:
+                return None
+            case = jobs.case(session, job_id)
+            job.started_at = now(session)
+            job.lease_ends_at = job.started_at + self._lease
+            set_status(session, job, "running")
+            return Claim(job.id, job.claims, job.method, job.method_reason, job.options, case)
+
+    def renew(self, claim: Claim, progress: Sequence[Progress] = ()) -> Standing:
+        """A lease that has run out is still renewed, as long as no sweeper has taken the job away."""
+        with self._database.write() as session:
+            job = jobs.held(session, claim.job_id, claim.number)
+            if job is None:
+                return "lost"
+            job.lease_ends_at = now(session) + self._lease
+            _record(session, job, progress)
+            return "cancel_requested" if job.cancel_requested else "held"
+
+    def end(self, claim: Claim, ending: Ending, progress: Sequence[Progress] = ()) -> str | None:
+        """Stores the ending and the new status together. Gives that status, or None if the claim was lost."""
+        with self._database.write() as session:
+            job = jobs.held(session, claim.job_id, claim.number)
+            if job is None:
+                return None
+            _record(session, job, progress)
+            self._apply(session, job, ending)
+            return job.status
+
+    def expire_leases(self) -> None:
+        with self._database.read() as session:  # looking first spares SQLite a write lock every sweep
+            if not jobs.expired(session, now(session)):
+                return
+        with self._database.write() as session:
+            for job in jobs.expired(session, now(session), lock=True):
+                self._apply(session, job, Interrupted("its worker stopped answering"))
+                log.warning("job %s lost its worker and is now %s", job.id, job.status)
+
+    def _apply(self, session: Session, job: JobRow, ending: Ending) -> None:
+        match ending:
+            case Solved():
+                results.add(session, job.id, ending.result, ending.chunks)
+                job.has_result = True
+                set_status(session, job, "cancelled" if ending.cancelled else "succeeded")
+            case JobError():
+                obeyed = job.cancel_requested and ending.kind == "no_plan"
+                set_status(session, job, "cancelled" if obeyed else "failed", ending)
+            case _ if job.cancel_requested:
+                set_status(session, job, "cancelled")
+            case HandedBack():
+                job.attempts -= 1
+                set_status(session, job, "queued")
+            case Interrupted() if job.attempts < self._max_attempts:
+                set_status(session, job, "queued")
+            case Interrupted(cause):
+                message = f"attempt {job.attempts} of {self._max_attempts} ended because {cause}"
+                set_status(session, job, "failed", JobError(kind="attempts_exhausted", message=message))
+
+
+def _record(session: Session, job: JobRow, progress: Sequence[Progress]) -> None:
+    for report in progress:
+        job.progress = report.model_dump(mode="json")
+        jobs.add_event(session, job, "progress", job.progress)

@@ -1,0 +1,86 @@
+"""Reading, following and cancelling jobs."""
+
+from dataclasses import dataclass
+from typing import Any
+from uuid import UUID
+
+from sqlalchemy.orm import Session
+
+from app.services.errors import ConflictError, NotFoundError
+from app.services.paging import page_of, position
+from app.services.views import FINAL_STATUSES, Job, JobError, JobState, Page, Status
+from app.store import jobs
+from app.store.database import Database, now
+from app.store.models import JobRow
+
+EVENTS_PER_READ = 500
+
+
+@dataclass(frozen=True)
+class Event:
+    number: int
+    kind: str
+    data: dict[str, Any]
+
+
+def read_job(database: Database, job_id: UUID) -> Job:
+    with database.read() as session:
+        return job_view(existing_job(session, job_id))
+
+
+def list_jobs(database: Database, cursor: str | None, limit: int) -> Page[Job]:
+    with database.read() as session:
+        found = jobs.newest(session, position(cursor), limit + 1)
+    return page_of([(job.serial, job_view(job)) for job in found], limit)
+
+
+def read_case(database: Database, job_id: UUID) -> str:
+    with database.read() as session:
+        return jobs.case(session, existing_job(session, job_id).id)
+
+
+def read_events(database: Database, job_id: UUID, after: int) -> tuple[list[Event], bool]:
+    """The next events, and whether none can follow them."""
+    with database.read() as session:
+        job = existing_job(session, job_id)
+        rows = jobs.events(session, job_id, after, EVENTS_PER_READ) if job.last_event > after else []
+    events = [Event(row.number, row.kind, row.data) for row in rows]
+    reached = events[-1].number if events else after
+    return events, job.status in FINAL_STATUSES and reached >= job.last_event
+
+
+def cancel(database: Database, job_id: UUID) -> Job:
+    """Ends a queued job at once. A running one is flagged, and its worker asks it for its best plan."""
+    with database.write() as session:
+        job = existing_job(session, job_id, lock=True)
+        if job.status in ("succeeded", "failed"):
+            raise ConflictError(f"the job has already {job.status}", job.status)
+        job.cancel_requested = True
+        if job.status == "queued":
+            set_status(session, job, "cancelled")
+        return job_view(job)
+
+
+def set_status(session: Session, job: JobRow, status: Status, error: JobError | None = None) -> None:
+    """Every change of status passes here, so that its event is in the same transaction."""
+    job.status = status
+    job.error = None if error is None else error.model_dump(mode="json")
+    if status == "queued":
+        job.sent_at = job.started_at = job.progress = None
+    if status != "running":
+        job.lease_ends_at = None
+    if status in FINAL_STATUSES:
+        job.finished_at = now(session)
+    state = JobState.model_validate(job, from_attributes=True)
+    jobs.add_event(session, job, "status", state.model_dump(mode="json"))
+
+
+def existing_job(session: Session, job_id: UUID, *, lock: bool = False) -> JobRow:
+    job = jobs.find(session, job_id, lock=lock)
+    if job is None:
+        raise NotFoundError(f"there is no job {job_id}")
+    return job
+
+
+def job_view(job: JobRow) -> Job:
+    return Job.model_validate(job, from_attributes=True)

@@ -1,0 +1,21 @@
+"""The registry, as clients see it."""
+
+from app.model.options import Options
+from app.planning.registry import ANY_UNCERTAINTY, AUTO, AUTO_SUMMARY, METHODS
+from app.services.views import MethodInfo
+
+
+def list_methods() -> list[MethodInfo]:
+    shared = Options.model_json_schema() | {"additionalProperties": True}
+    auto = MethodInfo(
+        name=AUTO, summary=AUTO_SUMMARY, uncertainty=list(ANY_UNCERTAINTY), options_schema=shared
+    )
+    return [auto] + [
+        MethodInfo(
+            name=method.name,
+            summary=method.summary,
+            uncertainty=list(method.uncertainty),
+            options_schema=method.options.model_json_schema(),
+        )
+        for method in METHODS.values()
+    ]

@@ -1,0 +1,44 @@
+"""Reading a job's result and its tables."""
+
+from uuid import UUID
+
+from sqlalchemy.orm import Session
+
+from app.services.errors import ConflictError, NotFoundError
+from app.services.jobs import existing_job, job_view
+from app.services.views import TablePage
+from app.store import parquet, results
+from app.store.database import Database
+
+WHY_NO_RESULT = {
+    "queued": "the job is still queued",
+    "running": "the job is still running",
+    "failed": "the job failed",
+    "cancelled": "the job was cancelled before it had a plan",
+}
+
+
+def read_result(database: Database, job_id: UUID) -> str:
+    """The JSON that the solver wrote, untouched."""
+    with database.read() as session:
+        _require_result(session, job_id)
+        return results.body(session, job_id)
+
+
+def read_table(database: Database, job_id: UUID, name: str, offset: int, limit: int) -> TablePage:
+    with database.read() as session:
+        _require_result(session, job_id)
+        sizes = results.table_sizes(session, job_id)
+        if name not in sizes:
+            raise NotFoundError(f"the result has no table {name!r}; it has {', '.join(sorted(sizes))}")
+        chunks = results.chunks(session, job_id, name, offset, limit)
+    columns, rows = parquet.read_rows(chunks, offset, limit)
+    following = offset + limit if offset + limit < sizes[name] else None
+    return TablePage(columns=columns, items=rows, total=sizes[name], next=following)
+
+
+def _require_result(session: Session, job_id: UUID) -> None:
+    job = job_view(existing_job(session, job_id))
+    if not job.has_result:
+        cause = f": {job.error.message}" if job.error else ""
+        raise ConflictError(WHY_NO_RESULT[job.status] + cause, job.status, job.error)

@@ -1,0 +1,75 @@
+"""What an operator may set, each as an environment variable that starts with `HEADRACE_`."""
+
+import logging
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, ValidationError, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from app.model.faults import faults_of
+from app.services.errors import SetupError
+from app.store.database import parse_url
+
+PREFIX = "HEADRACE_"
+LogLevel = Annotated[Literal["DEBUG", "INFO", "WARNING", "ERROR"], BeforeValidator(str.upper)]
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix=PREFIX, env_ignore_empty=True, frozen=True, allow_inf_nan=False
+    )
+
+    database_url: str | None = Field(default=None, repr=False)
+    broker_url: str | None = Field(default=None, repr=False)
+    queue: str = Field(default="headrace", pattern=r"^[A-Za-z0-9_.-]{1,100}$")
+    worker_slots: int = Field(default=2, ge=1, le=256)
+    memory_limit_mb: int | None = Field(default=None, ge=1)
+    lease_seconds: float = Field(default=30, ge=2, le=86_400)
+    max_attempts: int = Field(default=3, ge=1)
+    cancel_grace_seconds: float = Field(default=120, gt=0)
+    log_level: LogLevel = "INFO"
+
+    @field_validator("database_url")
+    @classmethod
+    def _known_database(cls, url: str | None) -> str | None:
+        if url is not None:
+            parse_url(url)
+        return url
+
+    @field_validator("broker_url")
+    @classmethod
+    def _known_broker(cls, url: str | None) -> str | None:
+        if url is not None and not url.startswith(("redis://", "rediss://", "redis+socket://")):
+            raise ValueError("must start with redis://, rediss:// or redis+socket://")
+        return url
+
+    def required(self, name: Literal["database_url", "broker_url"]) -> str:
+        url: str | None = getattr(self, name)
+        if url is None:
+            raise SetupError(f"set {_variable(name)}, or use `headrace serve`, which needs no settings")
+        return url
+
+    def environment(self) -> dict[str, str]:
+        """The variables that give another process the same settings."""
+        return {_variable(name): str(value) for name, value in self if value is not None}
+
+
+def load_settings(**overrides: Any) -> Settings:
+    try:
+        return Settings(**overrides)
+    except ValidationError as error:
+        faults = (f"{_variable(fault.path)}: {fault.message}" for fault in faults_of(error))
+        raise SetupError("\n".join(faults)) from None
+
+
+def configure_logging(settings: Settings) -> None:
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s", level=logging.WARNING)
+    for name in ("app", "workers"):
+        logging.getLogger(name).setLevel(settings.log_level)
+    if settings.log_level == "DEBUG":
+        for name in ("celery", "uvicorn"):
+            logging.getLogger(name).setLevel(logging.INFO)
+
+
+def _variable(name: str) -> str:
+    return PREFIX + name.upper()

@@ -1,0 +1,149 @@
+"""The tables. Documents are kept as JSON text, never JSONB, because the order of assets matters."""
+
+import uuid
+from datetime import UTC, datetime
+from typing import Any, ClassVar
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    DateTime,
+    Dialect,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Text,
+    TypeDecorator,
+)
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+Serial = BigInteger().with_variant(Integer(), "sqlite")  # SQLite numbers only an INTEGER key by itself
+
+
+class Instant(TypeDecorator[datetime]):
+    """UTC on the way in and out. SQLite keeps no zone, and PostgreSQL answers in the session's."""
+
+    impl = DateTime(timezone=True)
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return None if value is None else value.astimezone(UTC)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        if value is None:
+            return None
+        return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+
+
+class Base(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_name)s",
+        }
+    )
+    type_annotation_map: ClassVar = {
+        str: Text,
+        bytes: LargeBinary,
+        datetime: Instant,
+        dict[str, Any]: JSON(none_as_null=True),
+    }
+
+
+class DocumentRow(Base):
+    """A stored system or scenario set."""
+
+    __tablename__ = "documents"
+    __table_args__ = (Index("ix_documents_kind", "kind", "serial"), {"sqlite_autoincrement": True})
+
+    serial: Mapped[int] = mapped_column(Serial, primary_key=True)
+    id: Mapped[uuid.UUID] = mapped_column(unique=True)
+    kind: Mapped[str]
+    latest_version: Mapped[int]
+    created_at: Mapped[datetime]
+
+
+class VersionRow(Base):
+    __tablename__ = "document_versions"
+
+    document_id: Mapped[uuid.UUID] = mapped_column(
+        ForeignKey("documents.id", ondelete="CASCADE"), primary_key=True
+    )
+    version: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str | None]
+    created_at: Mapped[datetime]
+    body: Mapped[str] = mapped_column(deferred=True)
+
+
+class JobRow(Base):
+    """Small, as it is read and written often. What is large is in the tables below."""
+
+    __tablename__ = "jobs"
+    __table_args__ = (Index("ix_jobs_status", "status", "serial"), {"sqlite_autoincrement": True})
+
+    serial: Mapped[int] = mapped_column(Serial, primary_key=True)
+    id: Mapped[uuid.UUID] = mapped_column(unique=True)
+    status: Mapped[str]
+    method: Mapped[str]
+    method_reason: Mapped[str | None]
+    options: Mapped[dict[str, Any]]
+    # No foreign keys: a job has its own copy of the case, and outlives the documents it came from.
+    system_id: Mapped[uuid.UUID | None]
+    system_version: Mapped[int | None]
+    scenario_set_id: Mapped[uuid.UUID | None]
+    scenario_set_version: Mapped[int | None]
+    progress: Mapped[dict[str, Any] | None]
+    error: Mapped[dict[str, Any] | None]
+    has_result: Mapped[bool] = mapped_column(default=False)
+    cancel_requested: Mapped[bool] = mapped_column(default=False)
+    # `claims` only rises, and so tells attempts apart. `attempts` leaves out those that were handed back.
+    claims: Mapped[int] = mapped_column(default=0)
+    attempts: Mapped[int] = mapped_column(default=0)
+    last_event: Mapped[int] = mapped_column(default=0)
+    created_at: Mapped[datetime]
+    sent_at: Mapped[datetime | None]
+    started_at: Mapped[datetime | None]
+    lease_ends_at: Mapped[datetime | None]
+    finished_at: Mapped[datetime | None]
+
+
+class PartOfJob(Base):
+    __abstract__ = True
+
+    job_id: Mapped[uuid.UUID] = mapped_column(
+        ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True, sort_order=-1
+    )
+
+
+class CaseRow(PartOfJob):
+    __tablename__ = "job_cases"
+
+    body: Mapped[str]
+
+
+class EventRow(PartOfJob):
+    __tablename__ = "job_events"
+
+    number: Mapped[int] = mapped_column(primary_key=True)
+    kind: Mapped[str]
+    data: Mapped[dict[str, Any]]
+
+
+class ResultRow(PartOfJob):
+    __tablename__ = "job_results"
+
+    body: Mapped[str]
+
+
+class ChunkRow(PartOfJob):
+    """Consecutive rows of a result table, as a Parquet file."""
+
+    __tablename__ = "job_table_chunks"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    first_row: Mapped[int] = mapped_column(BigInteger, primary_key=True)
+    row_count: Mapped[int]
+    parquet: Mapped[bytes]

@@ -1,0 +1,25 @@
+"""Messages between a worker and its solver process: a JSON header, then raw bytes. Nothing is pickled."""
+
+import json
+import threading
+from multiprocessing.connection import Connection
+from typing import Any
+
+
+class Channel:
+    def __init__(self, descriptor: int) -> None:
+        self._connection = Connection(descriptor)
+        self._sending = threading.Lock()
+
+    def send(self, kind: str, payload: bytes, **fields: Any) -> None:
+        with self._sending:
+            self._connection.send_bytes(json.dumps([kind, fields]).encode())
+            self._connection.send_bytes(payload)
+
+    def receive(self) -> tuple[str, bytes, dict[str, Any]]:
+        """Raises `EOFError` or `OSError` once the other side has gone."""
+        kind, fields = json.loads(self._connection.recv_bytes())
+        return kind, self._connection.recv_bytes(), fields
+
+    def close(self) -> None:
+        self._connection.close()
