@@ -34,9 +34,9 @@ def _check(out: Path) -> None:
 
 
 def _write(case: Case, out: Path, text: str | None = None) -> None:
-    with replacing(out) as path:
-        if text:
+    if text:
+        with replacing(out) as path:
             path.write_text(text, encoding="utf-8")
-        else:
-            write_case(case, path)
+    else:
+        write_case(case, out)
     tell(f"Wrote {out}, with {Size.of(case)}.")

@@ -1,5 +1,6 @@
 """The calls that the command line makes to a service."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple, Self, TypeVar
@@ -15,6 +16,7 @@ from app.model.result import Result, Violation
 
 FINAL_STATUSES = ("succeeded", "failed", "cancelled")
 LOOPBACK = ("localhost", "127.0.0.1", "::1")
+HOST = re.compile(rb"([\w:-]{1,63}\.)*[\w:-]{1,63}\.?")
 TIMEOUT = httpx.Timeout(120, connect=10)
 
 Document = TypeVar("Document", bound=BaseModel)
@@ -52,7 +54,8 @@ class Event(NamedTuple):
 def url_faults(url: str) -> list[Fault]:
     try:
         parts = httpx.URL(url)
-        if parts.scheme in ("http", "https") and parts.host and (parts.port or 0) < 2**16:
+        port = parts.port or 0
+        if parts.scheme in ("http", "https") and HOST.fullmatch(parts.raw_host) and 0 <= port < 2**16:
             return []
     except (httpx.InvalidURL, UnicodeError):
         pass

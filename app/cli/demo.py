@@ -4,12 +4,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from app.cli.client import Client
-from app.cli.exits import tell
+from app.cli.exits import UnavailableError, tell
 from app.cli.service import embedded_service
 from app.cli.submit import await_plan
 from app.examples import EXAMPLES, example_document
 from app.model.checks import parse_case
 from app.planning.registry import AUTO
+from app.services.errors import SetupError
 
 EXAMPLE = "quebec-4"
 OPTIONS = {"time_limit_seconds": 20}
@@ -17,12 +18,16 @@ OPTIONS = {"time_limit_seconds": 20}
 
 def run_demo() -> None:
     tell("Starting a service: API, worker, database and broker.")
-    with (
-        TemporaryDirectory(prefix="headrace-") as folder,
-        embedded_service(Path(folder), port=0) as url,
-        Client(url) as client,
-    ):
-        tell(f"Submitting {EXAMPLE}. {EXAMPLES[EXAMPLE]}")
-        tell("Energy sells at 1 per MWh, so the cost is minus the MWh produced or left in store.")
-        await_plan(client, client.submit(parse_case(example_document(EXAMPLE)), AUTO, OPTIONS))
+    try:
+        with TemporaryDirectory(prefix="headrace-") as folder, embedded_service(Path(folder), port=0) as url:
+            _solve_through(url)
+    except SetupError as error:
+        raise UnavailableError(f"The service cannot start: {error}") from None
     tell("The service has stopped. To keep one running: headrace serve")
+
+
+def _solve_through(url: str) -> None:
+    tell(f"Submitting {EXAMPLE}. {EXAMPLES[EXAMPLE]}")
+    tell("Energy sells at 1 per MWh, so the cost is minus the MWh produced or left in store.")
+    with Client(url) as client:
+        await_plan(client, client.submit(parse_case(example_document(EXAMPLE)), AUTO, OPTIONS))

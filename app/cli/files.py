@@ -53,7 +53,7 @@ def replacing(path: Path) -> Iterator[Path]:
             return
         target = path.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_name(f".headrace-{secrets.token_hex(6)}{path.suffix}")
+        draft = target.with_name(f".headrace-{secrets.token_hex(6)}.tmp")
         try:
             yield draft
             with draft.open("rb+") as file:

@@ -111,9 +111,10 @@ def _print_decisions(console: Console, result: Result) -> None:
         print_table(
             console, [["Even the first decisions depend on the outcome. The result's tables give them."]]
         )
-    for kind, assets in kinds.items():
-        if rows := _decisions(kind, assets):
-            print_table(console, rows, numbers=range(1, len(rows[0])))
+    tables = [rows for kind, assets in kinds.items() if (rows := _decisions(kind, assets))]
+    width = min(max((len(row[0]) for rows in tables for row in rows), default=0), console.width // 3)
+    for (heading, *labels), *rows in tables:
+        print_table(console, [[heading.ljust(width), *labels], *rows], numbers=range(1, len(labels) + 1))
 
 
 def _decisions(kind: str, assets: dict[str, dict[str, float]]) -> Rows:

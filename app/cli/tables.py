@@ -13,13 +13,15 @@ FORMULA_START = r"^(\s*[=+\-@])"
 
 def write_tables(tables: dict[str, pa.Table], folder: Path) -> None:
     for name, table in tables.items():
-        inert = pa.table([_inert(column) for column in table.columns], names=table.column_names)
+        cells = pa.table([_for_spreadsheets(column) for column in table.columns], names=table.column_names)
         with replacing(folder / f"{name}.csv") as path, path.open("wb") as file:
-            pyarrow.csv.write_csv(inert, file)
+            pyarrow.csv.write_csv(cells, file)
 
 
-def _inert(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+def _for_spreadsheets(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe. Times are ISO, in UTC."""
+    if pa.types.is_timestamp(column.type):
+        return pc.strftime(column.cast(pa.timestamp("s"), safe=False), "%Y-%m-%dT%H:%M:%SZ")
     if pa.types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
     if pa.types.is_string(column.type) or pa.types.is_large_string(column.type):

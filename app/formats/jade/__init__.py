@@ -4,7 +4,7 @@ import textwrap
 from pathlib import Path
 
 from app.formats.jade import grid, inflows, lakes, rivers, stations
-from app.formats.jade.draft import Draft
+from app.formats.jade.draft import Draft, given
 from app.formats.jade.findings import Findings
 from app.formats.jade.settings import read_settings
 from app.model.case import Case
@@ -52,6 +52,7 @@ def _gather(draft: Draft) -> None:
     yields = rivers.add_rivers(draft, outages)
     lakes.add_final_value(draft, yields)
     inflows.add_inflows(draft)
+    rivers.note_dry_junctions(draft)
 
 
 def _account_for_the_rest(draft: Draft, run_file: Path) -> None:
@@ -71,8 +72,5 @@ def _document(draft: Draft, run_file: Path) -> dict[str, object]:
     description = "\n".join(lines)
     if len(description) > LONGEST_DESCRIPTION:
         description = textwrap.shorten(description, LONGEST_DESCRIPTION)
-    return {
-        "format_version": 1,
-        "system": draft.system,
-        "scenario_set": {"name": draft.settings.name, "description": description, **draft.scenario_set},
-    }
+    scenario_set = given(name=draft.settings.name, description=description, risk=draft.settings.risk)
+    return {"format_version": 1, "system": draft.system, "scenario_set": scenario_set | draft.scenario_set}

@@ -65,6 +65,15 @@ def find_place(draft: Draft, name: str) -> tuple[str, str] | None:
     return next((place for place in places if place[1].casefold() == name.casefold()), None)
 
 
+def note_dry_junctions(draft: Draft) -> None:
+    """A misspelt head water makes a new junction, and so a station that never runs."""
+    arcs = [arc for kind in ("hydro_plants", "waterways") for arc in draft.system.get(kind, {}).values()]
+    fed = {arc.get("downstream") for arc in arcs}
+    for name, junction in draft.system.get("junctions", {}).items():
+        if name not in fed and "inflow_m3s" not in junction:
+            draft.findings.notes.append(f"No water ever reaches {name}. Is its name spelled correctly?")
+
+
 def _yields(draft: Draft, arcs: list[_Arc]) -> dict[str, float]:
     leaving = defaultdict(list)
     for arc in arcs:

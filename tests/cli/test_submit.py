@@ -1,0 +1,71 @@
+"""Against a real service."""
+
+import json
+import signal
+
+import httpx
+import pytest
+
+from app.cli.service import embedded_service
+
+ENDLESS = ("--set", "stall_iterations=1000000", "--set", "simulation_paths=10", "--threads", "1")
+
+
+@pytest.fixture(scope="module")
+def url(tmp_path_factory):
+    with embedded_service(tmp_path_factory.mktemp("service")) as url:
+        yield url
+
+
+def read_until(process, words):
+    return next(line for line in process.stderr if words in line)
+
+
+def without_time(summary):
+    return [line for line in summary.splitlines() if not line.startswith("Ended")]
+
+
+def test_waiting_gives_what_solve_gives(headrace, case_file, url, tmp_path):
+    there = headrace("submit", case_file(), "--url", url, "--wait", "--set", "seed=3", "--out", "result.json")
+    assert there.exit_code == 0
+    assert without_time(there.stdout) == without_time(headrace("solve", case_file()).stdout)
+    assert json.loads((tmp_path / "result.json").read_text())["options"]["seed"] == 3
+
+
+def test_without_waiting_it_prints_the_id_and_the_url(headrace, case_file, url):
+    job_id, job_url = headrace("submit", case_file(), "--url", f"{url}/").stdout.splitlines()
+    assert httpx.get(job_url, trust_env=False).json()["id"] == job_id
+
+
+def test_no_plan_is_explained(headrace, infeasible_case, url):
+    done = headrace("submit", infeasible_case(), "--url", url, "--wait")
+    assert done.exit_code == 1
+    assert "No plan (infeasible)" in done.stderr
+    assert "is missed by" in done.stderr
+
+
+def test_ctrl_c_leaves_the_job_running(start_headrace, case_file, url):
+    process = start_headrace("submit", case_file(name="quebec-4"), "--url", url, "--wait", *ENDLESS)
+    job_url = read_until(process, "Job ").split()[-1]
+    read_until(process, "Status:")
+    process.send_signal(signal.SIGINT)
+    try:
+        assert f"{job_url}/cancel" in process.communicate()[1]
+        assert process.returncode == 130
+        assert httpx.get(job_url, trust_env=False).json()["status"] in ("queued", "running")
+    finally:
+        httpx.post(f"{job_url}/cancel", trust_env=False)
+
+
+def test_waiting_outlives_a_restart_and_a_cancelled_job_gives_its_plan(start_headrace, case_file, tmp_path):
+    with embedded_service(tmp_path / "service") as url:
+        process = start_headrace("submit", case_file(name="quebec-4"), "--url", url, "--wait", *ENDLESS)
+        job_url = read_until(process, "Job ").split()[-1]
+        read_until(process, "Status: running")
+    read_until(process, "Trying again")
+    with embedded_service(tmp_path / "service", port=httpx.URL(url).port):
+        read_until(process, "Status: running")
+        read_until(process, "iteration")
+        httpx.post(f"{job_url}/cancel", trust_env=False)
+        assert "cancelled; this is the best plan so far" in process.communicate()[0]
+    assert process.returncode == 0
