@@ -74,7 +74,7 @@ def _syntax_fault(error: yaml.MarkedYAMLError, text: str) -> Fault:
 
 
 def _check_size(text: str) -> None:
-    """Measures the document before it is built, which deep nesting or aliases of aliases would not survive."""
+    """Measures the document first, since building deep nests or aliases of aliases could crash."""
     size = copied = 0
     sizes: dict[str | None, int] = {}
     unfinished: list[tuple[str | None, int]] = []

@@ -9,7 +9,7 @@ import numpy as np
 from app.model.checks.limits import MOST_SLOTS, MOST_STEPS, fits
 from app.model.checks.report import Spot
 from app.model.checks.rules import adds_to_one, exactly_one
-from app.model.checks.unreadable import numbered, rule
+from app.model.checks.unreadable import UNREADABLE, numbered, rule
 from app.model.checks.wording import counted, shown
 from app.model.scenario_set import Horizon, Steps
 from app.model.timeline import Timeline
@@ -48,7 +48,6 @@ class Layout:
 
 @rule
 def check_horizon(at: Spot, horizon: Horizon) -> Layout | None:
-    faults_before = at.report.count
     _check_time_zone(at / "time_zone", horizon.time_zone)
     for number, run in numbered(horizon.steps):
         _check_run(at / "steps" / number, run)
@@ -58,7 +57,7 @@ def check_horizon(at: Spot, horizon: Horizon) -> Layout | None:
         fits(at / "steps", steps, MOST_STEPS, "steps") and fits(at / "steps", slots, MOST_SLOTS, "blocks")
     ):
         return None
-    if at.report.count == faults_before:
+    if not (at / "steps").faulty_within:
         _check_dates(at, horizon)
     return Layout(runs, _check_stages(at / "steps_per_stage", horizon.steps_per_stage, steps))
 
@@ -100,9 +99,9 @@ def _check_dates(at: Spot, horizon: Horizon) -> None:
     if not EARLIEST <= horizon.start <= LATEST:
         (at / "start").fault(f"must be between {EARLIEST.date()} and {LATEST.date()}")
         return
-    runs = [Steps(**{name: value for name, value in run if value}) for run in horizon.steps]
+    zone = "UTC" if horizon.time_zone is UNREADABLE or (at / "time_zone").faulty else horizon.time_zone
     try:
-        timeline = Timeline.of(horizon.model_copy(update={"steps": runs, "steps_per_stage": None}))
+        timeline = Timeline.of(horizon.model_copy(update={"time_zone": zone, "steps_per_stage": None}))
         too_late = timeline.start + timedelta(hours=timeline.elapsed_hours[-1]) > LATEST
     except (OverflowError, ValueError):
         too_late = True
@@ -110,7 +109,7 @@ def _check_dates(at: Spot, horizon: Horizon) -> None:
         (at / "steps").fault("the horizon must end before the last day of the year 9999")
         return
     if (brief := timeline.step_of_slot[timeline.slot_hours < SHORTEST_HOURS]).size:
-        run = int(np.searchsorted(np.cumsum([run.count for run in runs]), brief[0], side="right"))
+        run = int(np.searchsorted(np.cumsum([run.count for run in horizon.steps]), brief[0], side="right"))
         (at / "steps" / run).fault(f"step {brief[0]}, or a block of it, lasts less than a second")
     if horizon.discount_rate_per_year and timeline.discount[-1] < LEAST_DISCOUNT:
         (at / "discount_rate_per_year").fault("discounts the end of the horizon to nothing; 0.05 means 5 %")

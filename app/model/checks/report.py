@@ -84,6 +84,10 @@ class Spot:
     def faulty(self) -> bool:
         return self.path in self.report.paths
 
+    @property
+    def faulty_within(self) -> bool:
+        return any(path[: len(self.path)] == self.path for path in self.report.paths)
+
     def fault(self, message: str, kind: str | None = None) -> None:
         """Faults of one `kind` count as repeats although their messages differ."""
         self.report.add(self.path, message, kind)

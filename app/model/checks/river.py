@@ -1,18 +1,20 @@
 """Checks how the places of the river network are joined."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from app.model.checks.report import Spot
 from app.model.checks.rules import ends_differ, exceeds, refers
-from app.model.checks.unreadable import named, rule
+from app.model.checks.unreadable import UNREADABLE, named, rule
 from app.model.checks.values import Values
 from app.model.checks.wording import chain, printable, shown
 from app.model.system import System
-from app.model.water import HydroPlant, Junction, Pump
+from app.model.water import Junction, Pump
 
 ENDS = {
     "hydro_plants": ("upstream", "downstream"),
@@ -22,42 +24,49 @@ ENDS = {
 MOST_LOOPS = 20
 
 
+class _Link(NamedTuple):
+    kind: str
+    number: int
+    name: str
+
+
 def check_river(at: Spot, system: System, values: Values) -> None:
     places = _places(system)
     for kind, ends in ENDS.items():
         for name, link in named(getattr(system, kind)):
             ends_differ(at / kind / name, link, *ends)
-            for end in ends if places is not None else ():
-                refers(at / kind / name / end, "reservoir or junction", getattr(link, end), places or {})
+            for end in ends:
+                refers(at / kind / name / end, "reservoir or junction", getattr(link, end), places)
     _check_loops(at, system)
     _check_junctions(at / "junctions", system, values)
     _check_pumps(at / "pumps", system)
 
 
-@rule
-def _places(system: System) -> dict[str, None]:
+def _places(system: System) -> Collection[str]:
+    if system.reservoirs is UNREADABLE or system.junctions is UNREADABLE:
+        return cast("Collection[str]", UNREADABLE)
     return dict.fromkeys([*system.reservoirs, *system.junctions])
 
 
 def _check_loops(at: Spot, system: System) -> None:
-    sources: dict[str, dict[str, tuple[str, str]]] = defaultdict(dict)
+    sources: dict[str, dict[str, _Link]] = defaultdict(dict)
     for kind in ("hydro_plants", "waterways"):
-        for name, link in named(getattr(system, kind)):
+        for number, (name, link) in enumerate(named(getattr(system, kind))):
             start, end = link.upstream, link.downstream
             if isinstance(start, str) and isinstance(end, str) and start != end:
-                sources[end][start] = kind, name
+                sources[end][start] = _Link(kind, number, name)
     for _ in range(MOST_LOOPS):
         if not (loop := _find_loop(sources)):
             return
         links = [sources[end].pop(start) for start, end in pairwise(loop)]
         route = chain([shown(place) for place in loop])
-        through = chain([f"{kind}.{printable(name)}" for kind, name in links]).replace(" -> ", ", ")
-        kind, name = links[-1]
+        through = chain([f"{kind}.{printable(name)}" for kind, _, name in links]).replace(" -> ", ", ")
+        kind, _, name = max(links)  # the last one written is the likeliest mistake
         message = f"the river runs in a loop: {route} (through {through}); only a pump may send water back"
         (at / kind / name / "downstream").fault(message)
 
 
-def _find_loop(sources: dict[str, dict[str, tuple[str, str]]]) -> list[str]:
+def _find_loop(sources: dict[str, dict[str, _Link]]) -> list[str]:
     try:
         TopologicalSorter(sources).prepare()
     except CycleError as error:
@@ -96,16 +105,11 @@ def _check_dead_end(at: Spot, junction: Junction, fed: bool, values: Values) -> 
 def _check_pumps(at: Spot, system: System) -> None:
     best: dict[tuple[str, str], tuple[float, str]] = {}
     for name, plant in named(system.hydro_plants):
-        rate, fall = plant.mw_per_m3s, (plant.upstream, plant.downstream or "") if _joined(plant) else None
-        if fall and isinstance(rate, float):
-            best[fall] = max(best.get(fall, (0.0, "")), (rate, name))
+        rate, top, foot = plant.mw_per_m3s, plant.upstream, plant.downstream
+        if isinstance(rate, float) and isinstance(top, str) and isinstance(foot, str):
+            best[top, foot] = max(best.get((top, foot), (0.0, "")), (rate, name))
     for name, pump in named(system.pumps):
         _check_pump(at / name / "mw_per_m3s", pump, best)
-
-
-@rule
-def _joined(plant: HydroPlant) -> bool:
-    return plant.upstream != plant.downstream
 
 
 @rule

@@ -96,13 +96,19 @@ def _fitting(at: Spot, series: Series, blocks: list[int], span: str) -> Series:
     unfit: Mapping[str, SeriesValues] = {
         name: math.nan
         for name, values in series.items()
-        if not isinstance(values, float)
-        and not (isinstance(values, list) and _fits_steps(at / "series" / name, values, blocks, span))
+        if not isinstance(values, float) and not _fits_steps(at, name, values, blocks, span)
     }
     return {**series, **unfit} if unfit else series
 
 
-def _fits_steps(at: Spot, values: list[float | list[float]], blocks: list[int], span: str) -> bool:
+def _fits_steps(
+    owner: Spot, name: str, values: list[float | list[float]], blocks: list[int], span: str
+) -> bool:
+    if values is UNREADABLE:
+        return False
+    if len(values) == len(blocks) and list not in map(type, values):
+        return True
+    at = owner / "series" / name
     if len(values) != len(blocks):
         entries = counted(len(values), "entry", "entries")
         at.fault(f"has {entries}, but {span} has {counted(len(blocks), 'step')}", "length")

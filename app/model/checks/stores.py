@@ -1,11 +1,10 @@
 """Checks the rules on storage, of single stores and of groups."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 from app.model.checks.report import Spot
 from app.model.checks.rules import in_order, refers, tranche_ends
-from app.model.checks.unreadable import UNREADABLE, named, numbered, rule
+from app.model.checks.unreadable import named, numbered, rule
 from app.model.checks.values import Term, Values
 from app.model.checks.wording import shown
 from app.model.stores import FinalValue, ReservoirGroup, Store
@@ -73,12 +72,12 @@ def _check_final_value(at: Spot, value: FinalValue) -> None:
 def _check_members(at: Spot, group: ReservoirGroup, system: System) -> None:
     for name, _ in named(group.mwh_per_hm3):
         refers(at / "mwh_per_hm3" / name, "reservoir", name, system.reservoirs)
-    seen: Counter[str] = Counter()
+    seen: set[str] = set()
     for number, name in numbered(group.energy_reservoirs):
         refers(at / "energy_reservoirs" / number, "energy reservoir", name, system.energy_reservoirs)
-        seen[name] += 1
-        if seen[name] == 2:
+        if name in seen:
             (at / "energy_reservoirs" / number).fault(f"{shown(name)} is a member already")
+        seen.add(name)
     if not group.mwh_per_hm3 and not group.energy_reservoirs:
         at.fault("has no members; name some in mwh_per_hm3 or energy_reservoirs")
 
@@ -93,7 +92,7 @@ def members(group: ReservoirGroup) -> Iterator[tuple[str, str, float]]:
 def _check_capacity(at: Spot, name: str, system: System, values: Values) -> None:
     group, spot = system.reservoir_groups[name], at / "reservoir_groups" / name
     parts = [(kind, member, getattr(system, kind).get(member), rate) for kind, member, rate in members(group)]
-    if not parts or any(store is None or store is UNREADABLE for _, _, store, _ in parts):
+    if not parts or any(store is None for _, _, store, _ in parts):
         return
     total = sum(
         float(rate) * values.term(at / kind / member, store, "max").value

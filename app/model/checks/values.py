@@ -11,6 +11,7 @@ from app.model.arrays import Bools, Floats
 from app.model.checks.outcomes import Placed
 from app.model.checks.report import Spot
 from app.model.checks.rules import exceeds, field_of
+from app.model.checks.unreadable import UNREADABLE
 from app.model.checks.wording import shown
 from app.model.faults import field_path
 from app.model.graph import ScenarioGraph
@@ -50,6 +51,8 @@ class Values:
 
     def term(self, at: Spot, model: BaseModel, attribute: str, depth: int = 1) -> Term:
         """A field, named in messages by the last `depth` parts of its path."""
+        if model is UNREADABLE:
+            return Term(at, attribute, math.nan)
         at, quantity = field_of(at, model, attribute), getattr(model, attribute)
         value = self.series.get(quantity, math.nan) if isinstance(quantity, str) else quantity
         known = isinstance(value, float | np.ndarray) and not at.faulty
