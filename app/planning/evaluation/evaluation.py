@@ -120,7 +120,7 @@ class Evaluation:
         """Unpacks each array once, for the summaries and for the rule that compares scenarios."""
         system, layout = self._case.system, self._layout
         certain_stages = 0 if self._foresight and self._is_uncertain else self._routes.certain_stages
-        summaries = Summaries(system, layout, weights, certain_stages)
+        summaries = Summaries(layout, weights, certain_stages)
         if not len(paths):
             return summaries
         leaders = paths[:, :0] if self._foresight else leaders_of(paths)

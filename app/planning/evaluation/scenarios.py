@@ -52,4 +52,5 @@ class Routes:
         stages = paths.shape[-1]
         node = np.zeros_like(paths)
         node[..., 1:] = self._node[paths[..., :-1] + self._first_outcome[: stages - 1]]
-        return node + self._first_source[:stages]
+        node += self._first_source[:stages]
+        return node

@@ -1,12 +1,9 @@
 """Turns each decision and price, over all scenarios, into the schedule, bands and tables of a result."""
 
-from collections import Counter
-
 import numpy as np
 
 from app.model.arrays import Floats
 from app.model.result import Band
-from app.model.system import STORE_KINDS, System
 from app.planning.evaluation.audit.tolerance import unit_of
 from app.planning.evaluation.columns import WHOLE_STEP, Columns, Layout
 from app.planning.evaluation.distribution import STATISTICS, describe
@@ -19,10 +16,8 @@ Schedule = dict[str, dict[str, dict[str, list[float]]]]
 class Summaries:
     """Takes one array at a time, so that only one need be unpacked."""
 
-    def __init__(self, system: System, layout: Layout, weights: Floats, certain_stages: int) -> None:
+    def __init__(self, layout: Layout, weights: Floats, certain_stages: int) -> None:
         self._layout, self._weights, self._certain_stages = layout, weights, certain_stages
-        kinds = (*STORE_KINDS, "reservoir_groups")
-        self._stores_named = Counter(name for kind in kinds for name in getattr(system, kind))
         self._blocks = np.flatnonzero(layout.slots.block != WHOLE_STEP)
         self._block_columns = layout.slots[self._blocks]
         self.schedule: Schedule = {}
@@ -37,7 +32,7 @@ class Summaries:
     def add_decision(self, key: Key, values: Floats, columns: Columns) -> None:
         by_step = self._describe(self._operation, key, values, columns)
         if key.quantity.startswith("storage_"):
-            self.storage[self._store_name(key)] = _band(unit_of(key.quantity), by_step)
+            self.storage[key.name] = _band(unit_of(key.quantity), by_step)
         if certain := columns.before(self._certain_stages):
             self._schedule.add(key, columns[:certain], {"value": values[0, :certain].copy()})
             steps = self._layout.steps.before(self._certain_stages)
@@ -51,7 +46,7 @@ class Summaries:
             self.zone_prices[key.name] = _band(unit, by_step)
         else:
             by_step = self._describe(self._water_values, (key.kind, key.name, unit), values, columns)
-            self.water_values[self._store_name(key)] = _band(unit, by_step)
+            self.water_values[key.name] = _band(unit, by_step)
 
     def tables(self) -> dict[str, Table]:
         tables = {
@@ -74,9 +69,6 @@ class Summaries:
 
     def _by_step(self, values: Floats, columns: Columns) -> Floats:
         return self._layout.step_mean(values) if columns is self._layout.slots else values
-
-    def _store_name(self, key: Key) -> str:
-        return key.name if self._stores_named[key.name] == 1 else f"{key.kind}.{key.name}"
 
 
 def _band(unit: str, statistics: dict[str, Floats]) -> Band:

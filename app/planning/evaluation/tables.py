@@ -53,11 +53,18 @@ class LongTable:
                 "block": pa.array(block, mask=block == WHOLE_STEP),
                 "hours": _joined([columns.hours for columns in self._columns], float),
             }
-            | {
-                name: pa.array(_joined(parts, float), from_pandas=True)  # which turns NaN into null
-                for name, parts in self._numbers.items()
-            }
+            | self._number_columns()
         )
+
+    def _number_columns(self) -> dict[str, pa.Array]:
+        """With one scenario, all the statistics are the very same arrays, and so share one column."""
+        built: dict[tuple[int, ...], pa.Array] = {}
+        columns = {}
+        for name, parts in self._numbers.items():
+            if (identity := tuple(map(id, parts))) not in built:
+                built[identity] = pa.array(_joined(parts, float), from_pandas=True)  # NaN becomes null
+            columns[name] = built[identity]
+        return columns
 
     def _step_starts(self) -> pa.Array:
         start = np.datetime64(self._timeline.start.replace(tzinfo=None), "us")

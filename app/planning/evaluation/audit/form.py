@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from app.model.arrays import Floats, Ints
+from app.model.arrays import Bools, Floats, Ints
 from app.model.system import System
 from app.planning.evaluation.audit.tolerance import unit_of
 from app.planning.evaluation.audit.verdict import Rule, Verdict
@@ -101,10 +101,10 @@ class Inspection:
         values = self._shaped(asset_path(key.kind, key.name), key.quantity, given, shape)
         return np.where(np.abs(values) <= LARGEST_VALUE, values, np.nan)
 
-    def _reject(self, rule: Rule, bad: Any, at: Columns | None = None) -> None:
+    def _reject(self, rule: Rule, bad: Bools, at: Columns | None = None) -> None:
         first = np.argwhere(bad)[0]
         step, block = (None, None) if at is None else at.locate(first[1])
-        self.verdict.reject(rule, bad.sum(), self._row(first[0]), step, block)
+        self.verdict.reject(rule, int(bad.sum()), self._row(first[0]), step, block)
         self.sound = False
 
     def _reject_array(self, asset: str, rule: str) -> None:

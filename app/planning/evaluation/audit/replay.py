@@ -149,8 +149,8 @@ class Asset:
         columns, floor = replay.columns(unit, final)
         used = amount > TOLERANCE * np.maximum(size, floor)
         if used.any():
-            tally = replay.shortfalls.tally(self._rule(rule, unit), columns)
-            tally.add(amount * used, cost * used, replay.plan.weights, replay.first_scenario)
+            tally, weights = replay.shortfalls.tally(self._rule(rule, unit), columns), replay.plan.weights
+            tally.add(np.where(used, amount, 0.0), np.where(used, cost, 0.0), weights, replay.first_scenario)
 
     def _bound(self, rule: str, quantity: str, miss: Floats, limit: Values) -> None:
         if miss.max() <= 0:  # the usual case, which needs no sizes

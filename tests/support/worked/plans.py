@@ -50,3 +50,27 @@ def violations(findings):
         (each.asset.removeprefix("system."), each.rule, each.step, each.block): each.amount
         for each in findings.audit.violations
     }
+
+
+def two_stage_case(uncertainty=None):
+    """Two steps of 10 hours. A unit of 25 MW costs 2, and shortage 100. Load is 10, then 20 or 30."""
+    second = [
+        {"name": "mild", "probability": 0.9, "series": {"load": 20}},
+        {"name": "cold", "probability": 0.1, "series": {"load": 30}},
+    ]
+    return make_case(
+        {
+            "zones": {"z": {"demand_mw": "load", "shortage_tiers": [{"cost_per_mwh": 100}]}},
+            "thermal_units": {"t": {"zone": "z", "max_mw": 25, "cost_per_mwh": 2}},
+        },
+        series={"load": 10},
+        uncertainty=uncertainty
+        or {"kind": "independent", "stages": [{"outcomes": [{}]}, {"outcomes": second}]},
+    )
+
+
+def serve(case, paths, weights, output, shortage=0.0, prices=None):
+    """A plan for `two_stage_case`, with a row of output and shortage for each path."""
+    cost = (20 * np.array(output) + 1000 * np.array(shortage)).sum(axis=1)
+    decisions = {"thermal_units.t.output_mw": output, "zones.z.shortage_mw": shortage}
+    return make_plan(case, decisions, cost, paths, weights, prices)

@@ -1,0 +1,40 @@
+"""The reference pages name everything that a user may write or read."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from app.model.case import Case
+from app.model.result import Failure, Result
+from app.planning.evaluation.costs import COST_KINDS
+from app.planning.plan import DECISIONS
+from tests.support.worked.assets import WORKED
+from tests.support.worked.plans import evaluate
+
+DOCS = Path(__file__).parents[3] / "docs"
+
+
+def quoted(page):
+    prose = re.sub(r"```.*?```", "", (DOCS / page).read_text(encoding="utf-8"), flags=re.DOTALL)
+    return set(re.findall(r"`([^`]+)`", prose))
+
+
+def fields(model):
+    schema = model.model_json_schema()
+    return {name for part in (schema, *schema["$defs"].values()) for name in part.get("properties", ())}
+
+
+@pytest.mark.parametrize(
+    ("model", "page"), [(Case, "model.md"), (Result, "results.md"), (Failure, "results.md")]
+)
+def test_every_field_is_on_its_page(model, page):
+    named = quoted(page)
+    assert fields(model) - named - {name.partition(".")[0] for name in named} == set()
+
+
+def test_every_decision_cost_table_and_column_is_on_the_results_page():
+    tables = evaluate(*WORKED["cascade"].build()).tables
+    columns = {column for table in tables.values() for column in table.data.column_names}
+    quantities = {quantity for names in DECISIONS.values() for quantity in names}
+    assert {*DECISIONS, *quantities, *COST_KINDS, *tables, *columns} - quoted("results.md") == set()

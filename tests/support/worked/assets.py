@@ -1,0 +1,7 @@
+"""A worked example for every kind of asset, by name."""
+
+from tests.support.worked.power import POWER
+from tests.support.worked.stores import STORES
+from tests.support.worked.water import WATER
+
+WORKED = POWER | WATER | STORES
