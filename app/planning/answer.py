@@ -1,0 +1,20 @@
+"""What a method returns."""
+
+from dataclasses import dataclass, field
+
+from app.model.result import Interval, ObjectiveKind, Termination
+from app.planning.evaluation.evaluation import Findings
+
+
+@dataclass(frozen=True)
+class Answer:
+    findings: Findings
+    """The audit's view of the plan, from which the objective is taken: no method reports its own cost."""
+    termination: Termination
+    objective_kind: ObjectiveKind
+    lower_bound: float | None
+    sampled: bool = False
+    """Whether the paths are only some of the scenarios."""
+    interval: Interval | None = None
+    notes: list[str] = field(default_factory=list)
+    statistics: dict[str, float | int | str] = field(default_factory=dict)

@@ -1,0 +1,108 @@
+"""Says why there is no plan, by finding the least that the hard rules must be bent."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.model.arrays import Floats, Ints
+from app.model.result import PlanningError, Violation
+from app.planning.formulation.expansion import Copies, Expansion
+from app.planning.formulation.formulate import Formulation
+from app.planning.formulation.rules import Rule, Tagged
+from app.planning.numerics.elastic import elastic
+from app.planning.numerics.program import Limits, Solution
+from app.planning.numerics.solvers import solve
+from app.planning.uncertainty.tree import ScenarioTree
+
+_MOST_LISTED = 100
+_DUST = 1e-6  # as a share of the largest miss
+
+
+def no_optimum(formulation: Formulation, paths: Ints, solution: Solution, limits: Limits) -> PlanningError:
+    """The error to raise when a program over these paths was not solved."""
+    match solution.status:
+        case "infeasible":
+            return explain(formulation, paths, limits)
+        case "unbounded":
+            message = "The cost can fall without limit. Limit the markets and flows that earn money."
+            return PlanningError("unbounded", message)
+        case "interrupted":
+            cause = "was cancelled" if limits.cancelled() else "reached its time limit"
+            return PlanningError("no_plan", f"The run {cause} before it had a plan.")
+        case _:
+            return PlanningError("solver_failed", "No solver could solve the program accurately enough.")
+
+
+def explain(formulation: Formulation, paths: Ints, limits: Limits) -> PlanningError:
+    """`paths` are scenarios that together admit no plan."""
+    tree = ScenarioTree.of(paths, np.ones(len(paths)))
+    expansion = Expansion.of(formulation.staircase, tree)
+    scaling = formulation.scaling
+    rows = _Blame(formulation, tree, formulation.row_rules, expansion.rows, 1 / scaling.row)
+    columns = _Blame(formulation, tree, formulation.column_rules, expansion.columns, scaling.column)
+    relaxed = elastic(
+        expansion.program, rows.weights("below", "above"), columns.weights("below"), columns.weights("above")
+    )
+    # An explanation is worth overrunning a time limit for, but not a cancellation.
+    solution = solve(relaxed.program, limits=Limits(cancelled=limits.cancelled))
+    if solution.status == "interrupted":
+        return PlanningError(
+            "infeasible", "No plan keeps every hard rule. The run was cancelled before it found which."
+        )
+    found: list[Violation] = []
+    if solution.status == "optimal":
+        row_misses, under, over = relaxed.misses(solution.x)
+        dust = _DUST * max(np.abs(miss).max(initial=0) for miss in (row_misses, under, over))
+        found = [*rows.violations(row_misses, dust), *columns.violations(over - under, dust)]
+    if not found:
+        return PlanningError("solver_failed", "A solver found no plan, but no rule that prevents one.")
+    found.sort(key=lambda violation: (violation.step, -violation.amount))
+    listed = f"; the first {_MOST_LISTED} of {len(found):,} are listed" if len(found) > _MOST_LISTED else ""
+    message = f"No plan keeps every hard rule. Price or loosen those that the nearest plan misses{listed}."
+    return PlanningError("infeasible", message, found[:_MOST_LISTED])
+
+
+class _Blame:
+    """Ties the rows, or the column bounds, of an expansion to the rules that they stand for."""
+
+    def __init__(
+        self, formulation: Formulation, tree: ScenarioTree, rules: list[Tagged], copies: Copies, unit: Floats
+    ) -> None:
+        self.graph, self.tree, self.node = formulation.graph, tree, copies.node
+        self.rules: list[Rule] = [tagged.rule for tagged in rules]
+        number, slot = np.full(len(unit), -1), np.zeros(len(unit), dtype=np.int64)
+        for index, tagged in enumerate(rules):
+            number[tagged.index], slot[tagged.index] = index, tagged.slot
+        self.rule, self.slot, self.unit = (
+            number[copies.original],
+            slot[copies.original],
+            unit[copies.original],
+        )
+
+    def weights(self, *sides: str) -> Floats:
+        timeline = self.graph.timeline
+        named = [rule.weight if any(getattr(rule, side) for side in sides) else np.inf for rule in self.rules]
+        is_rate = np.array([*(rule.is_rate for rule in self.rules), False])[self.rule]
+        hours = np.where(is_rate, timeline.slot_hours[self.slot], 1.0)
+        # Bending early costs a little more, so that the blame falls on the step where a store runs out.
+        earliness = 1.1 - 0.1 * timeline.step_of_slot[self.slot] / timeline.steps
+        weights: Floats = np.array([*named, np.inf])[self.rule] * hours * earliness * self.unit
+        return weights * self.tree.probability[self.node]
+
+    def violations(self, misses: Floats, dust: float) -> Iterator[Violation]:
+        timeline, stage = self.graph.timeline, self.tree.stage
+        step_of_slot = timeline.step_of_slot
+        for index in np.flatnonzero((np.abs(misses) > dust) & (self.rule >= 0)):
+            rule, node, slot = self.rules[self.rule[index]], self.node[index], self.slot[index]
+            step = step_of_slot[slot]
+            has_blocks = rule.is_rate and timeline.first_slot[step + 1] - timeline.first_slot[step] > 1
+            path = self.tree.paths[np.argmax(self.tree.node_of[:, stage[node]] == node)]
+            yield Violation(
+                asset=rule.asset,
+                rule=str(rule.below if misses[index] < 0 else rule.above),
+                step=int(step),
+                block=int(slot - timeline.first_slot[step]) if has_blocks else None,
+                scenario=self.graph.describe(path[: stage[node] + 1]),
+                amount=abs(misses[index]) * self.unit[index],
+                unit=rule.unit,
+            )

@@ -1,0 +1,93 @@
+"""From an admitted case to an audited result."""
+
+from dataclasses import dataclass
+from importlib import import_module
+
+import pyarrow as pa
+
+from app.model.case import Case
+from app.model.result import PlanningError, Result, Step, TableInfo
+from app.model.timeline import Timeline
+from app.planning.answer import Answer
+from app.planning.context import Observer, RunContext
+from app.planning.registry import Admission
+from app.planning.uncertainty.estimates import relative_gap
+from app.planning.uncertainty.tree import ScenarioTree
+
+# A bound may pass the audited cost by this share of it before one of the two must be wrong.
+_BOUND_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Report:
+    result: Result
+    tables: dict[str, pa.Table]
+
+
+def run(case: Case, admission: Admission, observer: Observer | None = None) -> Report:
+    """Raises `PlanningError` when there is no audited plan to give."""
+    method = import_module(admission.method.module)
+    context = RunContext(admission.options, observer or Observer())
+    answer: Answer = method.solve(case, admission.options, context)
+    audit = answer.findings.audit
+    if not audit.passed:
+        raise PlanningError("audit_failed", "The plan failed its audit and is withheld.", audit.violations)
+    result = _result(case, admission, answer, context)
+    return Report(result, {name: table.data for name, table in answer.findings.tables.items()})
+
+
+def _result(case: Case, admission: Admission, answer: Answer, context: RunContext) -> Result:
+    findings, risk, horizon = answer.findings, case.scenario_set.risk, case.scenario_set.horizon
+    cost, exact = findings.cost, answer.objective_kind == "exact"
+    objective = cost.mean
+    if risk and not answer.sampled:
+        adjusted = ScenarioTree.of(findings.paths, findings.weights).risk_adjusted(findings.costs, risk)
+        cost = cost.model_copy(update={"risk_adjusted": adjusted})
+        objective = adjusted if exact else objective
+    bound = answer.lower_bound
+    if exact and bound is not None:
+        bound = _reconciled(bound, objective, sum(map(abs, cost.by_kind.values())))
+    timeline = Timeline.of(horizon)
+    return Result(
+        method=admission.method.name,
+        method_reason=admission.reason,
+        options=admission.options.model_dump(mode="json"),
+        termination=answer.termination,
+        objective=objective,
+        objective_kind=answer.objective_kind,
+        objective_interval=answer.interval,
+        lower_bound=bound,
+        gap=relative_gap(objective, bound) if exact and bound is not None else None,
+        audit=findings.audit,
+        notes=answer.notes,
+        cost=cost,
+        shortfalls=findings.shortfalls,
+        time_zone=horizon.time_zone,
+        steps=[
+            Step(start=start, hours=hours)
+            for start, hours in zip(timeline.step_starts(), timeline.step_hours, strict=True)
+        ],
+        schedule=findings.schedule,
+        water_values=findings.water_values,
+        zone_prices=findings.zone_prices,
+        storage=findings.storage,
+        convergence=context.convergence,
+        statistics=answer.statistics,
+        tables={
+            name: TableInfo(
+                rows=len(table.data), columns=table.data.column_names, description=table.description
+            )
+            for name, table in findings.tables.items()
+        },
+        seconds=context.seconds,
+    )
+
+
+def _reconciled(bound: float, cost: float, gross_cost: float) -> float:
+    """A bound above the cost of a real plan is rounding when it is slight, and a fault when it is not."""
+    if bound - cost > _BOUND_TOLERANCE * max(1.0, gross_cost, abs(cost)):
+        message = (
+            f"The lower bound {bound:.10g} exceeds the audited cost {cost:.10g}, so neither is reported."
+        )
+        raise PlanningError("audit_failed", message)
+    return min(bound, cost)
