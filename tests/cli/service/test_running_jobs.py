@@ -1,0 +1,139 @@
+"""Jobs through real processes, on SQLite with the embedded broker and on PostgreSQL with Redis."""
+
+import signal
+from uuid import UUID
+
+import pytest
+
+from app.model.result import Result
+from app.services.broker import Broker
+from tests.support.deployment import alive
+from tests.support.jobs import SMALL_COST, eventually, parse_events, small_case
+from tests.support.servers import forget, settings_with
+
+
+def history(service, location):
+    """Follows the job to its end."""
+    events = parse_events(service.client.get(f"{location}/events").iter_lines())
+    return [data["status"] for _, kind, data in events if kind == "status"]
+
+
+def objective(service, location):
+    return service.client.get(f"{location}/result").raise_for_status().json()["objective"]
+
+
+def worker_of(service):
+    return eventually(lambda: [p for p in service.processes("workers") if "workers" in p.cmdline()])[0]
+
+
+def broker_of(service):
+    variables = worker_of(service).environ()
+    return Broker(
+        settings_with(broker_url=variables["HEADRACE_BROKER_URL"], queue=variables["HEADRACE_QUEUE"])
+    )
+
+
+def test_from_submission_to_result_and_tables(service):
+    location = service.submit()
+    assert history(service, location) == ["queued", "running", "succeeded"]
+    job = service.job(location)
+    assert (job["attempts"], job["has_result"], job["progress"]["phase"]) == (1, True, "auditing")
+    result = Result.model_validate_json(service.client.get(f"{location}/result").text)
+    assert (result.objective, result.audit.passed) == (pytest.approx(SMALL_COST), True)
+    assert result.schedule["thermal_units"]["gas"]["output_mw"] == pytest.approx([40, 20])
+    assert (result.method_reason, result.options) == (job["method_reason"], job["options"])
+    assert any(table.rows for table in result.tables.values())
+    for name, table in result.tables.items():
+        page = service.client.get(f"{location}/tables/{name}").json()
+        assert (page["columns"], page["total"], len(page["items"])) == (table.columns, table.rows, table.rows)
+
+
+def test_the_api_and_the_worker_load_no_solver(service):
+    service.client.get("/openapi.json").raise_for_status()
+    service.finished(service.submit())
+    for process in service.processes():
+        if hasattr(process, "memory_maps"):
+            folders = {part for mapped in process.memory_maps() for part in mapped.path.split("/")}
+            assert not folders & {"highspy", "numba", "llvmlite", "ortools", "piqp", "scipy"}
+
+
+def test_an_infeasible_case_fails_with_the_rule_and_the_amount(service):
+    case = small_case(demand=(100, 0))
+    case["system"]["thermal_units"]["gas"]["max_mw"] = 0
+    case["system"]["energy_reservoirs"] = {"pond": {"zone": "town", "max_mwh": 100, "max_output_mw": 100}}
+    case["scenario_set"]["initial_state"] = {"energy_reservoirs": {"pond": {"storage_mwh": 15}}}
+    location = service.submit(case)
+    job = service.finished(location)
+    assert (job["status"], job["attempts"], job["error"]["kind"]) == ("failed", 1, "infeasible")
+    assert sum(violation["amount"] for violation in job["error"]["violations"]) == pytest.approx(
+        100 - 60 - 15
+    )
+    assert service.client.get(f"{location}/result").json()["error"] == job["error"]
+
+
+def test_cancelling_a_queued_job_and_a_running_one_that_has_a_plan(service):
+    example = service.client.get("/openapi.json").json()["paths"]["/v1/jobs"]["post"]["requestBody"]
+    case = example["content"]["application/json"]["examples"]["first-plan"]["value"]["case"]
+    case["scenario_set"]["horizon"]["steps"][0]["count"] = 52
+    case["scenario_set"]["series"]["demand"] = 170
+    case["scenario_set"]["uncertainty"]["stages"] *= 13
+    endless = {
+        "stall_iterations": 10**6,
+        "stall_tolerance": 0,
+        "gap": 0,
+        "simulation_paths": 20,
+        "threads": 1,
+    }
+    running = service.submit(case, method="sddp", options=endless)
+    queued = service.submit()
+    eventually(lambda: (service.job(running)["progress"] or {}).get("lower_bound"), seconds=600)
+    assert service.client.post(f"{queued}/cancel").json()["status"] == "cancelled"
+    assert service.client.post(f"{running}/cancel").json()["cancel_requested"]
+    assert history(service, running) == ["queued", "running", "cancelled"]
+    result = service.client.get(f"{running}/result").json()
+    assert (result["termination"], result["audit"]["passed"]) == ("cancelled", True)
+    assert history(service, queued) == ["queued", "cancelled"]
+
+
+def test_a_crash_fails_one_job_and_a_killed_solver_is_tried_again(service):
+    crashed = service.submit()
+    solver = service.frozen_solver()
+    killed = service.submit()
+    solver.send_signal(signal.SIGUSR1)  # fatal like a fault, but leaves no core file
+    solver.resume()
+    assert service.finished(crashed)["error"]["message"] == "the solver crashed with SIGUSR1"
+    service.frozen_solver().kill()
+    assert history(service, killed) == ["queued", "running", "queued", "running", "succeeded"]
+    assert objective(service, killed) == pytest.approx(SMALL_COST)
+
+
+def test_repeated_and_lost_messages_do_no_harm(service):
+    repeated = service.submit()
+    solver, broker = service.frozen_solver(), broker_of(service)
+    lost = service.submit()
+    eventually(broker.backlog)
+    if service.embedded:
+        [valkey] = service.processes("valkey-server")
+        valkey.kill()
+    else:
+        forget(service.settings["queue"])
+    eventually(lambda: "messages are lost" in service.logs())  # while the only slot is busy
+    for _ in range(3):
+        broker.send(UUID(service.job(repeated)["id"]))
+    solver.resume()
+    assert history(service, lost) == ["queued", "running", "succeeded"]
+    eventually(lambda: broker.backlog() == 0)
+    assert history(service, repeated) == ["queued", "running", "succeeded"]
+
+
+def test_a_killed_worker_takes_its_solver_along_and_loses_no_job(service):
+    location = service.submit()
+    solver = service.frozen_solver()
+    worker_of(service).kill()
+    if not hasattr(solver, "memory_maps"):  # only Linux kills a suspended one
+        solver.resume()
+    eventually(lambda: not alive(solver))
+    if not service.embedded:
+        service.launch("worker")
+    assert history(service, location) == ["queued", "running", "queued", "running", "succeeded"]
+    assert (service.job(location)["attempts"], objective(service, location)) == (2, pytest.approx(SMALL_COST))

@@ -1,0 +1,60 @@
+from uuid import uuid4
+
+import pytest
+
+from app.model.faults import InvalidInputError
+from app.services.documents import SCENARIO_SETS, SYSTEMS
+from app.services.submission import submit
+from tests.support.jobs import small_case, stored_rows
+
+CASE = small_case()
+BAD_CASE = CASE | {"format_version": 7}
+UNKNOWN = str(uuid4())
+
+
+def refused(database, request):
+    before = stored_rows(database)
+    with pytest.raises(InvalidInputError) as refusal:
+        submit(database, request)
+    assert stored_rows(database) == before
+    return sorted(fault.path for fault in refusal.value.faults)
+
+
+def test_every_fault_is_listed_once_and_nothing_is_stored(database):
+    for request, paths in [
+        ([], [""]),
+        ({}, ["case"]),
+        ({"case": 3}, ["case"]),
+        (
+            {"case": BAD_CASE, "options": {"gap": 2}, "typo": 1},
+            ["case.format_version", "options.gap", "typo"],
+        ),
+        ({"case": BAD_CASE, "method": "magic"}, ["case.format_version", "method"]),
+        ({"case": CASE, "method": 3, "options": {"seed": -1}}, ["method", "options.seed"]),
+        ({"case": CASE, "options": []}, ["options"]),
+        ({"case": CASE, "options": {"max_iterations": 3}, "typo": 1}, ["options.max_iterations", "typo"]),
+        ({"case": CASE, "system_id": UNKNOWN}, ["system_id"]),
+        ({"system_id": UNKNOWN}, ["scenario_set_id"]),
+        ({"system_id": UNKNOWN, "scenario_set_id": UNKNOWN}, ["scenario_set_id", "system_id"]),
+        (
+            {"system_id": "x", "scenario_set_id": UNKNOWN, "system_version": 0},
+            ["system_id", "system_version"],
+        ),
+    ]:
+        assert refused(database, request) == paths, request
+
+
+def test_stored_documents_must_exist_in_that_version_and_fit_together(database):
+    request = {
+        "system_id": str(SYSTEMS.create(database, CASE["system"]).id),
+        "scenario_set_id": str(SCENARIO_SETS.create(database, CASE["scenario_set"] | {"series": {}}).id),
+    }
+    assert refused(database, request | {"system_version": 2}) == ["system_version"]
+    assert refused(database, request) == ["system.zones.town.demand_mw"]
+
+
+def test_a_job_records_the_method_chosen_and_all_its_options(database):
+    job = submit(database, {"case": CASE, "options": {"seed": 2**63 - 1}})
+    assert (job.status, job.method, job.attempts) == ("queued", "extensive", 0)
+    assert "deterministic" in job.method_reason
+    assert (job.options["seed"], job.options["solver"]) == (2**63 - 1, "auto")

@@ -1,0 +1,1 @@
+from tests.support.servers import database, database_url, throwaway_postgres  # noqa: F401

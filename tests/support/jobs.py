@@ -1,0 +1,97 @@
+"""Cases with known answers, and short cuts for tests of the service."""
+
+import json
+import time
+from datetime import timedelta
+
+import pyarrow as pa
+from sqlalchemy import func, select
+
+from app.services.attempts import Solved
+from app.services.broker import BrokerUnavailableError
+from app.services.jobs import read_events
+from app.services.submission import submit
+from app.store import jobs
+from app.store.models import Base
+from app.store.parquet import split
+
+# Two hours: 60 MW of coal at 10 in both, and 40 then 20 MW of gas at 50.
+SMALL_COST = 2 * 60 * 10 + (40 + 20) * 50
+
+
+def small_case(demand=(100, 80)):
+    """Its units are in neither alphabetical nor length order, which is how JSONB would sort them."""
+    units = {
+        "the coal plant": {"zone": "town", "max_mw": 60, "cost_per_mwh": 10},
+        "gas": {"zone": "town", "max_mw": 50, "cost_per_mwh": 50},
+    }
+    return {
+        "format_version": 1,
+        "system": {"name": "Town", "zones": {"town": {"demand_mw": "demand"}}, "thermal_units": units},
+        "scenario_set": {
+            "horizon": {"start": "2027-01-04T00:00:00Z", "steps": [{"count": 2, "hours": 1}]},
+            "series": {"demand": list(demand)},
+        },
+    }
+
+
+def queue_job(database):
+    return submit(database, {"case": small_case()}).id
+
+
+def solved(rows=25, cancelled=False):
+    table = pa.table({"step": pa.array(range(rows), pa.int64())})
+    return Solved('{"objective": 1.50}', list(split("steps", table, chunk_rows=10)), cancelled)
+
+
+def statuses(database, job_id):
+    return [event.data["status"] for event in read_events(database, job_id, 0)[0] if event.kind == "status"]
+
+
+def stored_rows(database):
+    """By table, for those that have any."""
+    with database.read() as session:
+        tables = Base.metadata.tables.items()
+        counts = {name: session.scalar(select(func.count()).select_from(table)) for name, table in tables}
+    return {name: count for name, count in counts.items() if count}
+
+
+def backdate(database, job_id, column, hours=1):
+    with database.write() as session:
+        job = jobs.find(session, job_id, lock=True)
+        setattr(job, column, getattr(job, column) - timedelta(hours=hours))
+
+
+def eventually(probe, seconds=90):
+    """The first true answer. The deadline only keeps a broken test from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (answer := probe()):
+        assert time.monotonic() < deadline, "the awaited condition never came"
+        time.sleep(0.02)
+    return answer
+
+
+def parse_events(lines):
+    fields = {}
+    for line in lines:
+        if line and not line.startswith(":"):
+            name, _, value = line.partition(": ")
+            fields[name] = value
+        elif not line and fields:
+            yield int(fields["id"]), fields["event"], json.loads(fields["data"])
+            fields = {}
+
+
+class ListBroker:
+    def __init__(self):
+        self.messages = []
+        self.down = False
+
+    def send(self, job_id):
+        self.backlog()
+        self.messages.append(job_id)
+
+    def backlog(self):
+        if self.down:
+            raise BrokerUnavailableError("down")
+        return len(self.messages)
