@@ -51,7 +51,7 @@ METHODS = {
             "sddp",
             "Learns water values stage by stage, then simulates them. For long horizons with many outcomes.",
             SddpOptions,
-            "app.planning.methods.sddp",
+            "app.planning.methods.sddp.method",
             uncertainty=("none", "independent", "markov"),
         ),
         Method(

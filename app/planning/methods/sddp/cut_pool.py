@@ -1,0 +1,115 @@
+"""All the cuts made so far, and the choice of those worth checking."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from app.model.arrays import Floats, Ints
+from app.planning.compiling import inlined, kernel
+from app.planning.methods.sddp.lattice import Lattice
+from app.planning.methods.sddp.simplex.arrays import Cuts, Stages
+
+_CLEARLY_HIGHER = 1e-12
+
+
+class Visits(NamedTuple):
+    """Iteration k made cut k of every node, at `state[stage, k]`."""
+
+    state: Floats
+    highest_cut: Ints
+    height: Floats
+    """By node and iteration: the highest cut at that state, and its value there."""
+    wanted: Ints
+
+
+class CutPool:
+    def __init__(self, lattice: Lattice, stages: Stages, select: bool) -> None:
+        self.lattice, self.stages, self.select, self.count = lattice, stages, select, 0
+        nodes, width = int(lattice.first_node[-1]), int(stages.states.max())
+        self.cuts = Cuts(
+            np.empty((nodes, 0, width + 2)),
+            np.empty((nodes, width + 2, 0)),
+            np.empty((nodes, 0), dtype=np.int64),
+            np.zeros(nodes, dtype=np.int64),
+            np.zeros(nodes, dtype=np.int64),
+        )
+        self.visits = Visits(
+            np.empty((len(stages.rows), 0, width)),
+            np.empty((nodes, 0), dtype=np.int64),
+            np.empty((nodes, 0)),
+            np.empty(0, dtype=np.int64),
+        )
+
+    @property
+    def capacity(self) -> int:
+        return int(self.cuts.known.shape[1])
+
+    def reserve(self, more: int) -> None:
+        """Makes room, so that passes running side by side can each write their own cut in place."""
+        if self.count + more <= self.capacity:
+            return
+        extra = max(self.capacity // 2, more, 64)
+
+        def longer(array: np.ndarray, axis: int) -> np.ndarray:  # type: ignore[type-arg]
+            return np.pad(array, [(0, extra * (each == axis)) for each in range(array.ndim)])
+
+        cuts, visits = self.cuts, self.visits
+        self.cuts = cuts._replace(
+            known=longer(cuts.known, 1),
+            selected=longer(cuts.selected, 2),
+            selected_cut=longer(cuts.selected_cut, 1),
+        )
+        self.cuts.known[:, -extra:, 0] = -np.inf
+        self.visits = Visits(*(longer(array, min(1, array.ndim - 1)) for array in visits))
+
+    def accept(self, states: list[Floats]) -> None:
+        """Takes in the cuts that the latest passes wrote, given the states that they visited."""
+        for number, state in enumerate(states, self.count):
+            self.visits.state[:, number] = state
+        before, self.count = self.count, self.count + len(states)
+        _select(self.lattice, self.stages, self.cuts, self.visits, before, self.count, self.select)
+
+
+@kernel
+def _select(
+    lattice: Lattice, stages: Stages, cuts: Cuts, visits: Visits, old: int, count: int, select: bool
+) -> None:
+    """Level-1 selection: keeps each cut that is highest at some state visited, and all feasibility cuts."""
+    for stage in range(len(stages.rows)):
+        width = stages.states[stage]
+        for node in range(lattice.first_node[stage], lattice.first_node[stage + 1]):
+            known = cuts.known[node]
+            for cut in range(count):
+                visits.wanted[cut] = known[cut, 0] > -np.inf and (known[cut, 1] == 0 or not select)
+                cuts.bounded[node] |= known[cut, 1] != 0
+            for visit in range(count):
+                if visit >= old:
+                    visits.highest_cut[node, visit], visits.height[node, visit] = -1, -np.inf
+                for cut in range(0 if visit >= old else old, count):
+                    _challenge(known[cut], visits.state[stage, visit, :width], visits, node, visit, cut)
+                if visits.highest_cut[node, visit] >= 0:
+                    visits.wanted[visits.highest_cut[node, visit]] = 1
+            _gather(cuts, visits.wanted[:count], node, width)
+
+
+@inlined
+def _challenge(coefficients: Floats, state: Floats, visits: Visits, node: int, visit: int, cut: int) -> None:
+    height = coefficients[0]
+    for number in range(len(state)):
+        height += coefficients[2 + number] * state[number]
+    if coefficients[1] != 0 and height - _CLEARLY_HIGHER * abs(height) > visits.height[node, visit]:
+        visits.highest_cut[node, visit], visits.height[node, visit] = cut, height
+
+
+@inlined
+def _gather(cuts: Cuts, wanted: Ints, node: int, width: int) -> None:
+    place = 0
+    for cut in range(len(wanted)):
+        if not wanted[cut]:
+            continue
+        if place >= cuts.selected_count[node] or cuts.selected_cut[node, place] != cut:
+            cuts.selected_cut[node, place] = cut
+            for coefficient in range(width + 2):
+                cuts.selected[node, coefficient, place] = cuts.known[node, cut, coefficient]
+        place += 1
+    cuts.selected_count[node] = place

@@ -1,0 +1,118 @@
+"""Solves one outcome of one stage from one state, starting from whatever the tableau last solved."""
+
+import numpy as np
+
+from app.model.arrays import Floats
+from app.planning.compiling import inlined, routine
+from app.planning.methods.sddp.simplex.arrays import (
+    COLUMNS,
+    FIXED_ROWS,
+    NODE,
+    SOLVES,
+    STAGE,
+    VARIES,
+    Bases,
+    Cuts,
+    Stages,
+    Tableau,
+)
+from app.planning.methods.sddp.simplex.basis import open_node, save_basis
+from app.planning.methods.sddp.simplex.cut_rows import add_cut_row, most_violated
+from app.planning.methods.sddp.simplex.dual import repair, worst_row
+from app.planning.methods.sddp.simplex.tableau import compute_levels, seat
+from app.planning.methods.sddp.simplex.verify import verified_cost
+
+CLOSED = -1
+
+
+@routine
+def solve_outcome(
+    tableau: Tableau,
+    stages: Stages,
+    cuts: Cuts,
+    bases: Bases,
+    stage: int,
+    node: int,
+    outcome: int,
+    state: Floats,
+) -> float:
+    """The least cost of the stage and its future, without the stage's fixed cost.
+
+    NaN leaves the solve to HiGHS: the stage is too large, seems infeasible, or failed its verification twice.
+    """
+    if stages.columns[stage] == 0:
+        return np.nan
+    if tableau.size[NODE] != node:
+        close_node(tableau, bases)
+    tableau.size[SOLVES] += 1
+    for _ in range(2):
+        was_open = tableau.size[NODE] == node
+        if not was_open:
+            open_node(tableau, stages, cuts, bases, stage, node)
+        _pose(tableau, stages, outcome, state)
+        if _optimise(tableau, stages, cuts):
+            cost = verified_cost(tableau, stages, cuts)
+            if not np.isnan(cost):
+                return cost
+            save_basis(tableau, bases)  # most likely optimal, and only in need of a fresh tableau
+        elif not was_open:
+            bases.nonbasic[node, 0] = -1
+        tableau.size[NODE] = CLOSED
+    return np.nan
+
+
+@inlined
+def close_node(tableau: Tableau, bases: Bases) -> None:
+    if tableau.size[NODE] != CLOSED:
+        save_basis(tableau, bases)
+        tableau.size[NODE] = CLOSED
+
+
+@inlined
+def state_slopes(tableau: Tableau, stages: Stages, slopes: Floats) -> None:
+    """How the cost just found changes with the incoming state: `link.T @ duals`."""
+    stage, link = tableau.size[STAGE], stages.link
+    for state in range(stages.states[stage]):
+        slopes[state] = 0.0
+    for entry in range(link.first[stage], link.first[stage + 1]):
+        slopes[link.column[entry]] += (
+            link.value[entry] * tableau.dual[tableau.size[COLUMNS] + link.row[entry]]
+        )
+
+
+@inlined
+def _pose(tableau: Tableau, stages: Stages, outcome: int, state: Floats) -> None:
+    stage, columns, rows, link = (
+        tableau.size[STAGE],
+        tableau.size[COLUMNS],
+        tableau.size[FIXED_ROWS],
+        stages.link,
+    )
+    first = stages.first_shift[stage] + outcome * rows
+    for row in range(rows):
+        tableau.shift[columns + row] = stages.shift[first + row]
+    for entry in range(link.first[stage], link.first[stage + 1]):
+        tableau.shift[columns + link.row[entry]] += link.value[entry] * state[link.column[entry]]
+    if tableau.size[VARIES]:
+        for variable in range(1, columns + rows):
+            index = stages.first_variable[stage] + variable
+            tableau.function[variable] = stages.function[index] + stages.varies[index] * outcome
+        seat(tableau, stages.functions)
+    compute_levels(tableau)
+
+
+@inlined
+def _optimise(tableau: Tableau, stages: Stages, cuts: Cuts) -> bool:
+    for _ in range(
+        200 + 20 * (tableau.size[COLUMNS] + tableau.size[FIXED_ROWS])
+    ):  # beyond this it is cycling
+        row = worst_row(tableau)
+        if row >= 0:
+            if not repair(tableau, stages.functions, row):
+                return False
+            continue
+        cut = most_violated(tableau, cuts)
+        if cut < 0:
+            return True
+        add_cut_row(tableau, stages.functions, cuts, cut)
+    return False

@@ -1,0 +1,190 @@
+"""The forward pass, the backward pass and the simulation, compiled.
+
+Each runs until it meets a solve that it must leave to HiGHS, says where, and can be resumed from there.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from app.model.arrays import Floats, Ints
+from app.planning.compiling import inlined, kernel, routine
+from app.planning.methods.sddp.lattice import Lattice
+from app.planning.methods.sddp.simplex.arrays import (
+    COLUMNS,
+    FIXED_ROWS,
+    FUTURE_PRICE,
+    OWN_CUT,
+    Bases,
+    Cuts,
+    Members,
+    Stages,
+    Tableau,
+)
+from app.planning.methods.sddp.simplex.basis import future_is_bounded
+from app.planning.methods.sddp.simplex.functions import part
+from app.planning.methods.sddp.simplex.solve import close_node, solve_outcome, state_slopes
+
+
+class Trial(NamedTuple):
+    """One forward and backward pass."""
+
+    path: Ints
+    state: Floats
+    """The state that each stage starts from."""
+    cost: Floats
+    slopes: Floats
+    """By outcome of the stage in hand: its cost (NaN if unsolved, inf if infeasible), and the slopes of that."""
+    order: Ints
+    edge_weight: Floats
+    """The risk-adjusted probabilities that the latest cuts were made with."""
+
+
+@kernel
+def draw_path(lattice: Lattice, edge_weight: Floats, draws: Floats, path: Ints) -> None:
+    node = 0
+    for stage in range(len(path)):
+        edge, left = lattice.first_edge[node], draws[stage]
+        while edge + 1 < lattice.first_edge[node + 1] and left >= edge_weight[edge]:
+            left -= edge_weight[edge]
+            edge += 1
+        path[stage] = lattice.edge_outcome[edge]
+        node = lattice.node[lattice.first_outcome[stage] + path[stage]]
+
+
+@kernel
+def forward(
+    lattice: Lattice, stages: Stages, cuts: Cuts, bases: Bases, tableau: Tableau, trial: Trial, first: int
+) -> int:
+    """Finds the states along the path. Returns the stage it stopped at; the last needs no solve."""
+    for stage in range(first, len(trial.path) - 1):
+        outcome = trial.path[stage]
+        node = lattice.node[lattice.first_outcome[stage] + outcome]
+        if np.isnan(solve_outcome(tableau, stages, cuts, bases, stage, node, outcome, trial.state[stage])):
+            return stage
+        _hand_on(tableau, stages, stage, trial.state[stage + 1])
+        close_node(tableau, bases)
+    return len(trial.path) - 1
+
+
+@kernel
+def backward(
+    lattice: Lattice, stages: Stages, cuts: Cuts, bases: Bases, tableau: Tableau, trial: Trial, last: int
+) -> int:
+    """Solves all outcomes of each stage at its trial state, and gives the nodes before it a cut each.
+
+    Returns the stage at which some outcome was left unsolved, or -1 once the root has its cut.
+    """
+    for stage in range(last, -1, -1):
+        first, solved = lattice.first_outcome[stage], True
+        for outcome in lattice.tour[first : lattice.first_outcome[stage + 1]]:
+            node = lattice.node[first + outcome]
+            cost = solve_outcome(tableau, stages, cuts, bases, stage, node, outcome, trial.state[stage])
+            trial.cost[outcome] = cost + lattice.fixed_cost[first + outcome]
+            if np.isnan(cost):
+                solved = False
+            else:
+                state_slopes(tableau, stages, trial.slopes[outcome])
+        close_node(tableau, bases)
+        if not solved:
+            return stage
+        make_cuts(lattice, stages, cuts, trial, stage, tableau.size[OWN_CUT])
+    return -1
+
+
+@kernel
+def make_cuts(lattice: Lattice, stages: Stages, cuts: Cuts, trial: Trial, stage: int, number: int) -> None:
+    """future >= sum over outcomes of weight * (cost + slopes @ (state - trial state))
+
+    A node gets no cut while the cost of one of its outcomes is infinite, or is no bound yet.
+    """
+    states = stages.states[stage]
+    for node in range(lattice.first_node[stage], lattice.first_node[stage + 1]):
+        if not _all_bounded(lattice, cuts, trial, stage, node, number):
+            continue
+        if lattice.cvar_weight > 0:
+            _reweight(lattice, trial, node)
+        cut = cuts.known[node, number]
+        cut[0], cut[1] = 0.0, -1.0
+        for edge in range(lattice.first_edge[node], lattice.first_edge[node + 1]):
+            outcome, weight = lattice.edge_outcome[edge], trial.edge_weight[edge] / FUTURE_PRICE
+            cut[0] += weight * trial.cost[outcome]
+            for state in range(states):
+                cut[2 + state] += weight * trial.slopes[outcome, state]
+        for state in range(states):
+            cut[0] -= cut[2 + state] * trial.state[stage, state]
+
+
+@inlined
+def _all_bounded(lattice: Lattice, cuts: Cuts, trial: Trial, stage: int, node: int, own_cut: int) -> bool:
+    is_last = stage == len(trial.path) - 1
+    for edge in range(lattice.first_edge[node], lattice.first_edge[node + 1]):
+        outcome = lattice.edge_outcome[edge]
+        child = lattice.node[lattice.first_outcome[stage] + outcome]
+        if trial.cost[outcome] == np.inf or not (is_last or future_is_bounded(cuts, child, own_cut)):
+            return False
+    return True
+
+
+@routine
+def _reweight(lattice: Lattice, trial: Trial, node: int) -> None:
+    """Mean-CVaR: the costliest outcomes fill the tail, and share the CVaR's weight."""
+    first, end, order = lattice.first_edge[node], lattice.first_edge[node + 1], trial.order
+    for edge in range(first, end):
+        place, cost = edge - first, trial.cost[lattice.edge_outcome[edge]]
+        while place > 0 and trial.cost[lattice.edge_outcome[order[place - 1]]] < cost:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = edge
+    left = 1.0
+    for edge in order[: end - first]:
+        probability = lattice.edge_probability[edge]
+        share = min(left, probability / lattice.tail_probability)
+        trial.edge_weight[edge] = (1 - lattice.cvar_weight) * probability + lattice.cvar_weight * share
+        left -= share
+
+
+class Walk(NamedTuple):
+    """Paths being simulated, a row each."""
+
+    paths: Ints
+    state: Floats
+    x: Floats
+    duals: Floats
+    first_row: Ints
+
+
+@kernel
+def simulate_stage(
+    lattice: Lattice,
+    stages: Stages,
+    members: Members,
+    cuts: Cuts,
+    bases: Bases,
+    tableau: Tableau,
+    walk: Walk,
+    stage: int,
+    which: Ints,
+) -> int:
+    """Takes the listed paths through a stage, and returns how many it got through."""
+    for done, path in enumerate(which):
+        outcome = walk.paths[path, stage]
+        node = lattice.node[lattice.first_outcome[stage] + outcome]
+        if np.isnan(solve_outcome(tableau, stages, cuts, bases, stage, node, outcome, walk.state[path])):
+            return done
+        columns, rows = tableau.size[COLUMNS], tableau.size[FIXED_ROWS]
+        for variable in range(1, columns + rows):
+            part(members, tableau.function[variable], tableau.value[variable], walk.x[path])
+        for row in range(rows):
+            walk.duals[path, walk.first_row[stage] + row] = -tableau.dual[columns + row]
+    close_node(tableau, bases)
+    return len(which)
+
+
+@inlined
+def _hand_on(tableau: Tableau, stages: Stages, stage: int, state: Floats) -> None:
+    functions = stages.functions
+    for number in range(stages.states[stage + 1]):
+        function = tableau.function[1 + number]
+        low, high = functions.point[functions.first[function]], functions.point[functions.last[function]]
+        state[number] = min(max(tableau.value[1 + number], low), high)
