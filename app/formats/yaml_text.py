@@ -68,8 +68,15 @@ def _syntax_fault(error: yaml.MarkedYAMLError, text: str) -> Fault:
     problem = f"{error.context}, {error.problem}" if error.context else str(error.problem)
     if error.context_mark and mark and error.context_mark.line != mark.line:
         problem += f" (it began on line {error.context_mark.line + 1})"
-    if mark and re.match(r" *\t", f"{text}\n".split("\n")[mark.line :][0]):
+    lines = text.split("\n")[: mark.line + 1] if mark else [""]
+    if re.match(r" *\t", lines[-1]):
         problem = "indent with spaces, not tabs"
+    elif any("\xa0" in line for line in lines[-2:]):
+        problem += "; this line or the one before has a no-break space"
+    elif mark and "cannot start any token" in problem:
+        problem = (
+            f"a value cannot start with {lines[-1][mark.column : mark.column + 1]} unless it is in quotes"
+        )
     return _fault(mark, f"not valid YAML: {printable(problem)}")
 
 

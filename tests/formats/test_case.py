@@ -14,7 +14,8 @@ from app.model.faults import InvalidInputError
 from tests.support.faulty_cases import UNCERTAINTIES, changed, faults, sound_case
 
 AWKWARD_NAMES = [
-    *"no NO on y 1 007 1e6 1.0 +.5 0x1F 1:30 1_0 null ~ true .NaN -.iNf << = 2030-01-01 *a &a !a #a".split(),
+    *("no", "NO", "on", "y", "1", "007", "1e6", "1.0", "+.5", "0x1F", "1:30", "1_0", "null", "~", "true"),
+    *(".NaN", "-.iNf", "<<", "=", "2030-01-01", "*a", "&a", "!a", "#a"),
     *(
         " a ",
         "a: b",
@@ -139,6 +140,8 @@ BAD_TEXTS = [
     (b"a:\n  1: x\n  '1': y", "a.1: line 3, column 3: is given more than once, first on line 2"),
     (b"a: [1\nb: 2", "line 2, column 2: not valid YAML"),
     (b"a:\n\tb: 1", "line 2, column 1: not valid YAML: indent with spaces"),
+    ("a:\xa01\nb: 2".encode(), "has a no-break space"),
+    (b"a: @b", "line 1, column 4: not valid YAML: a value cannot start with @"),
     (b"a: 1\n---\na: 2", "single document"),
     (b"a: \x01", r"line 1, column 4: YAML cannot hold the character \x01"),
     (b"a: !!python/name:os.getcwd", "not supported"),

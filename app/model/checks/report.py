@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from unicodedata import normalize
 
 from app.model.checks.wording import LONGEST_TEXT, printable, shown
 from app.model.faults import Fault, field_path
@@ -31,6 +32,10 @@ class _Repeats:
 
 def spelled(path: Path) -> str:
     return field_path(*(printable(part) if isinstance(part, str) else part for part in path))
+
+
+def _folded(name: str) -> str:
+    return normalize("NFKC", name).strip().casefold()
 
 
 class Report:
@@ -63,9 +68,9 @@ class Report:
         if cost > self._budget or len(word) > LONGEST_TEXT:
             return None
         self._budget -= cost
-        folded = {choice.casefold(): choice for choice in choices}
-        word = word.strip().casefold()
-        matches = get_close_matches(word, folded, n=1, cutoff=0.7)
+        folded = {_folded(choice): choice for choice in choices}
+        word = _folded(word)
+        matches = get_close_matches(word, folded, n=1, cutoff=0.75)
         matches = matches or [choice for choice in folded if choice.startswith(f"{word}_")]  # no unit
         return folded[matches[0]] if matches else None
 
@@ -98,6 +103,8 @@ class Spot:
         if meant is not None:
             self.report.mentioned.add(meant)
             hint = f"; did you mean {shown(meant)}?"
+            if normalize("NFC", meant) == normalize("NFC", name):
+                hint += " They look alike, but their accents are encoded differently"
         elif not hint and 0 < len(choices) <= 6:
             hint = f"; the choices are {', '.join(map(shown, choices))}"
         self.fault(f"there is no {noun} called {shown(name)}{hint}", f"unknown {noun}")

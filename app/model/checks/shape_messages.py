@@ -44,6 +44,8 @@ def explain(error: ErrorDetails) -> str:
     kind, context, value = error["type"], error.get("ctx", {}), error["input"]
     if kind in _SIZES:
         return _SIZES[kind].format(**context)
+    if kind == "int_type" and isinstance(value, float):  # `shown` would hide the point of 4.0
+        return f"{_REQUIREMENTS[kind]}, but is {value}"
     requirement = _REQUIREMENTS[kind].format(**context) if kind in _REQUIREMENTS else error["msg"]
     return f"{requirement}, but is {shown(value)}{_hint(kind, value)}"
 

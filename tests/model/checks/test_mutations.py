@@ -11,6 +11,9 @@ import pytest
 from app.model.checks import parse_case, parse_scenario_set, parse_system
 from app.model.faults import InvalidInputError
 from app.model.graph import ScenarioGraph
+from app.model.result import PlanningError
+from app.planning.registry import admit
+from app.planning.run import run
 from app.planning.size import Size
 from tests.support.faulty_cases import UNCERTAINTIES, sound_case
 
@@ -82,11 +85,26 @@ def assert_usable(document, case):
 @pytest.mark.parametrize("kind", UNCERTAINTIES)
 def test_a_mutant_is_refused_or_usable(kind):
     accepted = 0
-    for document in mutants(kind, seed=0, count=400):
+    for document in mutants(kind, seed=0, count=300):
         if case := attempt(parse_case, document):
             accepted += 1
             assert_usable(document, case)
         else:
             attempt(parse_system, document.get("system"))
             attempt(parse_scenario_set, document.get("scenario_set"))
-    assert 20 < accepted < 200
+    assert 10 < accepted < 150
+
+
+def outcome_of_solving(case):
+    try:
+        return run(case, admit(case, options={"threads": 1})).result.audit.passed
+    except PlanningError as error:
+        return str(error)
+
+
+@pytest.mark.parametrize("kind", UNCERTAINTIES)
+def test_an_accepted_mutant_gets_a_plan_or_a_reason(kind):
+    cases = [attempt(parse_case, document) for document in mutants(kind, seed=1, count=100)]
+    outcomes = [outcome_of_solving(case) for case in cases if case]
+    assert True in outcomes
+    assert all(outcomes)

@@ -113,6 +113,16 @@ def test_a_curve_of_one_unreadable_point():
     assert_only_fault(document, "system.thermal_units.coal.cost_curve[0]", "must be a set of fields")
 
 
+def test_a_count_with_a_decimal_point_is_shown_with_it():
+    document = changed({"horizon.steps.0.count": 2.0})
+    assert_only_fault(document, "scenario_set.horizon.steps[0].count", "but is 2.0")
+
+
+def test_names_that_differ_only_in_the_encoding_of_an_accent_are_explained():
+    document = changed({"zones.\u00e5s": {}, "pumps.lift.zone": "a\u030as"})
+    assert_only_fault(document, "system.pumps.lift.zone", "accents are encoded differently")
+
+
 def test_a_newer_format_is_not_judged_by_these_rules():
     assert_only_fault(changed({"format_version": 2, "system.contracts": {}}), "format_version", "a newer one")
 
