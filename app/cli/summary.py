@@ -112,7 +112,7 @@ def _print_decisions(console: Console, result: Result) -> None:
             console, [["Even the first decisions depend on the outcome. The result's tables give them."]]
         )
     tables = [rows for kind, assets in kinds.items() if (rows := _decisions(kind, assets))]
-    width = min(max((len(row[0]) for rows in tables for row in rows), default=0), console.width // 3)
+    width = min(max((len(row[0]) for rows in tables for row in rows), default=0), console.width // 2)
     for (heading, *labels), *rows in tables:
         print_table(console, [[heading.ljust(width), *labels], *rows], numbers=range(1, len(labels) + 1))
 

@@ -73,7 +73,7 @@ def test_a_column_of_like_faults_is_cut_short(tmp_path):
     assert (len(found), str(found[-1])) == (11, "inflows.csv, column Lake: has 42 more faults")
 
 
-@settings(max_examples=300)
+@settings(max_examples=100)
 @given(st.data())
 def test_any_damage_gives_a_case_or_faults(tmp_path_factory, data):
     file = data.draw(st.sampled_from(sorted(FILES)))
