@@ -89,7 +89,7 @@ def hydro_thermal(branches, zones=4, plants=24, risk=False, money=1.0, seed=0):
     if not risk:
         return LinearProgram(np.kron(reach, cost), lower, upper, sparse.csr_array(matrix), targets, targets)
 
-    # Three more columns a node: its cost from here on, its children's value at risk, its excess over its parent's.
+    # Three more columns a node: its cost from here on, its threshold, and its excess over its parent's.
     mean = link.T @ sparse.diags_array(chance)
     has_children = sparse.diags_array(mean.sum(axis=1))
     blocks = [

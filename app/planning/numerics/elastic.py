@@ -15,7 +15,7 @@ class Elastic:
     """The original columns and rows come first, in order. A soft column bound has become a row."""
 
     def misses(self, x: Floats) -> tuple[Floats, Floats, Floats]:
-        """How far each row lies outside its bounds (negative below them), and each column below and above its."""
+        """How far each row is outside its bounds (negative if below), and each column below and above."""
         original = self.original
         x = x[: original.cost.size]
         activity = original.matrix @ x
@@ -26,7 +26,7 @@ class Elastic:
 def elastic(
     program: LinearProgram, row_weights: Floats, lower_weights: Floats, upper_weights: Floats
 ) -> Elastic:
-    """Drops the costs, and lets each row and bound be missed at its weight per unit; `np.inf` keeps it hard."""
+    """Drops the costs, and lets each row and bound be missed at its weight per unit (`np.inf`: never)."""
     columns = program.cost.size
     soft_lower = np.isfinite(lower_weights) & np.isfinite(program.lower)
     soft_upper = np.isfinite(upper_weights) & np.isfinite(program.upper)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.planning.numerics.program import Floats, LinearProgram
+from app.planning.numerics.scaling import TYPICAL_QUANTITY
 
 FEASIBILITY = 1e-7
 """The share of a row's size, or of a reduced cost's, by which it may be wrong."""
@@ -26,22 +27,22 @@ def certify(program: LinearProgram, x: Floats, duals: Floats, row_floor: Floats)
 
     A row whose terms are all small is measured against its `row_floor`.
     """
-    if x.size != program.cost.size or not (np.isfinite(x).all() and np.isfinite(duals).all()):
+    if (duals.size, x.size) != program.matrix.shape or not (
+        np.isfinite(x).all() and np.isfinite(duals).all()
+    ):
         return None
-    matrix, magnitudes = program.matrix, abs(program.matrix)
     duals = np.where(np.isinf(np.where(duals > 0, program.row_lower, program.row_upper)), 0.0, duals)
-    prices = np.append(program.cost - matrix.T @ duals, duals)
-    noise = FEASIBILITY * (1 + np.append(np.abs(program.cost) + magnitudes.T @ np.abs(duals), 0 * duals))
-    lower, upper = np.append(program.lower, program.row_lower), np.append(program.upper, program.row_upper)
-
     x = np.clip(x, program.lower, program.upper)
     allowed = FEASIBILITY * np.maximum(row_floor, _largest_terms(program, x))
     for point in (_snapped(program, x, allowed / 10), x):
-        objective = float((program.cost * point).sum())
-        bound = dual_bound(prices, np.append(point, matrix @ point), lower, upper, noise)
-        turnover = float(np.abs(program.cost * point).sum())
-        if (_misses(program, point) <= allowed).all() and gap_is_closed(objective, bound, turnover):
-            return Optimum(point, duals, objective, min(bound, objective))
+        if not (_misses(program, point) <= allowed).all():
+            continue
+        terms = program.cost * point
+        # When nothing scarce is used, zero duals are exact and an interior point's are only close.
+        for proof in (duals, np.zeros_like(duals)):
+            objective, bound = float(terms.sum()), _bound(program, point, proof)
+            if gap_is_closed(objective, bound, _least_objective(program, terms)):
+                return Optimum(point, proof, objective, min(bound, objective))
     return None
 
 
@@ -57,9 +58,26 @@ def dual_bound(prices: Floats, values: Floats, lower: Floats, upper: Floats, noi
     return float((prices * np.where(excused, values - np.copysign(sizes, prices), sides)).sum())
 
 
-def gap_is_closed(objective: float, bound: float, turnover: float = 0.0) -> bool:
-    """`turnover` is the sum of the objective's terms without their signs, which limits its precision."""
-    return abs(objective - bound) <= GAP * max(abs(objective), 1e-4 * turnover, 1.0)
+def gap_is_closed(objective: float, bound: float, least_objective: float = 1.0) -> bool:
+    return abs(objective - bound) <= GAP * max(abs(objective), least_objective)
+
+
+def _least_objective(program: LinearProgram, terms: Floats) -> float:
+    """What stands in for an objective that is zero, or whose terms cancel."""
+    cheapest = TYPICAL_QUANTITY * np.abs(program.cost[program.cost != 0]).min(initial=np.inf)
+    return float(max(np.clip(cheapest, 1e-3, 1), 1e-4 * np.abs(terms).sum()))
+
+
+def _bound(program: LinearProgram, x: Floats, duals: Floats) -> float:
+    matrix = program.matrix
+    sizes = np.abs(program.cost) + abs(matrix).T @ np.abs(duals)
+    return dual_bound(
+        prices=np.append(program.cost - matrix.T @ duals, duals),
+        values=np.append(x, matrix @ x),
+        lower=np.append(program.lower, program.row_lower),
+        upper=np.append(program.upper, program.row_upper),
+        noise=FEASIBILITY * (1 + np.append(sizes, np.zeros_like(duals))),
+    )
 
 
 def _misses(program: LinearProgram, x: Floats) -> Floats:

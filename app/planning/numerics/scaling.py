@@ -14,6 +14,8 @@ TYPICAL_COST = 16.0
 
 _MAX_PASSES = 30
 _SETTLED = 0.1  # in powers of two
+_ANCHOR = 0.25  # the weight of a row's right-hand side, against 1 for all its entries
+_ANCHOR_REACH = 20  # powers of two from the usual right-hand side; further out it is a freak
 _NEGLIGIBLE = 36  # powers of two below the largest entry of both its row and its column
 
 
@@ -30,7 +32,7 @@ class Scaling:
 
     @classmethod
     def of(cls, program: LinearProgram) -> Self:
-        return cls._levelled(program, *_equilibrate(program.matrix))
+        return cls._levelled(program, *_equilibrate(program))
 
     @classmethod
     def uniform(cls, program: LinearProgram) -> Self:
@@ -40,12 +42,10 @@ class Scaling:
 
     @classmethod
     def _levelled(cls, program: LinearProgram, row: Floats, column: Floats) -> Self:
-        lower = np.concatenate([program.row_lower * row, program.lower / column])
-        upper = np.concatenate([program.row_upper * row, program.upper / column])
-        level = _factor(_typical_quantity(lower, upper), TYPICAL_QUANTITY)
+        level = _factor(_typical_quantity(program, row, column), TYPICAL_QUANTITY)
         row, column = row * level, column / level
         costs = np.abs(program.cost * column)[program.lower != program.upper]
-        return cls(row, column, _factor(_quantile(costs, 0.5), TYPICAL_COST))
+        return cls(row, column, _factor(_typical_cost(costs), TYPICAL_COST))
 
     def apply(self, program: LinearProgram) -> LinearProgram:
         matrix = program.matrix
@@ -60,8 +60,13 @@ class Scaling:
         )
 
 
-def _equilibrate(matrix: sparse.csr_array) -> tuple[Floats, Floats]:
-    """Brings the geometric mean of each row and column to one, in turns (Curtis and Reid's least squares)."""
+def _equilibrate(program: LinearProgram) -> tuple[Floats, Floats]:
+    """Brings the geometric mean of each row and column to one, in turns (Curtis and Reid's least squares).
+
+    Right-hand sides then pull lightly towards one level. Without that, probabilities in the matrix make
+    the units drift apart from one stage of a tree to the next.
+    """
+    matrix = program.matrix
     counted, logs = _significant(matrix)
     pattern = sparse.csr_array((counted, matrix.indices, matrix.indptr), matrix.shape)
     weighted = sparse.csr_array((logs * counted, matrix.indices, matrix.indptr), matrix.shape)
@@ -76,15 +81,30 @@ def _equilibrate(matrix: sparse.csr_array) -> tuple[Floats, Floats]:
 
     core = pattern[:, np.flatnonzero(shared)]
     transposed, core_count, core_sum = core.T, column_count[shared > 0], column_sum[shared > 0]
-    row = -row_sum / row_count
-    for _ in range(_MAX_PASSES):
-        column = -(core_sum + transposed @ row) / core_count
-        row, before = -(row_sum + core @ column) / row_count, row
-        if np.abs(row - before).max(initial=0) < _SETTLED:
-            break
-    row = np.rint(row)
+
+    def settle(row: Floats, sums: Floats, counts: Floats) -> Floats:
+        for _ in range(_MAX_PASSES):
+            column = -(core_sum + transposed @ row) / core_count
+            row, before = -(sums + core @ column) / counts, row
+            if np.abs(row - before).max(initial=0) < _SETTLED:
+                break
+        return row
+
+    row = settle(-row_sum / row_count, row_sum, row_count)
+    anchored, wanted = _anchors(program, row)
+    weight = _ANCHOR * row_count * anchored
+    row = np.rint(settle(row, row_sum - weight * wanted, row_count + weight))
     column = -(column_sum + pattern.T @ row) / np.maximum(column_count, 1)
     return np.exp2(row), np.exp2(np.rint(column))
+
+
+def _anchors(program: LinearProgram, row: Floats) -> tuple[Floats, Floats]:
+    """By row: 1 if it has a right-hand side to go by, and the exponent that would make it the usual one."""
+    forced = np.maximum(program.row_lower, -program.row_upper)
+    anchored = (forced > 0) & (forced < np.inf)
+    usual = _quantile(forced * np.exp2(row), 0.5) or 1.0
+    wanted = np.log2(usual) - np.log2(np.where(anchored, forced, 1))
+    return (anchored & (np.abs(wanted - row) < _ANCHOR_REACH)).astype(float), wanted
 
 
 def _significant(matrix: sparse.csr_array) -> tuple[Floats, Floats]:
@@ -100,9 +120,25 @@ def _significant(matrix: sparse.csr_array) -> tuple[Floats, Floats]:
     return counted.astype(float), logs
 
 
-def _typical_quantity(lower: Floats, upper: Floats) -> float | None:
+def _typical_quantity(program: LinearProgram, row: Floats, column: Floats) -> float | None:
     """A bound that rules out zero, such as a demand, cannot be a stand-in for "unlimited", so those lead."""
-    return _quantile(np.maximum(lower, -upper), 0.5) or _quantile(np.abs(np.append(lower, upper)), 0.25)
+    rows = np.array([program.row_lower, -program.row_upper]) * row
+    if demand := _quantile(rows.max(axis=0), 0.5):
+        return demand
+    columns = np.array([program.lower, -program.upper]) / column
+    return _quantile(columns.max(axis=0), 0.5) or _quantile(np.abs(np.append(rows, columns)), 0.25)
+
+
+def _typical_cost(costs: Floats) -> float | None:
+    """The median, unless most costs are penalties or tie-breakers.
+
+    The smallest costs must then stay clear of the tolerance, and the largest of 1e10, where HiGHS gives up.
+    """
+    median, small = _quantile(costs, 0.5), _quantile(costs, 0.01)
+    if median is None or small is None:
+        return None
+    typical = min(median, small * 2**16)
+    return float(np.clip(costs.max() / 2**22, typical, typical * 2**12))
 
 
 def _quantile(values: Floats, share: float) -> float | None:

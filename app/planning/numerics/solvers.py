@@ -1,12 +1,12 @@
 """Solves a linear program: scale, ask one solver after another, and accept only what checks out."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
 
 from app.planning.numerics.backends import Claim, process
+from app.planning.numerics.choice import suited_to
 from app.planning.numerics.diagnosis import diagnose
 from app.planning.numerics.optimality import certify
 from app.planning.numerics.program import NO_LIMITS, Limits, LinearProgram, Solution, Stop
@@ -15,15 +15,13 @@ from app.planning.numerics.tidy import has_impossible_bounds, tidy
 
 Solver = Literal["auto", "highs", "piqp", "ortools"]
 
-_SIMPLEX_ROWS = 5_000
-_SIMPLEX_ENTRIES = 200_000
-
 
 @dataclass(frozen=True)
 class _Attempt:
     solver: str
-    careful: bool
-    scaling: Scaling
+    careful: bool = False
+    """Tighter tolerances and fewer short cuts."""
+    equilibrated: bool = True
 
 
 def solve(program: LinearProgram, solver: Solver = "auto", limits: Limits = NO_LIMITS) -> Solution:
@@ -32,49 +30,53 @@ def solve(program: LinearProgram, solver: Solver = "auto", limits: Limits = NO_L
         raise ValueError(f"Unknown solver {solver!r}: choose from {', '.join(get_args(Solver))}")
     stop = limits.start()
     program = tidy(program)
-    first = _suited_to(program) if solver == "auto" else solver
+    suited = suited_to(program)
+    first = suited if solver == "auto" else solver
     if has_impossible_bounds(program):
         return Solution.without_optimum("infeasible", program, first)
-    return _climb(program, first, stop, in_doubt=True)
+    return _climb(program, _ladder(first, suited), stop, in_doubt=True)
 
 
-def _suited_to(program: LinearProgram) -> str:
-    """A vertex is the tidier answer, so the simplex method gets whatever it finishes quickly."""
-    small = program.matrix.shape[0] <= _SIMPLEX_ROWS and program.matrix.nnz <= _SIMPLEX_ENTRIES
-    return "highs" if small else "piqp"
+def _ladder(first: str, suited: str) -> list[_Attempt]:
+    return [
+        _Attempt(solver, careful, equilibrated)
+        for solver in dict.fromkeys([first, suited, "highs", "piqp", "ortools"])
+        for careful, equilibrated in ((False, True), (True, True), (False, False))
+    ]
 
 
-def _ladder(program: LinearProgram, first: str) -> Iterator[_Attempt]:
-    order = dict.fromkeys([first, _suited_to(program), "highs", "piqp"])
-    scaling = Scaling.of(program)
-    for solver in order:
-        yield _Attempt(solver, False, scaling)
-        yield _Attempt(solver, True, scaling)
-    uniform = Scaling.uniform(program)
-    yield _Attempt(_suited_to(program), True, uniform)
-    if first != "ortools":
-        yield _Attempt("ortools", False, scaling)
-    yield _Attempt("ortools", True, uniform)
-
-
-def _climb(program: LinearProgram, first: str, stop: Stop, in_doubt: bool) -> Solution:
+def _climb(program: LinearProgram, ladder: list[_Attempt], stop: Stop, in_doubt: bool) -> Solution:
     """`in_doubt` is whether the program might have no optimum."""
-    for retries, attempt in enumerate(_ladder(program, first)):
-        scaling, solver = attempt.scaling, attempt.solver
-        scaled = scaling.apply(program)
-        claim = _ask(attempt, scaled, stop)
+    scaling = Scaling.of(program)
+    scaled = scaling.apply(program)
+    row_floor = np.clip(scaling.row, 1e-4, 1)  # small rows must hold in scaled units and in the caller's
+    for retries, attempt in enumerate(ladder):
+        if attempt.equilibrated:
+            claim = _ask(attempt, scaled, stop)
+        else:
+            claim = _ask_as_given(attempt, program, scaling, stop)
         if claim.status == "interrupted":
-            return Solution.without_optimum("interrupted", program, solver, retries)
-        # Small rows must hold both in scaled units and in the caller's.
-        if optimum := certify(scaled, claim.x, claim.duals, np.clip(scaling.row, 1e-4, 1)):
-            x, duals = optimum.x * scaling.column + 0.0, optimum.duals * scaling.row / scaling.cost + 0.0
-            objective, bound = optimum.objective / scaling.cost, optimum.bound / scaling.cost
-            return Solution("optimal", x, duals, objective, bound, solver, retries)
+            return Solution.without_optimum("interrupted", program, attempt.solver, retries)
+        if found := certify(scaled, claim.x, claim.duals, row_floor):
+            # Adding zero clears negative zeros.
+            x, duals = found.x * scaling.column + 0.0, found.duals * scaling.row / scaling.cost + 0.0
+            objective, bound = found.objective / scaling.cost, found.bound / scaling.cost
+            return Solution("optimal", x, duals, objective, bound, attempt.solver, retries)
         if in_doubt and (claim.status != "optimal" or attempt.careful):
             in_doubt = False
-            if verdict := diagnose(scaled, lambda test: _climb(tidy(test), first, stop, in_doubt=False)):
-                return Solution.without_optimum(verdict, program, solver, retries)
-    return Solution.without_optimum("failed", program, solver, retries)
+            if verdict := diagnose(scaled, lambda test: _climb(tidy(test), ladder, stop, in_doubt=False)):
+                return Solution.without_optimum(verdict, program, attempt.solver, retries)
+    return Solution.without_optimum("failed", program, attempt.solver, retries)
+
+
+def _ask_as_given(attempt: _Attempt, program: LinearProgram, scaling: Scaling, stop: Stop) -> Claim:
+    """Solves with the caller's matrix, but answers in the units of `scaling`, where the check is fair."""
+    plain = Scaling.uniform(program)
+    claim = _ask(attempt, plain.apply(program), stop)
+    if not claim.x.size:
+        return claim
+    duals = claim.duals * (plain.row / scaling.row) * (scaling.cost / plain.cost)
+    return Claim(claim.status, claim.x * (plain.column / scaling.column), duals)
 
 
 def _ask(attempt: _Attempt, scaled: LinearProgram, stop: Stop) -> Claim:

@@ -1,6 +1,7 @@
 """A linear program that is changed a little and solved again, many times."""
 
 from dataclasses import replace
+from typing import Any
 
 import highspy
 import numpy as np
@@ -73,7 +74,7 @@ class WarmProgram:
         return replace(solution, retries=solution.retries + 2)
 
     def _load(self) -> None:
-        self._model = highs.load(tidy(self.program))
+        self._model: Any = highs.load(tidy(self.program))  # highspy's stubs lack some of its methods
         self._model.setOptionValue("presolve", "off")
         self._model.setOptionValue("simplex_iteration_limit", _UNWATCHED_PIVOTS)
         self._in_step = (self._model.getNumRow(), self._model.getNumCol()) == self._matrix.shape

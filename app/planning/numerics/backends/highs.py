@@ -4,6 +4,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from highspy._core import _Highs
 from scipy import sparse
 
 from app.planning.numerics.backends import Claim
@@ -33,9 +34,9 @@ def run(program: LinearProgram, careful: bool, stop: Stop) -> Claim:
     return claim(model)
 
 
-def load(program: LinearProgram) -> highspy._Highs:
+def load(program: LinearProgram) -> _Highs:
     # The plain class, as the friendly one refers to itself and so keeps its memory until a collection.
-    model = highspy._Highs()
+    model = _Highs()
     model.setOptionValue("output_flag", False)
     model.setOptionValue("threads", 1)
     model.setOptionValue("solver", "simplex")
@@ -68,14 +69,14 @@ def pivot_limit(matrix: sparse.csr_array) -> int:
     return min(10_000 + 100 * int(sum(matrix.shape)), 2**31 - 1)
 
 
-def pivot(model: highspy._Highs) -> None:
+def pivot(model: _Highs) -> None:
     if model.run() == highspy.HighsStatus.kError and model.getModelStatus().name == "kNotset":
         # HiGHS refuses to run if other code gave this thread a pool of another size. Simplex uses no pool.
         model.setOptionValue("threads", 0)
         model.run()
 
 
-def pivot_until(model: highspy._Highs, stop: Stop) -> None:
+def pivot_until(model: _Highs, stop: Stop) -> None:
     def ask(kind: Any, message: str, progress: Any, reply: Any, data: Any) -> None:
         reply.user_interrupt = bool(stop())
 
@@ -87,7 +88,7 @@ def pivot_until(model: highspy._Highs, stop: Stop) -> None:
         model.stopCallback(_EACH_PIVOT)
 
 
-def claim(model: highspy._Highs) -> Claim:
+def claim(model: _Highs) -> Claim:
     status = _STATUSES.get(model.getModelStatus(), "failed")
     if status != "optimal":
         return Claim(status)

@@ -13,7 +13,8 @@ _STATUSES: dict[object, Status] = {
     piqp.PIQP_PRIMAL_INFEASIBLE: "infeasible",
     piqp.PIQP_DUAL_INFEASIBLE: "unbounded",
 }
-_FAR = 1e4
+_UNIT = 16 * TYPICAL_QUANTITY  # PIQP converges best when most values lie below one
+_FAR = 1e3
 
 
 def runs_in_process(program: LinearProgram) -> bool:
@@ -27,12 +28,10 @@ def run(program: LinearProgram, careful: bool, stop: Stop) -> Claim:
     x = np.where(moving, 0.0, program.lower)
     fixed_part = program.matrix @ x
     matrix = program.matrix[:, moving]
-    targets = (program.row_lower - fixed_part) / TYPICAL_QUANTITY
-    reach = np.inf if careful else _FAR
-    row_lower, row_upper = _within(reach, targets, (program.row_upper - fixed_part) / TYPICAL_QUANTITY)
-    lower, upper = _within(
-        reach, program.lower[moving] / TYPICAL_QUANTITY, program.upper[moving] / TYPICAL_QUANTITY
-    )
+    targets = (program.row_lower - fixed_part) / _UNIT
+    reach = np.inf if careful else _reach(program)
+    row_lower, row_upper = _within(reach, targets, (program.row_upper - fixed_part) / _UNIT)
+    lower, upper = _within(reach, program.lower[moving] / _UNIT, program.upper[moving] / _UNIT)
     used = (np.diff(matrix.indptr) > 0) & (np.isfinite(row_lower) | np.isfinite(row_upper))
     equal, ranged = used & (row_lower == row_upper), used & (row_lower != row_upper)
 
@@ -50,11 +49,17 @@ def run(program: LinearProgram, careful: bool, stop: Stop) -> Claim:
     )
     status = _STATUSES.get(solver.solve(), "failed")
     result = solver.result
-    x[moving] = result.x * TYPICAL_QUANTITY
+    x[moving] = result.x * _UNIT
     duals = np.zeros(used.size)
     duals[equal] = -result.y
     duals[ranged] = result.z_l - result.z_u
     return Claim(status, x, duals * TYPICAL_COST)
+
+
+def _reach(program: LinearProgram) -> float:
+    """Far beyond anything that the program forces a row or a column to be."""
+    forced = np.concatenate([program.lower, -program.upper, program.row_lower, -program.row_upper])
+    return _FAR * max(TYPICAL_QUANTITY, float(forced.max())) / _UNIT
 
 
 def _within(reach: float, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
@@ -71,10 +76,15 @@ def _within(reach: float, lower: Floats, upper: Floats) -> tuple[Floats, Floats]
 def _solver(careful: bool) -> piqp.SparseSolver:
     solver = piqp.SparseSolver()
     settings = solver.settings
-    settings.eps_abs = 1e-11 if careful else 1e-9
-    settings.eps_rel = 1e-13 if careful else 1e-12
-    settings.eps_duality_gap_abs = 1e-10
+    settings.eps_abs = 1e-12 if careful else 1e-10
+    settings.eps_rel = 1e-13 if careful else 1e-11
+    settings.eps_duality_gap_abs = 1e-12
     settings.eps_duality_gap_rel = 1e-10 if careful else 1e-9
     settings.iterative_refinement_always_enabled = careful
+    settings.max_iter = 500 if careful else 250
+    settings.tau = 0.9 if careful else 0.95  # shorter steps keep the nodes of a large tree centred
+    if not careful:
+        settings.preconditioner_iter = 0
+        settings.reg_lower_limit, settings.reg_finetune_lower_limit = 1e-9, 1e-11
     settings.num_threads = 1
     return solver
