@@ -76,10 +76,15 @@ class SolverProcess:
     def _converse(self) -> None:
         claim = self._claim
         job = {"method": claim.method, "method_reason": claim.method_reason, "options": claim.options}
-        with suppress(EOFError, OSError):  # the process died, and its exit status will say how
+        try:
             self._channel.send("job", claim.case.encode(), **job)
             self._ending = self._read_until_ending()
-            self._finish.set()
+        except (EOFError, OSError):
+            return  # the process died, and its exit status will say how
+        except Exception as error:  # with no reader the solver would block for ever, its lease still renewed
+            message = f"the solver's answer could not be read: {error!r}"
+            self._ending = JobError(kind="solver_crashed", message=message[:2000])
+        self._finish.set()
 
     def _read_until_ending(self) -> Ending:
         chunks: list[Chunk] = []

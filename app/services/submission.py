@@ -50,7 +50,8 @@ def submit(database: Database, document: object) -> Job:
             status="queued",
             method=admission.method.name,
             method_reason=admission.reason,
-            options=admission.options.model_dump(mode="json"),
+            # Only those given: a method may treat an option left out differently from one set to its default.
+            options=admission.options.model_dump(mode="json", exclude_unset=True),
             created_at=now(session),
             **pins,
         )

@@ -39,7 +39,7 @@ class Job(JobState):
     method_reason: str | None
     """Why `auto` chose the method."""
     options: dict[str, Any]
-    """With the defaults filled in."""
+    """As given. The result's also hold the defaults."""
     progress: Progress | None
     cancel_requested: bool
     created_at: datetime

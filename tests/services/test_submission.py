@@ -53,8 +53,8 @@ def test_stored_documents_must_exist_in_that_version_and_fit_together(database):
     assert refused(database, request) == ["system.zones.town.demand_mw"]
 
 
-def test_a_job_records_the_method_chosen_and_all_its_options(database):
+def test_a_job_records_the_method_chosen_and_only_the_options_given(database):
     job = submit(database, {"case": CASE, "options": {"seed": 2**63 - 1}})
     assert (job.status, job.method, job.attempts) == ("queued", "extensive", 0)
     assert "deterministic" in job.method_reason
-    assert (job.options["seed"], job.options["solver"]) == (2**63 - 1, "auto")
+    assert job.options == {"seed": 2**63 - 1}

@@ -1,13 +1,16 @@
 """Jobs through real processes, on SQLite with the embedded broker and on PostgreSQL with Redis."""
 
+import json
+import re
 import signal
 from uuid import UUID
 
 import pytest
 
+from app.examples import example_document
 from app.model.result import Result
 from app.services.broker import Broker
-from tests.support.deployment import alive
+from tests.support.deployment import alive, run_headrace
 from tests.support.jobs import SMALL_COST, eventually, parse_events, small_case
 from tests.support.servers import forget, settings_with
 
@@ -41,16 +44,35 @@ def test_from_submission_to_result_and_tables(service):
     result = Result.model_validate_json(service.client.get(f"{location}/result").text)
     assert (result.objective, result.audit.passed) == (pytest.approx(SMALL_COST), True)
     assert result.schedule["thermal_units"]["gas"]["output_mw"] == pytest.approx([40, 20])
-    assert (result.method_reason, result.options) == (job["method_reason"], job["options"])
+    assert result.method_reason == job["method_reason"]
     assert any(table.rows for table in result.tables.values())
     for name, table in result.tables.items():
         page = service.client.get(f"{location}/tables/{name}").json()
         assert (page["columns"], page["total"], len(page["items"])) == (table.columns, table.rows, table.rows)
 
 
+def test_the_job_examples_of_the_openapi_page_are_solved(service):
+    body = service.client.get("/openapi.json").json()["paths"]["/v1/jobs"]["post"]["requestBody"]
+    examples = body["content"]["application/json"]["examples"].values()
+    exact, trained = (service.submit(**example["value"]) for example in examples)
+    assert history(service, exact)[-1] == history(service, trained)[-1] == "succeeded"
+    assert objective(service, trained) == pytest.approx(objective(service, exact), rel=1e-3)
+
+
+def test_the_result_is_the_one_that_solve_writes(service):
+    case, out = service.folder / "case.json", service.folder / "result.json"
+    case.write_text(json.dumps(example_document("first-plan")))
+    location = service.submit(example_document("first-plan"), method="sddp", options={"stall_iterations": 1})
+    run = run_headrace("solve", case, "--method", "sddp", "--set", "stall_iterations=1", "--out", out)
+    assert (run.returncode, service.finished(location)["status"]) == (0, "succeeded")
+    served, written = service.client.get(f"{location}/result").text, out.read_text().strip()
+    timeless = [re.sub(r'seconds":[\d.e+-]+', "", text) for text in (served, written)]
+    assert timeless[0] == timeless[1]
+
+
 def test_the_api_and_the_worker_load_no_solver(service):
-    service.client.get("/openapi.json").raise_for_status()
-    service.finished(service.submit())
+    if not service.client.get("/v1/jobs").json()["items"]:  # a lazy import shows only after some work
+        service.finished(service.submit())
     for process in service.processes():
         if hasattr(process, "memory_maps"):
             folders = {part for mapped in process.memory_maps() for part in mapped.path.split("/")}
@@ -72,18 +94,11 @@ def test_an_infeasible_case_fails_with_the_rule_and_the_amount(service):
 
 
 def test_cancelling_a_queued_job_and_a_running_one_that_has_a_plan(service):
-    example = service.client.get("/openapi.json").json()["paths"]["/v1/jobs"]["post"]["requestBody"]
-    case = example["content"]["application/json"]["examples"]["first-plan"]["value"]["case"]
+    case = example_document("first-plan")
     case["scenario_set"]["horizon"]["steps"][0]["count"] = 52
     case["scenario_set"]["series"]["demand"] = 170
     case["scenario_set"]["uncertainty"]["stages"] *= 13
-    endless = {
-        "stall_iterations": 10**6,
-        "stall_tolerance": 0,
-        "gap": 0,
-        "simulation_paths": 20,
-        "threads": 1,
-    }
+    endless = {"stall_iterations": 10**6, "simulation_paths": 20, "threads": 1}
     running = service.submit(case, method="sddp", options=endless)
     queued = service.submit()
     eventually(lambda: (service.job(running)["progress"] or {}).get("lower_bound"), seconds=600)
