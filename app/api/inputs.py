@@ -36,5 +36,6 @@ async def with_document(request: Request, use: Callable[[object], Answer]) -> An
     except ClientDisconnect:
         raise HTTPException(400, "the body was cut short") from None
     return await to_thread.run_sync(
-        lambda: use(decode_document(body, "json")), limiter=request.app.state.validation_threads
+        lambda: use(decode_document(body, "json", allow_nan=True)),
+        limiter=request.app.state.validation_threads,
     )

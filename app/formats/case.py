@@ -1,13 +1,11 @@
 """Case files, in JSON or YAML."""
 
 import math
-import os
 import re
-import secrets
-import shutil
 from pathlib import Path
 from typing import Literal
 
+from app.formats.atomic import draft_of
 from app.formats.json_text import dump_json, load_json
 from app.formats.syntax import decode_text
 from app.formats.yaml_text import dump_yaml, load_yaml
@@ -63,26 +61,10 @@ def write_case(case: Case, path: Path) -> None:
     document = case.document()
     text = dump_yaml(document) if _SYNTAXES.get(path.suffix.lower()) == "yaml" else dump_json(document) + "\n"
     try:
-        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
-            path.write_bytes(text.encode())
-        else:
-            _replace(Path(os.path.realpath(path)), text.encode())
+        with draft_of(path) as draft:
+            draft.write_bytes(text.encode())
     except (OSError, ValueError) as error:
         raise _file_error("write", path, error) from None
-
-
-def _replace(path: Path, data: bytes) -> None:
-    draft = path.with_name(f".{secrets.token_hex(8)}.tmp")
-    try:
-        with draft.open("xb") as file:
-            if path.exists():
-                shutil.copymode(path, draft)
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _file_error(verb: str, path: Path, error: Exception) -> InvalidInputError:

@@ -35,8 +35,8 @@ class SddpOptions(Options):
     """An iteration is one forward and one backward pass."""
     stall_iterations: Count = 200
     """Stop once this many iterations have raised the bound by less than `stall_tolerance`."""
-    stall_tolerance: NonNegative = 5e-4
-    """A fraction of the bound."""
+    stall_tolerance: NonNegative | None = None
+    """A fraction of the bound. By default 0.001, or 1e-9 for a case small enough for its gap to be proven."""
     simulation_paths: int = Field(default=1000, strict=True, ge=2, le=100_000)
     """How many sampled paths estimate the cost. A case with few scenarios is run on all of them."""
     cut_selection: Literal["level-1", "none"] = "level-1"

@@ -47,7 +47,7 @@ class Audit(Output):
 
     passed: bool
     coverage: str
-    """What was replayed: `every node`, `every scenario` or `every simulated path`."""
+    """What was replayed: `every node`, `every scenario solved` or `every simulated path`."""
     scenarios: int
     checks: int
     """How many single comparisons were made."""

@@ -46,9 +46,7 @@ class Expansion:
     def of(cls, staircase: Staircase, tree: ScenarioTree) -> "Expansion":
         columns, rows = Copies.of(staircase.first_column, tree), Copies.of(staircase.first_row, tree)
         copied = staircase.matrix[rows.original]
-        path_through = np.empty(tree.nodes, dtype=np.int64)
-        path_through[tree.node_of] = np.arange(len(tree.paths))[:, np.newaxis]
-        path_of_entry = np.repeat(path_through[rows.node], np.diff(copied.indptr))
+        path_of_entry = np.repeat(tree.path_through[rows.node], np.diff(copied.indptr))
         ancestor = tree.node_of[path_of_entry, staircase.stage_of_column[copied.indices]]
         matrix = sparse.csr_array(
             (copied.data, copied.indices + columns.shift[ancestor], copied.indptr),

@@ -43,6 +43,8 @@ def explain(formulation: Formulation, paths: Ints, limits: Limits) -> PlanningEr
     relaxed = elastic(
         expansion.program, rows.weights("below", "above"), columns.weights("below"), columns.weights("above")
     )
+    floor = relaxed.program.lower[: len(expansion.program.lower)]
+    floor[:] = np.maximum(floor, np.minimum(expansion.program.lower, 0))  # no minimum bends below zero
     # An explanation is worth overrunning a time limit for, but not a cancellation.
     solution = solve(relaxed.program, limits=Limits(cancelled=limits.cancelled))
     if solution.status == "interrupted":
@@ -91,12 +93,12 @@ class _Blame:
 
     def violations(self, misses: Floats, dust: float) -> Iterator[Violation]:
         timeline, stage = self.graph.timeline, self.tree.stage
-        step_of_slot = timeline.step_of_slot
+        step_of_slot, path_through = timeline.step_of_slot, self.tree.path_through
         for index in np.flatnonzero((np.abs(misses) > dust) & (self.rule >= 0)):
             rule, node, slot = self.rules[self.rule[index]], self.node[index], self.slot[index]
             step = step_of_slot[slot]
             has_blocks = rule.is_rate and timeline.first_slot[step + 1] - timeline.first_slot[step] > 1
-            path = self.tree.paths[np.argmax(self.tree.node_of[:, stage[node]] == node)]
+            path = self.tree.paths[path_through[node]]
             yield Violation(
                 asset=rule.asset,
                 rule=str(rule.below if misses[index] < 0 else rule.above),

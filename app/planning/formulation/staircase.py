@@ -50,6 +50,12 @@ class Varying:
         values[varies] = self.by_outcome[outcomes[varies], column[varies]]
         return values
 
+    def extremes(self) -> tuple[Floats, Floats]:
+        """The least and the greatest value of each entry."""
+        least, greatest, varies = self.certain.copy(), self.certain.copy(), self.lookup >= 0
+        least[varies], greatest[varies] = self.by_outcome.min(axis=0), self.by_outcome.max(axis=0)
+        return least, greatest
+
     def scaled(self, factors: Floats) -> "Varying":
         return Varying(self.certain * factors, self.lookup, self.by_outcome * factors[self.lookup >= 0])
 
@@ -82,6 +88,12 @@ class Staircase:
     def stage_of_row(self) -> Ints:
         return np.repeat(np.arange(self.stages), np.diff(self.first_row))
 
+    def columns_of(self, stage: int) -> slice:
+        return slice(*self.first_column[stage : stage + 2])
+
+    def rows_of(self, stage: int) -> slice:
+        return slice(*self.first_row[stage : stage + 2])
+
     def along(self, path: Ints) -> LinearProgram:
         """The program of one scenario, without its fixed cost."""
         columns = np.arange(self.first_column[-1]), path[self.stage_of_column]
@@ -107,6 +119,14 @@ class Staircase:
         certain: Floats = np.einsum("pc,c->p", x, np.where(varies, 0.0, self.cost.certain))
         uncertain: Floats = np.einsum("pc,pc->p", x[:, varies], prices)
         return certain + uncertain + self.fixed_costs(paths)
+
+    def least_costs(self) -> Floats:
+        """By stage: a cost that no outcome can go below, judging by the bounds of the columns alone."""
+        ends = self.lower.extremes()[0], self.upper.extremes()[1]
+        corners = [cost * np.where(cost == 0, 0.0, end) for cost in self.cost.extremes() for end in ends]
+        least = self.fixed_cost.extremes()[0]
+        np.add.at(least, self.stage_of_column, np.min(corners, axis=0))
+        return least
 
     def scaled(self, scaling: Scaling) -> "Staircase":
         matrix = self.matrix.copy()

@@ -32,7 +32,7 @@ def solve(case: Case, options: WaitAndSeeOptions, context: RunContext) -> Answer
     formulation = formulate(case, graph)
     paths, weights, sampled = _scenarios(graph, options)
 
-    evaluation = Evaluation(case, graph, "every scenario", foresight=True)
+    evaluation = Evaluation(case, graph, "every scenario solved", foresight=True)
     solved = retries = 0
     bound_sum = weight_sum = 0.0
     for run, solutions in _solve_all(formulation, paths, options, context):

@@ -1,6 +1,8 @@
 """Paths merged for as long as they agree: the tree on which decisions are taken."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -54,13 +56,24 @@ class ScenarioTree:
         of_parent: Floats = np.append(self.probability, 1.0)[self.parent]
         return self.probability / of_parent
 
-    def risk_adjusted(self, path_costs: Floats, risk: Risk | None) -> float:
-        """The nested risk measure of each path's total cost, folded from the leaves to the root."""
-        value = np.zeros(self.nodes + 1)  # the extra entry is the root, which the parent -1 points at
-        value[self.node_of[:, -1]] = path_costs
+    @property
+    def path_through(self) -> Ints:
+        """For each node, one of the paths that pass through it."""
+        path = np.empty(self.nodes, dtype=np.int64)
+        path[self.node_of] = np.arange(len(self.paths))[:, np.newaxis]
+        return path
+
+    def families(self) -> Iterator[tuple[int, slice, Floats]]:
+        """Each parent with its children and their probabilities, from the leaves back to the root, -1."""
         chance = self.conditional_probability
-        starts = np.flatnonzero(np.diff(self.parent, prepend=-2))
-        for first, end in zip(starts[::-1], np.append(starts[1:], self.nodes)[::-1], strict=True):
-            children = value[first:end]
-            value[self.parent[first]] = reweight(children, chance[first:end], risk) @ children
+        starts = np.flatnonzero(np.diff(self.parent, prepend=-2, append=-2)).tolist()
+        for end, first in pairwise(reversed(starts)):
+            yield int(self.parent[first]), slice(first, end), chance[first:end]
+
+    def risk_adjusted(self, path_costs: Floats, risk: Risk | None) -> float:
+        """The nested risk measure of each path's total cost."""
+        value = np.zeros(self.nodes + 1)  # the extra entry is the root's
+        value[self.node_of[:, -1]] = path_costs
+        for parent, children, chance in self.families():
+            value[parent] = reweight(value[children], chance, risk) @ value[children]
         return float(value[-1])

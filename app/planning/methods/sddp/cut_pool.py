@@ -7,7 +7,7 @@ import numpy as np
 from app.model.arrays import Floats, Ints
 from app.planning.compiling import inlined, kernel
 from app.planning.methods.sddp.lattice import Lattice
-from app.planning.methods.sddp.simplex.arrays import Cuts, Stages
+from app.planning.methods.sddp.simplex.arrays import FUTURE_PRICE, Cuts, Stages
 
 _CLEARLY_HIGHER = 1e-12
 
@@ -50,7 +50,7 @@ class CutPool:
             return
         extra = max(self.capacity // 2, more, 64)
 
-        def longer(array: np.ndarray, axis: int) -> np.ndarray:  # type: ignore[type-arg]
+        def longer(array: np.ndarray, axis: int) -> np.ndarray:
             return np.pad(array, [(0, extra * (each == axis)) for each in range(array.ndim)])
 
         cuts, visits = self.cuts, self.visits
@@ -61,6 +61,14 @@ class CutPool:
         )
         self.cuts.known[:, -extra:, 0] = -np.inf
         self.visits = Visits(*(longer(array, min(1, array.ndim - 1)) for array in visits))
+
+    def start_from(self, floors: Floats) -> None:
+        """Gives each stage's entry nodes a flat first cut, where a floor under the cost to come is known."""
+        self.reserve(1)
+        floor = np.repeat(floors, np.diff(self.lattice.first_node)[:-1]) / FUTURE_PRICE
+        self.cuts.known[: len(floor), 0, 0] = floor
+        self.cuts.known[: len(floor), 0, 1] = np.where(floor > -np.inf, -1.0, 0.0)
+        self.accept([np.zeros_like(self.visits.state[:, 0])])
 
     def accept(self, states: list[Floats]) -> None:
         """Takes in the cuts that the latest passes wrote, given the states that they visited."""

@@ -1,4 +1,4 @@
-"""A stage solved by HiGHS: when it is large, when the compiled simplex is in doubt, or when it is infeasible."""
+"""A stage solved by HiGHS: when it is large or infeasible, or the compiled simplex is in doubt."""
 
 from dataclasses import dataclass
 
@@ -28,6 +28,7 @@ class StageSolution:
     feasible: bool
     value: float
     """The cost; or, if there is no feasible decision, how far the nearest one misses."""
+    future: float
     slopes: Floats
     """Of the value, in the incoming state."""
     x: Floats
@@ -119,6 +120,7 @@ class NodeSolver:
         return StageSolution(
             feasible,
             solution.bound,
+            FUTURE_PRICE * solution.x[len(self.columns)],
             -(self.link.T @ duals),
             x,
             duals,

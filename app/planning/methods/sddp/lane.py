@@ -5,7 +5,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from app.model.arrays import Floats, Ints
+from app.model.arrays import Floats
 from app.planning.methods.sddp import sweeps
 from app.planning.methods.sddp.fallback import StageSolution
 from app.planning.methods.sddp.policy import Policy
@@ -28,19 +28,21 @@ class Lane:
         )
         self.compiled_solves = self.pivots = self.highs_solves = 0
 
-    def draw(self, draws: Floats) -> Ints:
-        """Half the time by the risk-adjusted odds, since rare costly outcomes then carry the bound."""
-        lattice, path = self.policy.lattice, np.empty_like(self.trial.path)
-        sweeps.draw_path(lattice, (lattice.edge_probability + self.trial.edge_weight) / 2, draws, path)
-        return path
+    def iterate(self, cut: int, draws: Floats, states: Floats | None, stop: Callable[[], bool]) -> None:
+        """Writes cut number `cut` of every node: at the given states, or at those along a drawn path.
 
-    def iterate(self, path: Ints, cut: int, stop: Callable[[], bool]) -> None:
-        """Writes cut number `cut` of every node. `stop` is asked before each turn to HiGHS, which is slow."""
+        `stop` is asked before each turn to HiGHS, which may be slow.
+        """
         policy, trial = self.policy, self.trial
         tableau = policy.tableau(cut)
         arrays = policy.lattice, policy.stages, policy.pool.cuts, self.bases, tableau, trial
-        trial.path[:] = path
-        last, stage = len(path) - 1, 0
+        last, stage = len(draws) - 1, 0
+        if states is None:
+            # Half the time by the risk-adjusted odds, since rare costly outcomes then carry the bound.
+            odds = (policy.lattice.edge_probability + trial.edge_weight) / 2
+            sweeps.draw_path(policy.lattice, odds, draws, trial.path)
+        else:
+            trial.state[:], stage = states, last
         while (stage := sweeps.forward(*arrays, stage)) < last and not stop():
             self._step_forward(stage)
             stage += 1

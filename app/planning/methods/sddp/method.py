@@ -1,5 +1,6 @@
 """Trains a policy, then simulates and audits it."""
 
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -23,7 +24,8 @@ from app.planning.methods.sddp.warm_up import warm_up
 from app.planning.numerics.program import Limits
 from app.planning.uncertainty.estimates import CONFIDENCE, mean_interval
 
-_MOST_REPAIRS = 30
+_MOST_REPAIRS = 50
+_DEAD_ENDS_PER_BATCH = 20
 
 
 def solve(case: Case, options: SddpOptions, context: RunContext) -> Answer:
@@ -55,7 +57,7 @@ def solve(case: Case, options: SddpOptions, context: RunContext) -> Answer:
 
 def _train(training: Training, stopping: Stopping, options: SddpOptions) -> Termination:
     while True:
-        training.round(options.max_iterations and options.max_iterations - training.iterations)
+        training.round((options.max_iterations or sys.maxsize) - training.iterations)
         if termination := stopping.reason():
             return termination
 
@@ -67,23 +69,18 @@ def _simulate(training: Training, paths: Ints, weights: Floats) -> Findings:
     for _ in range(_MOST_REPAIRS):
         context.report("simulating", iteration=training.iterations)
         evaluation = Evaluation(formulation.case, formulation.graph, "every simulated path")
-        stuck = paths[:0]
-        for batch in simulate(policy, paths, training.threads, context.threads):
-            stuck = np.concatenate([stuck, paths[batch.index[batch.stuck]]])
-            if not len(stuck):
-                evaluation.add(
-                    formulation.plan(paths[batch.index], weights[batch.index], batch.x, batch.duals)
-                )
-        if not len(stuck):
+        training.weak_spots = []
+        for places, walk in simulate(policy, paths, training.threads, context.threads):
+            training.weak_spots += list(walk.state[walk.stuck][:_DEAD_ENDS_PER_BATCH])
+            if not training.weak_spots:
+                evaluation.add(formulation.plan(walk.paths, weights[places], walk.x, walk.duals))
+        if not training.weak_spots:
             return evaluation.finish()
         if context.observer.cancelled():
             break
-        stuck = stuck[:: 1 + len(stuck) // 50]
-        while len(stuck):
-            before = training.iterations
-            training.round(paths=stuck)
-            stuck = stuck[training.iterations - before :]
-    message = "Training ended before the policy kept every hard rule on every path. Train for longer, or price them."
+        while training.weak_spots:
+            training.round(interruptible=False)
+    message = "Training ended before the policy kept every hard rule. Train for longer, or price the rules."
     raise PlanningError("no_plan", message)
 
 

@@ -27,7 +27,7 @@ class Policy:
     lattice: Lattice
     pool: CutPool
     causes: dict[tuple[int, int], tuple[int, Ints]] = field(default_factory=dict)
-    """By node and feasibility cut: the outcome that it guards against, and the later cuts that it rests on."""
+    """By node and feasibility cut: the outcome it guards against, and the later cuts it rests on."""
 
     @classmethod
     def untrained(cls, formulation: Formulation, options: SddpOptions) -> "Policy":
@@ -37,6 +37,7 @@ class Policy:
         stages, members = pack(split, outcomes, compiled=options.solver == "auto")
         lattice = flatten(graph, staircase, stages, formulation.case.scenario_set.risk)
         pool = CutPool(lattice, stages, select=options.cut_selection == "level-1")
+        pool.start_from(np.cumsum(staircase.least_costs()[::-1])[::-1])
         return cls(formulation, split, stages, members, lattice, pool)
 
     def tableau(self, own_cut: int = -1) -> Tableau:

@@ -1,92 +1,90 @@
-"""Runs a policy along paths."""
+"""Runs a policy along paths.
+
+A stage may have many optima, yet paths with a common start must take the very same decisions over it. So the
+paths are sorted, and only one of those that still agree is solved.
+"""
 
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
 
-from app.model.arrays import Bools, Floats, Ints
-from app.planning.methods.sddp import sweeps
+from app.model.arrays import Bools, Ints
 from app.planning.methods.sddp.policy import Policy
-from app.planning.methods.sddp.simplex.arrays import Bases
+from app.planning.methods.sddp.simplex.arrays import Bases, Tableau
+from app.planning.methods.sddp.sweeps import Walk, simulate_stage
+
+_LARGEST_BATCH = 250
 
 
-@dataclass(frozen=True)
-class Batch:
-    index: Ints
-    """Which of the paths these are."""
-    x: Floats
-    duals: Floats
-    stuck: Bools
-    """Where the policy led to a state from which some hard rule could not be kept."""
+def simulate(policy: Policy, paths: Ints, threads: Executor, wave: int) -> Iterator[tuple[Ints, Walk]]:
+    """Yields batches, `wave` of which are in hand at a time, each with the places of its paths in `paths`.
 
-
-def simulate(policy: Policy, paths: Ints, threads: Executor, wave: int) -> Iterator[Batch]:
-    """Paths with a common start take the very same decisions over it, although a stage may have many optima.
-
-    So the paths are sorted, and a path copies from the one before it for as long as they agree. Batches have
-    a fixed size and each starts from the decisions of the paths that lead the batches, solved beforehand.
+    The paths that lead the batches are walked first. Any start that two batches share is that of a leader,
+    so the batches can then be walked in any order.
     """
     order = np.lexsort(paths.T[::-1])
-    size = max(2, min(policy.formulation.paths_per_batch, 250))
-    batches = np.split(order, range(size, len(order), size))
-    leaders = walk_paths(policy, paths[[batch[0] for batch in batches]], {})
+    size = max(8, min(policy.formulation.paths_per_batch, _LARGEST_BATCH))
+    leaders = blank_walk(policy, paths[order[::size]])
+    walk_paths(policy, leaders, np.zeros(len(leaders.paths), dtype=bool))
 
-    def run(number: int) -> Batch:
-        batch = batches[number]
-        # The next leader comes along, since the last paths of this batch may share its start.
-        followed = np.append(batch, batches[number + 1][:1]) if number + 1 < len(batches) else batch
-        known = {0: number} | ({len(batch): number + 1} if len(followed) > len(batch) else {})
-        walk, stuck = walk_paths(
-            policy, paths[followed], {row: (leaders, lead) for row, lead in known.items()}
-        )
-        return Batch(batch, walk.x[: len(batch)], walk.duals[: len(batch)], stuck[: len(batch)])
+    def run(number: int) -> tuple[Ints, Walk]:
+        places = order[number * size : (number + 1) * size + 1]  # with the next batch's leader, if any
+        walk, is_leader = blank_walk(policy, paths[places]), np.arange(len(places)) % size == 0
+        for array, led in zip(walk, leaders, strict=True):
+            array[is_leader] = led[number : number + 2][: is_leader.sum()]
+        walk_paths(policy, walk, is_leader)
+        return places[:size], Walk(*(array[:size] for array in walk))  # type: ignore[arg-type]
 
-    for first in range(0, len(batches), wave):
-        yield from threads.map(run, range(first, min(first + wave, len(batches))))
+    for first in range(0, len(leaders.paths), wave):
+        yield from threads.map(run, range(first, min(first + wave, len(leaders.paths))))
 
 
-Walked = tuple[sweeps.Walk, Bools]
-
-
-def walk_paths(policy: Policy, paths: Ints, known: dict[int, tuple[Walked, int]]) -> Walked:
-    """`known` gives, for some rows, an earlier walk and its row to take the decisions from."""
-    split, staircase, stages = policy.split, policy.split.staircase, policy.stages
-    count, first_column, first_row = len(paths), staircase.first_column, staircase.first_row
-    state = np.zeros((count, stages.states.max()))
-    walk = sweeps.Walk(
-        paths, state, np.zeros((count, first_column[-1])), np.zeros((count, first_row[-1])), first_row
+def blank_walk(policy: Policy, paths: Ints) -> Walk:
+    (count, stages), (rows, columns) = paths.shape, policy.split.staircase.matrix.shape
+    return Walk(
+        paths,
+        x=np.zeros((count, columns)),
+        duals=np.zeros((count, rows)),
+        state=np.zeros((count, stages, policy.stages.states.max())),
+        cost=np.zeros(paths.shape),
+        future=np.zeros(paths.shape),
+        stuck=np.zeros(count, dtype=bool),
     )
-    stuck, is_known = np.zeros(count, dtype=bool), np.zeros(count, dtype=bool)
-    for row, ((earlier, was_stuck), lead) in known.items():
-        walk.x[row], walk.duals[row], stuck[row] = earlier.x[lead], earlier.duals[lead], was_stuck[lead]
-        is_known[row] = True
 
-    bases, tableau = Bases.empty(stages, int(policy.lattice.first_node[-1])), policy.tableau()
-    arrays = policy.lattice, stages, policy.members, policy.pool.cuts, bases, tableau, walk
-    branches = np.arange(count) == 0
-    for stage in range(staircase.stages):
-        branches[1:] |= paths[1:, stage] != paths[:-1, stage]
-        history = np.cumsum(branches) - 1
-        source = np.flatnonzero(branches)
-        source[history[is_known]] = np.flatnonzero(is_known)
-        waiting = source[~is_known[source]]
-        node = policy.lattice.node[policy.lattice.first_outcome[stage] + paths[waiting, stage]]
-        waiting = waiting[np.lexsort((state[waiting].sum(axis=1), node))]
 
-        solver_of = cache(partial(policy.node_solver, stage))
-        columns, rows = slice(*first_column[stage : stage + 2]), slice(*first_row[stage : stage + 2])
-        while len(waiting := waiting[sweeps.simulate_stage(*arrays, stage, waiting) :]):
-            row, outcome, waiting = waiting[0], paths[waiting[0], stage], waiting[1:]
-            solution = solver_of(policy.node(stage, outcome)).solve(
-                outcome, state[row, : stages.states[stage]]
-            )
-            walk.x[row, columns], walk.duals[row, rows] = solution.x, solution.duals
-            stuck[row] |= not solution.feasible
-        if len(source) < count:
-            for array in (walk.x[:, columns], walk.duals[:, rows]):
+def walk_paths(policy: Policy, walk: Walk, done: Bools) -> None:
+    """Fills in a walk of sorted paths, but for the rows that are `done` already."""
+    split, lattice, staircase = policy.split, policy.lattice, policy.split.staircase
+    bases, tableau = Bases.empty(policy.stages, int(lattice.first_node[-1])), policy.tableau()
+    branches = np.arange(len(done)) == 0
+    for stage, outcomes in enumerate(walk.paths.T):
+        if stage:
+            walk.state[:, stage, : split.states[stage]] = walk.x[:, split.state_columns(stage - 1)]
+        branches[1:] |= outcomes[1:] != outcomes[:-1]
+        history, source = np.cumsum(branches) - 1, np.flatnonzero(branches)
+        source[history[done]] = np.flatnonzero(done)
+
+        rows = source[~done[source]]
+        node = lattice.node[lattice.first_outcome[stage] + outcomes[rows]]
+        rows = rows[np.lexsort((walk.state[rows, stage].sum(axis=1), node))]  # like states need few pivots
+        _solve_stage(policy, bases, tableau, walk, stage, rows)
+        if len(source) < len(done):
+            x, duals = walk.x[:, staircase.columns_of(stage)], walk.duals[:, staircase.rows_of(stage)]
+            for array in (x, duals, walk.cost[:, stage], walk.future[:, stage]):
                 array[:] = array[source[history]]
-        state[:, : stages.states[stage + 1]] = walk.x[:, split.state_columns(stage)]
-    return walk, stuck
+
+
+def _solve_stage(policy: Policy, bases: Bases, tableau: Tableau, walk: Walk, stage: int, rows: Ints) -> None:
+    staircase, stages = policy.split.staircase, policy.stages
+    arrays = policy.lattice, stages, policy.members, policy.pool.cuts, bases, tableau, walk
+    solver_of = cache(partial(policy.node_solver, stage))
+    while len(rows := rows[simulate_stage(*arrays, stage, staircase.first_row[stage], rows) :]):
+        row, outcome, rows = rows[0], walk.paths[rows[0], stage], rows[1:]
+        solver = solver_of(policy.node(stage, outcome))
+        solution = solver.solve(outcome, walk.state[row, stage, : stages.states[stage]])
+        walk.x[row, staircase.columns_of(stage)] = solution.x
+        walk.duals[row, staircase.rows_of(stage)] = solution.duals
+        walk.cost[row, stage], walk.future[row, stage] = solution.value, solution.future
+        walk.stuck[row] |= not solution.feasible

@@ -9,6 +9,7 @@ from app.planning.methods.sddp.simulation import simulate
 from app.planning.methods.sddp.training import Training
 from app.planning.uncertainty.estimates import mean_interval, relative_gap
 from app.planning.uncertainty.paths import all_paths, sample_paths
+from app.planning.uncertainty.risk import reweight
 from app.planning.uncertainty.tree import ScenarioTree
 
 # Up to this many solves, running the policy on every scenario is quick, and gives its cost exactly.
@@ -24,7 +25,10 @@ class Stopping:
         self.risk = self.formulation.case.scenario_set.risk
         widths = self.formulation.graph.tree_widths()
         self.enumerates = widths[-1] <= options.simulation_paths or sum(widths) <= _MOST_NODES_TO_ENUMERATE
-        self.next_check = _FIRST_CHECK
+        self.next_check, self.least_gap, self.last_progress = _FIRST_CHECK, np.inf, 0
+        # A check solves every node of its paths, and a simulated solve costs several backward ones.
+        solves = sum(widths) if self.enumerates else options.simulation_paths * len(widths)
+        self.spacing = 4 * solves // int(training.policy.lattice.first_outcome[-1])
         self.rng = np.random.default_rng([options.seed, 1])
 
     @property
@@ -46,35 +50,56 @@ class Stopping:
         if interruption := training.context.interruption():
             return interruption
         if self.gap is not None and training.iterations >= self.next_check and training.bound > -np.inf:
-            self.next_check = training.iterations + max(_FIRST_CHECK, training.iterations // 2)
-            if self._measured_gap() <= self.gap:
+            self.next_check = training.iterations + max(
+                _FIRST_CHECK, min(training.iterations // 2, self.spacing)
+            )
+            if (gap := self._measured_gap()) <= self.gap:
                 return "gap"
+            if self.enumerates and gap < self.least_gap / 2:
+                self.least_gap, self.last_progress = gap, training.iterations
         if options.max_iterations and training.iterations >= options.max_iterations:
             return "iteration_limit"
         return "stalled" if self._stalled() else None
 
     def _stalled(self) -> bool:
         bounds, window = self.training.bounds, self.options.stall_iterations
-        if len(bounds) <= window or bounds[-1 - window] == -np.inf:
+        if len(bounds) <= self.last_progress + window or bounds[-1 - window] == -np.inf:
             return False
-        # Where the gap can be proven, only a bound that has all but stopped is a reason to give up on it.
         tolerance = self.options.stall_tolerance
-        if self.enumerates and "stall_tolerance" not in self.options.model_fields_set:
-            tolerance = 1e-3 * _DEFAULT_EXACT_GAP
+        if tolerance is None:  # where the gap can be proven, only a bound at a standstill is a reason to stop
+            tolerance = 1e-9 if self.enumerates else 1e-3
         return relative_gap(bounds[-1], bounds[-1 - window]) <= tolerance
 
     def _measured_gap(self) -> float:
         training, formulation = self.training, self.formulation
         paths, weights = self.scenarios()
-        costs = np.empty(len(paths))
-        for batch in simulate(training.policy, paths, training.threads, training.context.threads):
-            if batch.stuck.any() or training.context.interruption():
+        costs, (promised, future) = np.empty(len(paths)), np.empty((2, *paths.shape))
+        states = np.empty((*paths.shape, training.policy.stages.states.max()))
+        for places, walk in simulate(training.policy, paths, training.threads, training.context.threads):
+            if walk.stuck.any() or training.context.interruption():
+                training.weak_spots = list(walk.state[walk.stuck][: self.next_check - training.iterations])
                 return np.inf
-            costs[batch.index] = formulation.staircase.path_costs(paths[batch.index], batch.x)
-        costs /= formulation.scaling.cost
-        if self.enumerates:
-            cost = ScenarioTree.of(paths, weights).risk_adjusted(costs, self.risk)
-        else:
+            costs[places] = formulation.staircase.path_costs(walk.paths, walk.x) / formulation.scaling.cost
+            promised[places], future[places], states[places] = walk.cost, walk.future, walk.state
+        if not self.enumerates:
             interval = mean_interval(costs)
-            cost = interval.high if interval else np.inf
-        return relative_gap(cost, training.bound)
+            return relative_gap(interval.high, training.bound) if interval else np.inf
+        tree = ScenarioTree.of(paths, weights)
+        promised += formulation.staircase.fixed_cost.at(np.arange(paths.shape[1]), paths)
+        worst = self._most_misjudged(tree, promised, future)[: self.next_check - training.iterations]
+        training.weak_spots = list(states[worst])
+        return relative_gap(tree.risk_adjusted(costs, self.risk), training.bound)
+
+    def _most_misjudged(self, tree: ScenarioTree, promised: Floats, future: Floats) -> Ints:
+        """Paths through the nodes whose cuts fall furthest short of what their children then cost.
+
+        Sampling would be slow to find these, and never would if the simulation breaks a tie differently.
+        """
+        value, expected = np.empty((2, tree.nodes))
+        value[tree.node_of], expected[tree.node_of] = promised, future
+        error = np.zeros(tree.nodes + 1)
+        for parent, children, chance in tree.families():
+            error[parent] = reweight(value[children], chance, self.risk) @ value[children] - expected[parent]
+        error = error[:-1] * tree.probability
+        nodes = np.argsort(-error, kind="stable")[: np.count_nonzero(error > 1e-6 * error.max())]
+        return np.array(list(dict.fromkeys(tree.path_through[nodes].tolist())), dtype=np.int64)

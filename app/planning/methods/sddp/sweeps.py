@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.model.arrays import Floats, Ints
+from app.model.arrays import Bools, Floats, Ints
 from app.planning.compiling import inlined, kernel, routine
 from app.planning.methods.sddp.lattice import Lattice
 from app.planning.methods.sddp.simplex.arrays import (
@@ -34,7 +34,7 @@ class Trial(NamedTuple):
     """The state that each stage starts from."""
     cost: Floats
     slopes: Floats
-    """By outcome of the stage in hand: its cost (NaN if unsolved, inf if infeasible), and the slopes of that."""
+    """By outcome of the stage in hand: its cost (NaN if unsolved, inf if infeasible) and slopes."""
     order: Ints
     edge_weight: Floats
     """The risk-adjusted probabilities that the latest cuts were made with."""
@@ -62,7 +62,8 @@ def forward(
         node = lattice.node[lattice.first_outcome[stage] + outcome]
         if np.isnan(solve_outcome(tableau, stages, cuts, bases, stage, node, outcome, trial.state[stage])):
             return stage
-        _hand_on(tableau, stages, stage, trial.state[stage + 1])
+        for state in range(stages.states[stage + 1]):
+            trial.state[stage + 1, state] = tableau.value[1 + state]
         close_node(tableau, bases)
     return len(trial.path) - 1
 
@@ -148,10 +149,14 @@ class Walk(NamedTuple):
     """Paths being simulated, a row each."""
 
     paths: Ints
-    state: Floats
     x: Floats
     duals: Floats
-    first_row: Ints
+    # By stage: its incoming state, its cost with the future's, and the future's alone by the cuts.
+    state: Floats
+    cost: Floats
+    future: Floats
+    stuck: Bools
+    """Whether the policy led to a state from which some hard rule could not be kept."""
 
 
 @kernel
@@ -164,27 +169,21 @@ def simulate_stage(
     tableau: Tableau,
     walk: Walk,
     stage: int,
+    first_row: int,
     which: Ints,
 ) -> int:
     """Takes the listed paths through a stage, and returns how many it got through."""
     for done, path in enumerate(which):
         outcome = walk.paths[path, stage]
         node = lattice.node[lattice.first_outcome[stage] + outcome]
-        if np.isnan(solve_outcome(tableau, stages, cuts, bases, stage, node, outcome, walk.state[path])):
+        cost = solve_outcome(tableau, stages, cuts, bases, stage, node, outcome, walk.state[path, stage])
+        if np.isnan(cost):
             return done
+        walk.cost[path, stage], walk.future[path, stage] = cost, FUTURE_PRICE * tableau.value[0]
         columns, rows = tableau.size[COLUMNS], tableau.size[FIXED_ROWS]
         for variable in range(1, columns + rows):
             part(members, tableau.function[variable], tableau.value[variable], walk.x[path])
         for row in range(rows):
-            walk.duals[path, walk.first_row[stage] + row] = -tableau.dual[columns + row]
+            walk.duals[path, first_row + row] = -tableau.dual[columns + row]
     close_node(tableau, bases)
     return len(which)
-
-
-@inlined
-def _hand_on(tableau: Tableau, stages: Stages, stage: int, state: Floats) -> None:
-    functions = stages.functions
-    for number in range(stages.states[stage + 1]):
-        function = tableau.function[1 + number]
-        low, high = functions.point[functions.first[function]], functions.point[functions.last[function]]
-        state[number] = min(max(tableau.value[1 + number], low), high)

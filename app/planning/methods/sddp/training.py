@@ -4,7 +4,7 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from app.model.arrays import Ints
+from app.model.arrays import Floats
 from app.planning.context import RunContext
 from app.planning.formulation.infeasibility import explain
 from app.planning.methods.sddp.lane import Lane
@@ -31,6 +31,8 @@ class Training:
         self.lanes: list[Lane] = []
         self.bounds: list[float] = []
         """After each iteration; -inf until the first is proven."""
+        self.weak_spots: list[Floats] = []
+        """States, stage by stage, at which a simulation found the cuts wanting. They are trained on first."""
 
     @property
     def iterations(self) -> int:
@@ -40,24 +42,20 @@ class Training:
     def bound(self) -> float:
         return self.bounds[-1] if self.bounds else -np.inf
 
-    def round(self, most: int | None = None, paths: Ints | None = None) -> None:
-        """Runs at most `most` iterations, along sampled paths or the first few of those given."""
-        pool = self.policy.pool
-        count = min(
-            lanes_after(self.iterations), most or _MOST_LANES, _MOST_LANES if paths is None else len(paths)
-        )
+    def round(self, most: int = _MOST_LANES, interruptible: bool = True) -> None:
+        pool, count = self.policy.pool, min(lanes_after(self.iterations), most)
         while len(self.lanes) < count:
             self.lanes.append(Lane(self.policy))
         lanes = self.lanes[:count]
         draws = self.rng.random((count, len(self.policy.stages.rows)))
+        states = [self.weak_spots.pop(0) if self.weak_spots else None for _ in lanes]
         pool.reserve(count)
 
         def stop() -> bool:
-            return paths is None and self.bound > -np.inf and self.context.interruption() is not None
+            return interruptible and self.context.interruption() is not None
 
         def iterate(number: int) -> None:
-            path = lanes[number].draw(draws[number]) if paths is None else paths[number]
-            lanes[number].iterate(path, pool.count + number, stop)
+            lanes[number].iterate(pool.count + number, draws[number], states[number], stop)
 
         list(self.threads.map(iterate, range(count)))
         pool.accept([lane.trial.state for lane in lanes])

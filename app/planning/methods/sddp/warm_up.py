@@ -11,7 +11,7 @@ from app.planning.formulation.formulate import formulate
 from app.planning.methods.sddp import sweeps
 from app.planning.methods.sddp.lane import Lane
 from app.planning.methods.sddp.policy import Policy
-from app.planning.methods.sddp.simulation import walk_paths
+from app.planning.methods.sddp.simulation import blank_walk, walk_paths
 
 _SMALLEST = {
     "format_version": 1,
@@ -26,9 +26,6 @@ def warm_up(context: RunContext) -> None:
     case = Case.model_validate(_SMALLEST)
     policy = Policy.untrained(formulate(case, ScenarioGraph.of(case.scenario_set)), SddpOptions())
     lane = Lane(policy)
-    policy.pool.reserve(1)
-    path = lane.draw(np.zeros(2))
-    lane.iterate(path, 0, lambda: False)
+    lane.iterate(policy.pool.count, np.zeros(2), None, lambda: False)
     sweeps.make_cuts(policy.lattice, policy.stages, policy.pool.cuts, lane.trial, 0, 0)
-    policy.pool.accept([lane.trial.state])
-    walk_paths(policy, path[np.newaxis], {})
+    walk_paths(policy, blank_walk(policy, np.zeros((1, 2), dtype=np.int64)), np.zeros(1, dtype=bool))

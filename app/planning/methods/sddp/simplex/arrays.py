@@ -1,6 +1,6 @@
 """The arrays that the compiled simplex reads and writes."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -139,20 +139,14 @@ class Tableau(NamedTuple):
     def empty(cls, stages: Stages, cuts: int) -> "Tableau":
         columns = stages.columns.max()
         rows = stages.rows.max() + stages.states.max() + SPARE_CUT_ROWS
-        by_row, by_column, by_variable = rows, columns, rows + columns
-
-        def ints(size: int) -> Ints:
-            return np.zeros(size + 8, dtype=np.int64)  # padded, so that threads share no cache line
-
-        def floats(size: int) -> Floats:
-            return np.zeros(size + 8)
-
-        return cls(
-            ints(SOLVES + 1),
-            np.zeros((columns + 1, rows)),
-            *(ints(by_row), floats(by_row), floats(by_row), floats(by_row)),
-            *(ints(by_column), floats(by_column), floats(by_column), floats(by_column), floats(by_column)),
-            *(ints(by_variable), ints(by_variable), ints(by_variable), floats(by_variable)),
-            *(ints(by_variable), floats(by_variable), floats(by_variable)),
-            *(ints(by_column), floats(by_column), floats(by_variable), floats(cuts)),
+        sizes = {"size": SOLVES + 1, "violation": cuts}
+        sizes |= dict.fromkeys(("basic", "level", "low", "high"), rows)
+        sizes |= dict.fromkeys(
+            ("nonbasic", "held", "price", "floor", "ceiling", "candidate", "ratio"), columns
         )
+        arrays: dict[str, Any] = {
+            # Padded, so that threads share no cache line.
+            name: np.zeros(sizes.get(name, rows + columns) + 8, np.int64 if kind == Ints else float)
+            for name, kind in cls.__annotations__.items()
+        }
+        return cls(**arrays | {"rate": np.zeros((columns + 1, rows))})

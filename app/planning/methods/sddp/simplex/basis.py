@@ -1,4 +1,4 @@
-"""Builds a node's tableau afresh from the basis that was last optimal there, which also clears its rounding."""
+"""Builds a node's tableau afresh from the basis last optimal there, which also clears its rounding."""
 
 import numpy as np
 
