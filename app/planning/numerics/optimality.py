@@ -46,6 +46,13 @@ def certify(program: LinearProgram, x: Floats, duals: Floats, row_floor: Floats)
     return None
 
 
+def is_nearly_feasible(program: LinearProgram, x: Floats) -> bool:
+    if not np.isfinite(x).all():
+        return False
+    x = np.clip(x, program.lower, program.upper)
+    return bool((_misses(program, x) <= 1e-3 * np.maximum(1, _largest_terms(program, x))).all())
+
+
 def dual_bound(prices: Floats, values: Floats, lower: Floats, upper: Floats, noise: Floats | float) -> float:
     """The Lagrangian's least value. Each array lists the columns, then the rows.
 

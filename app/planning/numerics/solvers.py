@@ -8,7 +8,7 @@ import numpy as np
 from app.planning.numerics.backends import Claim, process
 from app.planning.numerics.choice import suited_to
 from app.planning.numerics.diagnosis import diagnose
-from app.planning.numerics.optimality import certify
+from app.planning.numerics.optimality import certify, is_nearly_feasible
 from app.planning.numerics.program import NO_LIMITS, Limits, LinearProgram, Solution, Stop
 from app.planning.numerics.scaling import Scaling
 from app.planning.numerics.tidy import has_impossible_bounds, tidy
@@ -62,11 +62,17 @@ def _climb(program: LinearProgram, ladder: list[_Attempt], stop: Stop, in_doubt:
             x, duals = found.x * scaling.column + 0.0, found.duals * scaling.row / scaling.cost + 0.0
             objective, bound = found.objective / scaling.cost, found.bound / scaling.cost
             return Solution("optimal", x, duals, objective, bound, attempt.solver, retries)
-        if in_doubt and (claim.status != "optimal" or attempt.careful):
+        # A near miss is likelier cured by the solver's next attempt than explained by a diagnosis.
+        if in_doubt and not (attempt.equilibrated and _is_near_miss(scaled, claim)):
             in_doubt = False
             if verdict := diagnose(scaled, lambda test: _climb(tidy(test), ladder, stop, in_doubt=False)):
                 return Solution.without_optimum(verdict, program, attempt.solver, retries)
     return Solution.without_optimum("failed", program, attempt.solver, retries)
+
+
+def _is_near_miss(scaled: LinearProgram, claim: Claim) -> bool:
+    stopped_short = claim.status in ("optimal", "failed") and claim.x.size == scaled.cost.size
+    return stopped_short and is_nearly_feasible(scaled, claim.x)
 
 
 def _ask_as_given(attempt: _Attempt, program: LinearProgram, scaling: Scaling, stop: Stop) -> Claim:

@@ -15,6 +15,7 @@ _STATUSES: dict[object, Status] = {
 }
 _UNIT = 16 * TYPICAL_QUANTITY  # PIQP converges best when most values lie below one
 _FAR = 1e3
+_NARROW = 1e-2
 
 
 def runs_in_process(program: LinearProgram) -> bool:
@@ -27,7 +28,10 @@ def run(program: LinearProgram, careful: bool, stop: Stop) -> Claim:
     moving = program.lower < program.upper
     x = np.where(moving, 0.0, program.lower)
     fixed_part = program.matrix @ x
+    # Narrow columns are stretched: their multipliers start huge, and proximal steps shrink them slowly.
+    stretch = np.maximum(1, _NARROW * _UNIT / (program.upper - program.lower)[moving]).clip(max=1e6)
     matrix = program.matrix[:, moving]
+    matrix.data /= stretch[matrix.indices]
     targets = (program.row_lower - fixed_part) / _UNIT
     reach = np.inf if careful else _reach(program)
     row_lower, row_upper = _within(reach, targets, (program.row_upper - fixed_part) / _UNIT)
@@ -38,18 +42,18 @@ def run(program: LinearProgram, careful: bool, stop: Stop) -> Claim:
     solver = _solver(careful)
     solver.setup(
         sparse.csc_matrix((lower.size, lower.size)),
-        program.cost[moving] / TYPICAL_COST,
+        program.cost[moving] / (TYPICAL_COST * stretch),
         sparse.csc_matrix(matrix[equal]),
         targets[equal],
         sparse.csc_matrix(matrix[ranged]),
         row_lower[ranged],
         row_upper[ranged],
-        lower,
-        upper,
+        lower * stretch,
+        upper * stretch,
     )
     status = _STATUSES.get(solver.solve(), "failed")
     result = solver.result
-    x[moving] = result.x * _UNIT
+    x[moving] = result.x * _UNIT / stretch
     duals = np.zeros(used.size)
     duals[equal] = -result.y
     duals[ranged] = result.z_l - result.z_u
@@ -81,10 +85,9 @@ def _solver(careful: bool) -> piqp.SparseSolver:
     settings.eps_duality_gap_abs = 1e-12
     settings.eps_duality_gap_rel = 1e-10 if careful else 1e-9
     settings.iterative_refinement_always_enabled = careful
-    settings.max_iter = 500 if careful else 250
+    settings.max_iter = 500 if careful else 400
     settings.tau = 0.9 if careful else 0.95  # shorter steps keep the nodes of a large tree centred
     if not careful:
-        settings.preconditioner_iter = 0
-        settings.reg_lower_limit, settings.reg_finetune_lower_limit = 1e-9, 1e-11
+        settings.preconditioner_iter = 0  # its own scaling would undo ours
     settings.num_threads = 1
     return solver
