@@ -44,15 +44,23 @@ class Varies:
     low: float = -LARGEST_NUMBER
     high: float = LARGEST_NUMBER
     by_block: bool = True
+    switch: bool = False
+    """Whether the values are only 0 and 1, which may be written as false and true."""
 
     @property
     def requirement(self) -> str:
+        if self.switch:
+            return "must be true or false, which a series writes as 1 or 0"
         if self.high < LARGEST_NUMBER:
             return f"must be between {self.low:g} and {self.high:g}"
         return f"must be at least {self.low:g}"
 
     def validate(self, value: object) -> float | str:
         if isinstance(value, str) and value:
+            return value
+        if self.switch:
+            if not isinstance(value, int | float) or value not in (0, 1):
+                raise ValueError("must be true, false or the name of a series")
             return value
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise ValueError("must be a number or the name of a series")
@@ -65,12 +73,14 @@ class Varies:
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
         number = {"type": "number", "minimum": self.low, "maximum": self.high}
-        return {"anyOf": [number, {"type": "string", "minLength": 1, "title": "Series name"}]}
+        certain = [{"type": "boolean"}, {"enum": [0, 1]}] if self.switch else [number]
+        return {"anyOf": [*certain, {"type": "string", "minLength": 1, "title": "Series name"}]}
 
 
 Quantity = Annotated[float | str, Varies()]
 Amount = Annotated[float | str, Varies(low=0)]
 Share = Annotated[float | str, Varies(low=0, high=1)]
+Switch = Annotated[bool | float | str, Varies(low=0, high=1, by_block=False, switch=True)]
 # Storage is tracked by step, so what applies to it cannot differ between the blocks of a step.
 StepQuantity = Annotated[float | str, Varies(by_block=False)]
 StepAmount = Annotated[float | str, Varies(low=0, by_block=False)]

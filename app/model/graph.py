@@ -7,7 +7,7 @@ and a tree has one per outcome. A *path* is an outcome for every stage.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from app.model.arrays import Floats, Ints
 from app.model.base import SeriesValues
 from app.model.scenario_set import ScenarioSet
 from app.model.timeline import Timeline
-from app.model.uncertainty import Fan, Independent, Markov, Outcome, Tree, TreeNode
+from app.model.uncertainty import Fan, Independent, Markov, Outcome, Tree, TreeNode, TwoStage
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,8 @@ class ScenarioGraph:
     def of(cls, scenario_set: ScenarioSet) -> "ScenarioGraph":
         """Needs a scenario set whose lengths, names and probabilities have been checked."""
         timeline = Timeline.of(scenario_set.horizon)
+        if isinstance(scenario_set.uncertainty, TwoStage):  # the plan is a first stage that has no steps
+            timeline = replace(timeline, first_step=np.array([0, 0, timeline.steps]))
         drafts = list(_drafts(scenario_set, timeline))
         return cls(timeline, [draft.stage() for draft in drafts], _tabulate(scenario_set, timeline, drafts))
 
@@ -119,6 +121,8 @@ def _drafts(scenario_set: ScenarioSet, timeline: Timeline) -> Iterator[_Draft]:
             return _independent([[Outcome()]] * timeline.stages)
         case Independent(stages=stages):
             return _independent([stage.outcomes for stage in stages])
+        case TwoStage(paths=paths):
+            return _independent([[Outcome(name="plan")], paths])
         case Markov() as markov:
             return _markov(markov)
         case Tree() as tree:

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.model.base import Count, Input, NonNegative, Positive
+from app.model.base import Count, Input, Name, NonNegative, Number, Positive
 
 
 class Options(Input):
@@ -22,12 +22,24 @@ class Options(Input):
 
 class ExtensiveOptions(Options):
     solver: Literal["auto", "highs", "piqp", "ortools"] = "auto"
-    """`auto` takes HiGHS for a small program and PIQP for a large one."""
+    """`auto` takes HiGHS for a small or shallow program, and PIQP for a long one."""
 
 
 class WaitAndSeeOptions(ExtensiveOptions):
     max_scenarios: int = Field(default=1000, strict=True, ge=2, le=100_000)
     """With more scenarios than this, a sample of this size is solved."""
+
+
+class StartPrices(Input):
+    """Per MWh, one for each step, or null where none is known. Zones and reserves may be left out."""
+
+    zones: dict[Name, list[Number | None]] = Field(default_factory=dict)
+    reserves: dict[Name, list[Number | None]] = Field(default_factory=dict)
+
+
+class LagrangianOptions(Options):
+    start_prices: StartPrices | None = None
+    """Where the search for prices starts, such as the `dual_prices` of an earlier result."""
 
 
 class SddpOptions(Options):

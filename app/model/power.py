@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from app.model.base import Amount, Fraction, Input, Name, NonNegative, Number, Positive, Quantity, Share
+from app.model.commitment import Commitment
 
 
 class ShortageTier(Input):
@@ -58,20 +59,43 @@ class CostPoint(Input):
     cost_per_hour: Number
 
 
+class Quadratic(Input):
+    """At output p, an hour costs `cost_per_hour` + `cost_per_mwh` x p + `cost_per_mw2h` x p x p."""
+
+    cost_per_hour: Number = 0.0
+    cost_per_mwh: Number = 0.0
+    cost_per_mw2h: NonNegative = 0.0
+
+
 class ThermalUnit(Input):
-    """Its cost is the sum of `cost_per_mwh`, `cost_curve`, and its fuel with the CO2 from it."""
+    """Its cost is the sum of `cost_per_mwh`, `cost_curve` or `quadratic_costs`, and its fuel with its CO2."""
 
     zone: Name
     max_mw: Amount
     min_mw: Amount = 0.0
     availability: Share = 1.0
-    """Scales both limits."""
+    """Scales both limits; but only the maximum of a committed unit, which is off if that is too low."""
     cost_per_mwh: Quantity = 0.0
     cost_curve: list[CostPoint] | None = Field(default=None, min_length=2)
     """A convex curve through these points, which must span every output the unit may have."""
+    quadratic_costs: list[Quadratic] | None = Field(default=None, min_length=1)
+    """The highest of these applies. Methods use tangents under it, and count their error in the gap."""
     fuel: Name | None = None
     heat_rate_gj_per_mwh: Positive | None = None
     """Given together with `fuel`."""
+    commitment: Commitment | None = None
+    """With none, the unit is always on. A committed unit's `min_mw`, ramps, `startup_mw`, `shutdown_mw`,
+    `must_run` and `must_off` may vary by step but may not be uncertain."""
+
+
+class DeliveryContract(Input):
+    """Power bought at a cost that need not be convex, such as one with discounts for taking more."""
+
+    zone: Name
+    cost_curve: list[CostPoint] = Field(min_length=2)
+    """Any curve through these points, in order of output. It must span the limits."""
+    max_mw: Amount
+    min_mw: Amount = 0.0
 
 
 class Renewable(Input):

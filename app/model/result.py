@@ -99,6 +99,13 @@ class Band(Output):
     p95: list[float | None]
 
 
+class DualPrices(Output):
+    """The prices that proved the bound, per MWh: for each step, their mean over the scenarios."""
+
+    zones: dict[str, list[float]]
+    reserves: dict[str, list[float]]
+
+
 class Step(Output):
     start: datetime
     hours: float
@@ -140,6 +147,10 @@ class Result(Output):
     """By store: what one more unit arriving in a step would save, in the money of that step."""
     zone_prices: dict[str, Band]
     """By zone: what one more MWh of demand, spread over a step, would cost, in the money of that step."""
+    reserve_prices: dict[str, Band]
+    """By reserve: what one more MW of it for an hour would cost. All prices take on/off decisions as fixed."""
+    dual_prices: DualPrices | None = None
+    """From `lagrangian`. They do count starts and no-load costs, and can start a later run."""
     storage: dict[str, Band]
     """By store, at the end of each step."""
     convergence: list[Progress]

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from pydantic import Field
 
 from app.model.base import Input, Name, Quantity, Text
-from app.model.power import FixedInjection, Fuel, Line, Market, Renewable, ThermalUnit, Zone
+from app.model.commitment import Commitment, Reserve
+from app.model.power import DeliveryContract, FixedInjection, Fuel, Line, Market, Renewable, ThermalUnit, Zone
 from app.model.stores import EnergyReservoir, Reservoir, ReservoirGroup, StorageUnit, Store
 from app.model.water import HydroPlant, Junction, Pump, Waterway
 
@@ -21,6 +22,8 @@ class System(Input):
     fuels: dict[Name, Fuel] = Field(default_factory=dict)
     co2_price_per_tonne: Quantity = 0.0
     thermal_units: dict[Name, ThermalUnit] = Field(default_factory=dict)
+    reserves: dict[Name, Reserve] = Field(default_factory=dict)
+    delivery_contracts: dict[Name, DeliveryContract] = Field(default_factory=dict)
     renewables: dict[Name, Renewable] = Field(default_factory=dict)
     fixed_injections: dict[Name, FixedInjection] = Field(default_factory=dict)
     markets: dict[Name, Market] = Field(default_factory=dict)
@@ -38,3 +41,12 @@ class System(Input):
         for kind in STORE_KINDS:
             for name, store in getattr(self, kind).items():
                 yield kind, name, store
+
+    def committed_units(self) -> Iterator[tuple[str, ThermalUnit, Commitment]]:
+        for name, unit in self.thermal_units.items():
+            if unit.commitment is not None:
+                yield name, unit, unit.commitment
+
+    def reserve_of(self, zone: str) -> str | None:
+        """The reserve that a zone's thermal units count towards."""
+        return next((name for name, each in self.reserves.items() if zone in (each.zones or [zone])), None)

@@ -15,7 +15,7 @@ class Outcome(Input):
     name: Name | None = None
     probability: Probability | None = None
     series: dict[Name, SeriesValues] = Field(default_factory=dict)
-    """Values for the steps of the stage; in a fan, for the whole horizon."""
+    """Values for the steps of the stage; for a path, those of the whole horizon."""
 
 
 class Fan(Input):
@@ -69,7 +69,21 @@ class Markov(Input):
     stages: list[MarkovStage] = Field(min_length=1)
 
 
-Uncertainty = Annotated[Fan | Tree | Independent | Markov, Field(discriminator="kind")]
+class TwoStage(Input):
+    """A plan for the whole horizon is fixed first; then one whole path is revealed and dispatched.
+
+    The plan fixes which units are on, and has a dispatch of its own that shows it covers demand and holds
+    the reserve. That dispatch sees the mean of each series, may have surplus but no shortage, and costs
+    nothing but its priced reserve shortfall. The paths' dispatch is what is paid for; it may use the reserve.
+    """
+
+    kind: Literal["two_stage"]
+    paths: list[Outcome] = Field(min_length=1)
+    demand_quantile: Probability | None = None
+    """If given, the plan covers this quantile of each step's demand instead of its mean."""
+
+
+Uncertainty = Annotated[Fan | Tree | Independent | Markov | TwoStage, Field(discriminator="kind")]
 
 
 class Risk(Input):

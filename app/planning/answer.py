@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from app.model.result import Interval, ObjectiveKind, Termination
+from app.model.result import DualPrices, Interval, ObjectiveKind, Termination
 from app.planning.evaluation.evaluation import Findings
 
 
@@ -16,5 +16,6 @@ class Answer:
     sampled: bool = False
     """Whether the paths are only some of the scenarios."""
     interval: Interval | None = None
+    dual_prices: DualPrices | None = None
     notes: list[str] = field(default_factory=list)
     statistics: dict[str, float | int | str] = field(default_factory=dict)

@@ -14,10 +14,13 @@ class Key(NamedTuple):
 
 
 # What a plan holds for each asset. Storage has a column per step, and all else a column per slot.
+# A committed unit also has `on` (0 or 1), and a thermal unit that counts towards a reserve has `reserve_mw`.
 DECISIONS = {
     "zones": ("shortage_mw", "surplus_mw"),
     "lines": ("forward_mw", "reverse_mw", "forward_loss_mw", "reverse_loss_mw"),
     "thermal_units": ("output_mw",),
+    "reserves": ("shortfall_mw",),
+    "delivery_contracts": ("power_mw",),
     "renewables": ("output_mw",),
     "markets": ("buy_mw", "sell_mw"),
     "reservoirs": ("storage_hm3",),
@@ -29,9 +32,10 @@ DECISIONS = {
     "reservoir_groups": ("storage_mwh",),
 }
 
-# Marginal values, undiscounted. Zones have a column per slot, and stores a column per step.
+# Marginal values, undiscounted. Zones and reserves have a column per slot, and stores a column per step.
 PRICES = {
     "zones": "price_per_mwh",
+    "reserves": "price_per_mwh",
     "reservoirs": "value_per_hm3",
     "energy_reservoirs": "value_per_mwh",
     "storage_units": "value_per_mwh",
@@ -51,3 +55,6 @@ class Plan:
     decisions: dict[Key, Floats]
     prices: dict[Key, Floats]
     """NaN where the risk measure gives a scenario no weight, so that it has no marginal value."""
+    ahead: "Plan | None" = None
+    """In a two-stage case: the plan's own dispatch, as the one path of `planned_case`, the same in every
+    batch. Its cost is its reserve shortfall's, which is also part of each path's `cost`."""

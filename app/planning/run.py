@@ -70,6 +70,8 @@ def _result(case: Case, admission: Admission, answer: Answer, context: RunContex
         schedule=findings.schedule,
         water_values=findings.water_values,
         zone_prices=findings.zone_prices,
+        reserve_prices=findings.reserve_prices,
+        dual_prices=answer.dual_prices,
         storage=findings.storage,
         convergence=context.convergence,
         statistics=answer.statistics,
