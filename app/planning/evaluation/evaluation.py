@@ -38,6 +38,7 @@ class Findings:
     schedule: Schedule
     water_values: dict[str, Band]
     zone_prices: dict[str, Band]
+    reserve_prices: dict[str, Band]
     storage: dict[str, Band]
     tables: dict[str, Table]
     paths: Ints
@@ -92,6 +93,7 @@ class Evaluation:
             schedule=summaries.schedule,
             water_values=summaries.water_values,
             zone_prices=summaries.zone_prices,
+            reserve_prices=summaries.reserve_prices,
             storage=summaries.storage,
             tables=summaries.tables()
             | {

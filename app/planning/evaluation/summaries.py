@@ -24,6 +24,7 @@ class Summaries:
         self.storage: dict[str, Band] = {}
         self.water_values: dict[str, Band] = {}
         self.zone_prices: dict[str, Band] = {}
+        self.reserve_prices: dict[str, Band] = {}
         self._schedule = LongTable(layout.timeline, Key._fields, ["value"])
         self._operation = LongTable(layout.timeline, Key._fields, STATISTICS)
         self._water_values = LongTable(layout.timeline, ("kind", "name", "unit"), STATISTICS)
