@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import os
+import re
 import sys
 import threading
 from collections.abc import Callable
@@ -15,6 +16,7 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PLANNING = Path(__file__).parent
+_IMPORT = re.compile(r"^from app\.planning\.([\w.]+) import", re.MULTILINE)
 _SETTING_CACHE = threading.Lock()
 
 
@@ -39,7 +41,12 @@ def inlined(function: Function) -> Function:
     return _compile(function, no_cpython_wrapper=True, forceinline=True)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def summing(function: Function) -> Function:
+    """A routine that may add in any order, so that its sums vectorise. The order is fixed on one machine."""
+    return _compile(function, no_cpython_wrapper=True, fastmath={"reassoc", "contract", "nsz"})
+
+
+def _compile(function: Function, **options: object) -> Function:
     # Without reference counts, threads that read the same arrays do not fight over their counters.
     decorate = numba.njit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options)
     return cast(Function, decorate(function))
@@ -47,10 +54,8 @@ def _compile(function: Function, **options: bool) -> Function:
 
 def cache_folder(function: Callable[..., Any]) -> Path:
     """numba notices a change only in a kernel's own file, so the folder is named for all it may call."""
-    parts = Path(inspect.getfile(function)).relative_to(_PLANNING).parts
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "headrace"
-    package = _PLANNING.joinpath(*parts[:-1][:2])
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache) / _fingerprint(package)
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache) / _fingerprint(Path(inspect.getfile(function)))
 
 
 def is_cached(function: Callable[..., Any]) -> bool:
@@ -60,10 +65,13 @@ def is_cached(function: Callable[..., Any]) -> bool:
 
 
 @cache
-def _fingerprint(package: Path) -> str:
+def _fingerprint(file: Path) -> str:
     digest = hashlib.sha256(f"{numba.__version__} {sys.version}".encode())
-    for file in sorted({*package.rglob("*.py"), *(_PLANNING / "numerics").rglob("*.py"), Path(__file__)}):
-        source = file.read_bytes()
-        if b"app.planning.compiling" in source or b"NamedTuple" in source:
-            digest.update(source)
+    files = [file]
+    for each in files:  # grows as imports are found
+        source = each.read_text(encoding="utf-8")
+        digest.update(source.encode())
+        if "app.planning.compiling" in source or "(NamedTuple)" in source:
+            imported = (_PLANNING.joinpath(*name.split(".")).with_suffix(".py") for name in _IMPORT.findall(source))
+            files += [module for module in dict.fromkeys(imported) if module not in files and module.exists()]
     return digest.hexdigest()[:16]

@@ -1,0 +1,1 @@
+"""Unit commitment by Lagrangian decomposition, after Dentcheva and Römisch."""

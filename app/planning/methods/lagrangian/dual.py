@@ -1,0 +1,120 @@
+"""The case taken apart: its blocks, and the dual function that they make together."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from app.model.arrays import Floats, Ints
+from app.model.case import Case
+from app.model.graph import ScenarioGraph
+from app.model.two_stage import is_two_stage, planned_case
+from app.planning.formulation.formulate import formulate
+from app.planning.methods.lagrangian.fleet import build_fleet
+from app.planning.methods.lagrangian.layout import Layout
+from app.planning.methods.lagrangian.points import Branches, Points
+from app.planning.methods.lagrangian.rest import NoDualError, Rest
+from app.planning.methods.lagrangian.storage import Stores, build_stores, is_plain, solve_stores
+from app.planning.methods.lagrangian.unit.arrays import Fleet, Scratch, Statuses
+from app.planning.methods.lagrangian.unit.solve import Answers, solve_units
+from app.planning.numerics.bundle.blocks import Blocks, model_value, offer
+from app.planning.numerics.warm import WarmProgram
+from app.planning.uncertainty.tree import ScenarioTree
+
+Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    layout: Layout
+    fleet: Fleet
+    statuses: Statuses
+    late: Ints
+    """The units that may be started late. Their programs leave out the tie to the plan."""
+    stores: Stores
+    rest: Rest
+
+    @classmethod
+    def of(cls, case: Case, graph: ScenarioGraph, tree: ScenarioTree, accuracy: float) -> "Decomposition":
+        system = case.system
+        plan_graph = ScenarioGraph.of(planned_case(case, graph).scenario_set) if is_two_stage(case) else None
+        layout = Layout.of(system, Points.of(graph, tree, plan_graph))
+        plain = [name for name, unit in system.storage_units.items() if is_plain(unit)]
+        others = {name: unit for name, unit in system.storage_units.items() if name not in plain}
+        remainder = case.model_copy(update={"system": system.model_copy(update={"storage_units": others})})
+        rest = Rest.of(formulate(remainder, graph, priced_apart=True, accuracy=accuracy), tree, layout)
+        late = np.flatnonzero([rules.late_start and plan_graph is not None for _, _, rules in system.committed_units()])
+        return cls(layout, *build_fleet(case, layout, accuracy), late, build_stores(case, layout, plain), rest)
+
+    @property
+    def points(self) -> Points:
+        return self.layout.points
+
+    @property
+    def units(self) -> int:
+        return len(self.statuses)
+
+    def scratch(self) -> Scratch:
+        branches = self.points.branches
+        return Scratch.empty(self.fleet, len(branches.length), int(branches.length.max()))
+
+    def blank_answers(self) -> Answers:
+        width = 2 * len(self.points) + self.fleet.reserved
+        return Answers(np.zeros(self.units), np.zeros(self.units), np.zeros((self.units, width)))
+
+    def blank_blocks(self, cuts: int) -> list[Blocks]:
+        """Units, stores, spans, then each network."""
+        fleet, point, weight = self.fleet, np.arange(len(self.points)), self.rest.rows.weight
+        # A unit that counts towards no reserve holds none, so any rows will do for it.
+        reserve_rows = np.maximum(fleet.first_reserve_row, 0)[:, np.newaxis] + point[: fleet.reserved]
+        unit_rows = np.hstack([fleet.first_energy_row[:, np.newaxis] + point, reserve_rows])
+        return [
+            Blocks.empty(unit_rows, weight, cuts, extra=len(point)),
+            Blocks.empty(self.stores.first_row[:, np.newaxis] + point, weight, 2 * cuts),
+            self.rest.spans.copy(),
+            *(Blocks.empty(network.rows[np.newaxis], weight, 4 * cuts) for network in self.rest.networks),
+        ]
+
+
+class Oracle:
+    """Solves every block at some prices, with the units kept to `statuses`."""
+
+    def __init__(self, parts: Decomposition, families: list[Blocks], statuses: Statuses, threads: int = 1, run: Map = map) -> None:
+        self.parts, self.families, self.statuses, self.run = parts, families, statuses, run
+        self.answers, self.no_bias = parts.blank_answers(), np.zeros(len(parts.points))
+        self.scratches = [parts.scratch() for _ in range(threads)]
+        self.stores = Stores(*parts.stores[:5], *(array.copy() for array in parts.stores[5:]))  # type: ignore[arg-type]
+        self.solvers = [WarmProgram(network.program) for network in parts.rest.networks]
+        tied = np.setdiff1d(np.arange(parts.units), parts.late)
+        self.groups: list[tuple[Branches, Ints]] = [(parts.points.shared, tied), (parts.points.branches, parts.late)]
+
+    def __call__(self, prices: Floats) -> float:
+        rest, (units, _, spans, *_) = self.parts.rest, self.families
+        tasks = [(self._solve_units, share) for share in range(len(self.scratches))]
+        tasks += [(self._solve_network, number) for number in range(len(rest.networks))]
+        tasks += [(self._solve_stores, 0)] * bool(len(self.stores.initial))
+        value = sum(self.run(lambda task: task[0](task[1], prices), tasks))
+        if not np.isfinite(self.answers.value).all():
+            raise NoDualError
+        offer(units, prices, self.answers.cost, self.answers.vector)
+        return float(value + self.answers.value.sum() + model_value(spans, prices) + rest.constant)
+
+    def _solve_units(self, share: int, prices: Floats) -> float:
+        for branches, units in self.groups:
+            own = np.ascontiguousarray(units[share :: len(self.scratches)])
+            solve_units(self.parts.fleet, branches, self.scratches[share], own, prices, self.statuses, self.no_bias, self.answers)
+        return 0.0
+
+    def _solve_stores(self, _: int, prices: Floats) -> float:
+        blocks = self.families[1]
+        cost, output = np.empty(len(blocks.rows)), np.empty(blocks.rows.shape)
+        if not solve_stores(self.stores, self.parts.points.branches, prices, cost, output):
+            raise NoDualError
+        offer(blocks, prices, cost, output)
+        return float(cost.sum() - (prices[blocks.rows] * output).sum())
+
+    def _solve_network(self, number: int, prices: Floats) -> float:
+        value, cost, supply = self.parts.rest.networks[number].solve(self.solvers[number], prices)
+        offer(self.families[3 + number], prices, cost, supply)
+        return value

@@ -1,0 +1,105 @@
+"""The committed units of a case, as the arrays that their programs read."""
+
+import numpy as np
+
+from app.model.arrays import Floats, Ints
+from app.model.case import Case
+from app.model.commitment import Commitment
+from app.model.power import ThermalUnit
+from app.model.system import System
+from app.planning.formulation.curves import convex_curve, start_costs
+from app.planning.methods.lagrangian.layout import Layout
+from app.planning.methods.lagrangian.points import Points
+from app.planning.methods.lagrangian.unit import arrays
+from app.planning.methods.lagrangian.unit.arrays import FREE, OFF, ON, Fleet, Statuses
+
+_ROUNDING = 1e-9
+
+
+def build_fleet(case: Case, layout: Layout, accuracy: float) -> tuple[Fleet, Statuses]:
+    """The fleet, and where each unit must be on or off."""
+    system, points = case.system, layout.points
+    units = list(system.committed_units())
+    states = [case.scenario_set.initial_state.thermal_units[name] for name, _, _ in units]
+    data, statuses = np.empty((len(units), 8, len(points))), np.empty((len(units), len(points)), dtype=np.int8)
+    lag, hours = _lags(points)
+    elapsed = points.graph.timeline.elapsed_hours[:-1]
+    a_path = points.of_path[0]
+    start_cost, may_stop = np.empty((len(units), len(hours) + len(elapsed))), []
+    may_stop_in, was_above, curves = np.empty((len(units), points.steps), dtype=np.int8), [], []
+    for number, ((_, unit, rules), state) in enumerate(zip(units, states, strict=True)):
+        own = data[number]
+        _fill(own, system, unit, rules, points)
+        statuses[number] = np.where(points.values(rules.must_run), ON, np.where(points.values(rules.must_off), OFF, FREE))
+        held = np.append(hours, state.hours + elapsed)
+        start_cost[number] = np.where(held >= rules.min_down_hours - _ROUNDING, start_costs(rules, held), np.inf)
+        may_stop.append(held >= rules.min_up_hours - _ROUNDING)
+        was_above.append(max(0.0, state.output_mw - own[arrays.MINIMUM, a_path[0]]) * state.on)
+        shutdown = np.broadcast_to(points.values(rules.shutdown_mw), len(points))[a_path[0]]
+        may_stop_in[number, 0] = max(state.output_mw - shutdown, was_above[-1] - own[arrays.RAMP_DOWN, a_path[0]]) <= _ROUNDING
+        may_stop_in[number, 1:] = own[arrays.STOP_CEILING, a_path[:-1]] >= -_ROUNDING
+        low = own[arrays.MINIMUM].min()
+        high = max(low, (own[arrays.MINIMUM] + own[arrays.CEILING]).max())
+        curves.append(_pieces(*convex_curve(unit, low, high, accuracy)))
+        # No ramp can bind beyond the unit's range, and finite ones keep the arithmetic exact.
+        own[arrays.RAMP_UP : arrays.RAMP_DOWN + 1].clip(max=high + was_above[-1] + 1, out=own[arrays.RAMP_UP : arrays.RAMP_DOWN + 1])
+
+    reserves = [system.reserve_of(unit.zone) for _, unit, _ in units]
+    kink, slope, intercept = (np.concatenate(each) for each in zip(*curves, strict=True))
+    fleet = Fleet(
+        data=np.ascontiguousarray(data.transpose(0, 2, 1)),
+        weight=points.weight,
+        start_weight=points.probability * points.discount,
+        first_kink=np.cumsum([0, *(len(curve[0]) for curve in curves)]),
+        kink=kink,
+        slope=slope,
+        intercept=intercept,
+        lag=lag,
+        start_cost=start_cost,
+        may_stop=np.array(may_stop, dtype=np.int8),
+        was_on=np.array([state.on for state in states], dtype=np.int8),
+        was_above=np.array(was_above),
+        may_stop_in=may_stop_in,
+        first_energy_row=np.array([layout.first["zones", unit.zone] for _, unit, _ in units]),
+        first_reserve_row=np.array([-1 if name is None else layout.first["reserves", name] for name in reserves]),
+        reserved=points.reserved if system.reserves else 0,
+    )
+    return fleet, statuses
+
+
+def _fill(data: Floats, system: System, unit: ThermalUnit, rules: Commitment, points: Points) -> None:
+    values, hours, weight = points.values, points.hours, points.weight
+    minimum = data[arrays.MINIMUM] = values(unit.min_mw)
+    data[arrays.CEILING] = values(unit.max_mw) * values(unit.availability) - minimum
+    data[arrays.RAMP_UP] = values(rules.ramp_up_mw_per_hour) * hours
+    data[arrays.RAMP_DOWN] = values(rules.ramp_down_mw_per_hour) * hours
+    data[arrays.START_CEILING] = np.minimum(data[arrays.CEILING], values(rules.startup_mw) - minimum)
+    shutdown = values(rules.shutdown_mw)
+    if isinstance(shutdown, np.ndarray):  # that of the next step, which is the same on every path
+        shutdown = np.append(shutdown[points.of_path[0, 1:]], np.inf)[points.step]
+    data[arrays.STOP_CEILING] = shutdown - minimum
+    cost = values(unit.cost_per_mwh)
+    if unit.fuel is not None and unit.heat_rate_gj_per_mwh is not None:
+        fuel = system.fuels[unit.fuel]
+        co2 = fuel.co2_tonnes_per_gj * values(system.co2_price_per_tonne)
+        cost = cost + unit.heat_rate_gj_per_mwh * (values(fuel.price_per_gj) + co2)
+    data[arrays.FIXED_COST], data[arrays.UNIT_COST] = weight * values(rules.no_load_cost_per_hour), weight * cost
+
+
+def _lags(points: Points) -> tuple[Ints, Floats]:
+    """Each distinct span between the starts of two steps, and which lies between any two.
+
+    Spans from before the horizon differ by unit, and follow the others, one for each step.
+    """
+    elapsed = points.graph.timeline.elapsed_hours[:-1]
+    hours, lag = np.unique(np.maximum(elapsed - elapsed[:, np.newaxis], 0).round(10), return_inverse=True)
+    return np.vstack([len(hours) + np.arange(len(elapsed)), lag]), hours
+
+
+def _pieces(outputs: Floats, costs: Floats) -> tuple[Floats, Floats, Floats]:
+    widths = np.diff(outputs)
+    if not (widths > 0).any():
+        return np.array([np.inf]), np.zeros(1), costs[:1]
+    piece = np.flatnonzero(widths > 0)
+    slope = np.diff(costs)[piece] / widths[piece]
+    return np.append(outputs[piece[1:]], np.inf), slope, costs[piece] - slope * outputs[piece]
