@@ -14,7 +14,7 @@ class Placed(NamedTuple):
     at: Spot
     outcome: Outcome
     stage: int | None
-    """None where faults leave it in doubt. The paths of a fan are all in stage 0."""
+    """None where faults leave it in doubt. Whole paths are all in stage 0."""
     noun: str
     """What a message calls it, before its name or number."""
 

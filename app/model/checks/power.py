@@ -67,7 +67,9 @@ def _check_cost_curve(at: Spot, unit: ThermalUnit, values: Values) -> None:
         return
     availability = values.term(at, unit, "availability")
     why = "; the curve must span every output that the unit may have"
-    least, most = (values.term(at, unit, limit).times(availability) for limit in ("min_mw", "max_mw"))
+    least, most = values.term(at, unit, "min_mw"), values.term(at, unit, "max_mw").times(availability)
+    if unit.commitment is None:
+        least = least.times(availability)
     values.at_most(values.term(spot / 0, curve[0], "output_mw"), least, why)
     values.at_least(values.term(spot / (len(curve) - 1), curve[-1], "output_mw"), most, why)
     outputs, costs = [point.output_mw for point in curve], [point.cost_per_hour for point in curve]

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import BaseModel
 
 from app.model.base import LARGEST_NUMBER
@@ -93,11 +94,18 @@ def bends_one_way(at: Spot, x: Sequence[float], y: Sequence[float], shape: str, 
     if (steep := np.flatnonzero(abs(rise) > LARGEST_NUMBER * run)).size:
         (at / (int(steep[0]) + 1 - implied)).fault(f"makes the curve steeper than {LARGEST_NUMBER:g} {unit}")
         return False
-    # Distance from the chord of the neighbours, since slopes between close points magnify rounding.
-    bulge = rise[:-1] - (ys[2:] - ys[:-2]) * (run[:-1] / (xs[2:] - xs[:-2]))
-    kinks = np.flatnonzero((-bulge if implied else bulge) > ROUNDING * abs(ys).max()).tolist()
-    for kink in kinks:
+    wrong = kinks(xs, -ys if implied else ys)
+    for kink in wrong:
         before, after = rise[kink : kink + 2] / run[kink : kink + 2]
         turn = f"{'rises' if implied else 'falls'} from {shown(before)} to {shown(after)} {unit}"
         (at / (kink + 1 - implied)).fault(f"the curve must be {shape}, but its slope {turn} here", "bend")
-    return not kinks
+    return not wrong
+
+
+def kinks(x: ArrayLike, y: ArrayLike) -> list[int]:
+    """The pieces of a curve after which its slope falls by more than rounding."""
+    xs, ys = np.asarray(x), np.asarray(y)
+    # Distance from the chord of the neighbours, since slopes between close points magnify rounding.
+    bulge = ys[1:-1] - ys[:-2] - (ys[2:] - ys[:-2]) * ((xs[1:-1] - xs[:-2]) / (xs[2:] - xs[:-2]))
+    found: list[int] = np.flatnonzero(bulge > ROUNDING * abs(ys).max()).tolist()
+    return found

@@ -16,7 +16,7 @@ from app.model.checks.values import Values
 from app.model.checks.wording import counted, shown
 from app.model.graph import ScenarioGraph
 from app.model.scenario_set import ScenarioSet
-from app.model.uncertainty import Fan, Independent, IndependentStage, Outcome
+from app.model.uncertainty import Fan, Independent, IndependentStage, Outcome, TwoStage
 
 Series = dict[str, SeriesValues]
 
@@ -53,7 +53,8 @@ def check_coverage(catalogue: Catalogue, excused: set[str]) -> None:
 
 def lay_out(at: Spot, scenario_set: ScenarioSet, catalogue: Catalogue, layout: Layout) -> Values:
     """Values are checked a stage at a time, so every kind of uncertainty is laid out as if independent."""
-    whole = isinstance(scenario_set.uncertainty, Fan) or not catalogue.outcomes or layout.stages is None
+    has_paths = isinstance(scenario_set.uncertainty, Fan | TwoStage)
+    whole = has_paths or not catalogue.outcomes or layout.stages is None
     first_step = [0, len(layout.blocks)] if whole else layout.first_step
     base = _fitting(at, catalogue.base, layout.blocks, "the horizon")
     stages: list[list[Placed]] = [[] for _ in first_step[1:]]

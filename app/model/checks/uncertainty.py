@@ -11,17 +11,21 @@ from app.model.checks.rules import adds_to_one
 from app.model.checks.tree import check_tree
 from app.model.checks.unreadable import numbered, rule
 from app.model.checks.wording import counted
-from app.model.uncertainty import Fan, Independent, Markov, MarkovStage, Outcome, Tree, Uncertainty
+from app.model.uncertainty import Fan, Independent, Markov, MarkovStage, Outcome, Tree, TwoStage, Uncertainty
 
 
 def check_uncertainty(at: Spot, uncertainty: Uncertainty | None, layout: Layout | None) -> list[Placed]:
     stages = layout.stages if layout else None
-    if uncertainty is not None and stages:
+    if uncertainty is not None and stages and not isinstance(uncertainty, TwoStage):
         fits(at, stages, MOST_UNCERTAIN_STAGES, "stages (steps_per_stage groups steps into fewer)")
     match uncertainty:
         case Fan():
             placed = _check_alternatives(at / "paths", uncertainty.paths, 0, "path")
             _check_fan_size(at / "paths", placed, stages or 1)
+            return placed
+        case TwoStage():
+            placed = _check_alternatives(at / "paths", uncertainty.paths, 0, "path")
+            _check_fan_size(at / "paths", placed, 1)
             return placed
         case Tree():
             return check_tree(at / "nodes", uncertainty.nodes, stages)
