@@ -6,16 +6,21 @@ from dataclasses import dataclass
 from pydantic import ValidationError
 
 from app.model.case import Case
+from app.model.checks.wording import listed
 from app.model.faults import Fault, InvalidInputError, faults_of
-from app.model.options import ExtensiveOptions, Options, SddpOptions, WaitAndSeeOptions
+from app.model.options import ExtensiveOptions, LagrangianOptions, Options, SddpOptions, WaitAndSeeOptions
+from app.planning import refusals, start_prices
 from app.planning.size import Size
 
 AUTO = "auto"
 AUTO_SUMMARY = "Picks a method from the case's shape and size, and says why."
-ANY_UNCERTAINTY = ("none", "fan", "tree", "independent", "markov")
+ANY_UNCERTAINTY = ("none", "fan", "tree", "independent", "markov", "two_stage")
 
 # Beyond this many variables `sddp` is the quicker way to the same answer.
 EXTENSIVE_PREFERRED_VARIABLES = 200_000
+# Beyond either of these, `lagrangian` is the quicker way to a commitment.
+MILP_PREFERRED_DECISIONS = 1_500
+MILP_PREFERRED_VARIABLES = 50_000
 
 
 @dataclass(frozen=True)
@@ -27,11 +32,20 @@ class Method:
     """Has `solve(case, options, context)`. Named, not imported, so that only a solver process loads it."""
     uncertainty: tuple[str, ...] = ANY_UNCERTAINTY
     max_tree_variables: int | None = None
+    refuses: tuple[refusals.Refusal, ...] = ()
+    plans: bool = True
+    """Whether its result is a plan to follow."""
+
+    @property
+    def takes_start_prices(self) -> bool:
+        return start_prices.OPTION in self.options.model_fields
 
     def refusal(self, case: Case, size: Size) -> str | None:
         kind = case.scenario_set.uncertainty_kind
-        if kind not in self.uncertainty:
-            return f"{self.name} does not take uncertainty of the kind '{kind}'"
+        reasons = [] if kind in self.uncertainty else [f"does not take uncertainty of the kind '{kind}'"]
+        reasons += [reason for refusal in self.refuses for reason in refusal(case)]
+        if reasons:
+            return f"{self.name} {listed(reasons)}"
         if self.max_tree_variables is not None and size.tree_variables > self.max_tree_variables:
             return f"the case has {size}, but {self.name} takes at most {self.max_tree_variables:,} variables"
         return None
@@ -53,12 +67,22 @@ METHODS = {
             SddpOptions,
             "app.planning.methods.sddp.method",
             uncertainty=("none", "independent", "markov"),
+            refuses=(refusals.committed_units, refusals.non_convex_contracts),
+        ),
+        Method(
+            "lagrangian",
+            "Prices demand and reserve, and schedules each unit alone. For many on/off decisions.",
+            LagrangianOptions,
+            "app.planning.methods.lagrangian.method",
+            uncertainty=("none", "fan", "tree", "two_stage"),
+            refuses=(refusals.risk_measure, refusals.no_committed_unit),
         ),
         Method(
             "wait-and-see",
             "Solves each scenario with foresight. Gives a bound and a spread of costs, not a plan to follow.",
             WaitAndSeeOptions,
             "app.planning.methods.wait_and_see",
+            plans=False,
         ),
     )
 }
@@ -77,11 +101,12 @@ class Admission:
 def admit(case: Case, method: str = AUTO, options: Mapping[str, object] | None = None) -> Admission:
     """Raises `InvalidInputError`, with paths under `method` and `options`, unless the job can run."""
     size = Size.of(case)
-    name, reason = _choose(case, size) if method == AUTO else (method, None)
+    name, reason = _choose(case, size, options or {}) if method == AUTO else (method, None)
     faults = request_faults(name, options)
     if name in METHODS and (refusal := METHODS[name].refusal(case, size)):
-        fitting = [other.name for other in METHODS.values() if not other.refusal(case, size)]
-        faults.insert(0, Fault(path="method", message=f"{refusal}; use {' or '.join(fitting)}"))
+        faults.insert(0, Fault(path="method", message=f"{refusal}; {_advice(case, size, name)}"))
+    if name in METHODS and METHODS[name].takes_start_prices:
+        faults += start_prices.faults_against(case, (options or {}).get(start_prices.OPTION))
     if faults:
         raise InvalidInputError(faults)
     return Admission(METHODS[name], METHODS[name].options.model_validate(options or {}), reason)
@@ -103,12 +128,51 @@ def request_faults(method: str, options: Mapping[str, object] | None) -> list[Fa
     return []
 
 
-def _choose(case: Case, size: Size) -> tuple[str, str]:
+def warm_started(
+    case: Case, method: str, options: Mapping[str, object], result_json: str | bytes, source: str
+) -> dict[str, object]:
+    """The options, with an earlier result's prices to start from. `source` is the path of any fault."""
+    takers = [each for each in METHODS.values() if each.takes_start_prices]
+    try:
+        if options.get(start_prices.OPTION) is not None:
+            raise start_prices.WarmStartError(f"cannot be given with the option {start_prices.OPTION}")
+        if method in METHODS and METHODS[method] not in takers:
+            names = listed([each.name for each in takers], "or")
+            raise start_prices.WarmStartError(f"{method} takes no prices to start from; {names} does")
+        if method == AUTO and all(refused := [each.refusal(case, Size.of(case)) for each in takers]):
+            raise start_prices.WarmStartError(f"no method can start this case from prices: {refused[0]}")
+        return {**options, start_prices.OPTION: start_prices.carry_over(result_json, case)}
+    except start_prices.WarmStartError as error:
+        raise InvalidInputError([Fault(path=source, message=str(error))]) from None
+
+
+def _advice(case: Case, size: Size, refused: str) -> str:
+    others = {name: each.refusal(case, size) for name, each in METHODS.items() if name != refused}
+    fitting = [name for name, refusal in others.items() if not refusal]
+    if any(METHODS[name].plans for name in fitting):
+        return f"use {listed(fitting, 'or')}"
+    bound = f", though {listed(fitting, 'or')} can bound its cost" if fitting else ""
+    return "; ".join([*filter(None, others.values()), f"so no method can plan this case{bound}"])
+
+
+def _choose(case: Case, size: Size, options: Mapping[str, object]) -> tuple[str, str]:
+    if size.on_off_decisions:
+        return _choose_for_commitment(case, size, options)
     if size.scenarios == 1:
         return "extensive", "The case is deterministic, so one program solves it exactly."
     if size.tree_variables <= EXTENSIVE_PREFERRED_VARIABLES:
         return "extensive", f"With {size}, the case is small enough to solve exactly as one program."
-    if METHODS["sddp"].refusal(case, size):
-        kind = case.scenario_set.uncertainty_kind
-        return "extensive", f"A {kind} remembers its whole past, so it is solved as one program ({size})."
+    if refusal := METHODS["sddp"].refusal(case, size):
+        return "extensive", f"The case is solved as one program ({size}), since {refusal}."
     return "sddp", f"With {size}, one program would be too large, and stages can share their water values."
+
+
+def _choose_for_commitment(case: Case, size: Size, options: Mapping[str, object]) -> tuple[str, str]:
+    refusal = METHODS["lagrangian"].refusal(case, size)
+    if not refusal and options.get(start_prices.OPTION) is not None:
+        return "lagrangian", "It is the method that can start from the prices given."
+    if size.on_off_decisions <= MILP_PREFERRED_DECISIONS and size.tree_variables <= MILP_PREFERRED_VARIABLES:
+        return "extensive", f"With {size}, the case is small enough to solve as one program."
+    if refusal:
+        return "extensive", f"The case is solved as one program ({size}), since {refusal}."
+    return "lagrangian", f"With {size}, it is quicker to schedule each unit alone against prices."

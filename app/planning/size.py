@@ -7,7 +7,9 @@ import numpy as np
 
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
+from app.model.power import ThermalUnit
 from app.model.system import System
+from app.model.two_stage import is_two_stage
 from app.planning.plan import DECISIONS
 
 
@@ -16,6 +18,8 @@ class Size:
     scenarios: int
     tree_variables: int
     """Roughly, with every scenario written out."""
+    on_off_decisions: int
+    """Over all nodes. The paths of a two-stage case share the plan's, unless a unit may start late."""
 
     @classmethod
     def of(cls, case: Case) -> "Size":
@@ -23,19 +27,35 @@ class Size:
         widths = graph.tree_widths()
         slots = np.diff(graph.timeline.first_slot[graph.timeline.first_step]).tolist()
         tree_slots = sum(width * count for width, count in zip(widths, slots, strict=True))
-        return cls(widths[-1], tree_slots * _variables_per_slot(case.system))
+        late = [commitment.late_start for _, _, commitment in case.system.committed_units()]
+        if is_two_stage(case):
+            decisions = len(late) * graph.timeline.slots + sum(late) * tree_slots
+            tree_slots += graph.timeline.slots  # the plan's own dispatch
+        else:
+            decisions = len(late) * tree_slots
+        return cls(widths[-1], tree_slots * _variables_per_slot(case.system), decisions)
 
     def __str__(self) -> str:
-        return f"{_count(self.scenarios)} scenarios and about {_count(self.tree_variables)} variables"
+        scenarios = "1 scenario" if self.scenarios == 1 else f"{_count(self.scenarios)} scenarios"
+        decisions = f", {_count(self.on_off_decisions)} on/off decisions" if self.on_off_decisions else ""
+        return f"{scenarios}{decisions} and about {_count(self.tree_variables)} variables"
 
 
 def _variables_per_slot(system: System) -> int:
     return (
         sum(len(quantities) * len(getattr(system, kind)) for kind, quantities in DECISIONS.items())
         + sum(len(zone.shortage_tiers) for zone in system.zones.values())
-        + sum(len(unit.cost_curve or ()) for unit in system.thermal_units.values())
+        + sum(_extra_variables(unit, system) for unit in system.thermal_units.values())
+        + sum(len(contract.cost_curve) for contract in system.delivery_contracts.values())
         + sum(len(market.buy) + len(market.sell) for market in system.markets.values())
     )
+
+
+def _extra_variables(unit: ThermalUnit, system: System) -> int:
+    """Besides output: the pieces of its cost, its reserve, and its status, start and stop."""
+    switching = 3 + len(unit.commitment.start_categories) if unit.commitment else 0
+    reserve = system.reserve_of(unit.zone) is not None
+    return len(unit.cost_curve or unit.quadratic_costs or ()) + reserve + switching
 
 
 def _count(number: int) -> str:
