@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-CaseFile = Annotated[Path, Argument(metavar="CASE", help="A case in JSON or YAML.")]
+CaseFile = Annotated[Path, Argument(metavar="CASE", help="A case in JSON or YAML, or a pglib-uc file.")]
 Method = Annotated[str, Option(metavar="M", help="One of those that `headrace methods` lists.")]
 Gap = Annotated[float | None, Option(metavar="G", help="Stop at this gap, as a fraction of the cost.")]
 TimeLimit = Annotated[

@@ -5,11 +5,12 @@ from pathlib import Path
 from app.cli.exits import tell
 from app.cli.files import replacing, unwritable
 from app.examples import example_document, first_plan
-from app.formats.case import write_case
+from app.formats.case import read_document, write_case
 from app.formats.jade import import_jade
+from app.formats.pglib import from_pglib, is_pglib
 from app.model.case import Case
 from app.model.checks import parse_case
-from app.model.faults import InvalidInputError
+from app.model.faults import Fault, InvalidInputError
 from app.planning.size import Size
 
 
@@ -28,8 +29,19 @@ def write_jade(folder: Path, run: str, out: Path) -> None:
         tell("Notes, which the case keeps in its description:", notes)
 
 
-def _check(out: Path) -> None:
-    if faults := unwritable(out, "--out"):
+def write_pglib(file: Path, out: Path) -> None:
+    _check(out, file)
+    document = read_document(file)
+    if not is_pglib(document):
+        message = f"{file} is not a pglib-uc file, which has time_periods and thermal_generators"
+        raise InvalidInputError([Fault(path="", message=message)])
+    case = from_pglib(document)
+    _write(case, out)
+    tell("Notes, which the case keeps in its description:", [case.system.description])
+
+
+def _check(out: Path, source: Path | None = None) -> None:
+    if faults := unwritable(out, "--out", source):
         raise InvalidInputError(faults)
 
 

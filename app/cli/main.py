@@ -93,7 +93,10 @@ def example(
     name: Annotated[str, typer.Argument(metavar="NAME", help=f"One of {', '.join(EXAMPLES)}.")],
     out: take.NewCaseFile,
     scenarios: Annotated[
-        int | None, typer.Option(metavar="N", help="For quebec-4, the outcomes of each state and week.")
+        int | None,
+        typer.Option(
+            metavar="N", help="For east-germany the scenarios; for quebec-4 the outcomes of a state and week."
+        ),
     ] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Seeds the synthetic series.")] = None,
 ) -> None:
@@ -115,6 +118,17 @@ def jade(
 
     with explained():
         write_jade(folder, run, out)
+
+
+@importers.command()
+def pglib(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A pglib-uc file.")], out: take.NewCaseFile
+) -> None:
+    """Read a unit-commitment case of pglib-uc. `solve` and `submit` also take one directly."""
+    from app.cli.cases import write_pglib
+
+    with explained():
+        write_pglib(file, out)
 
 
 @cli.command()

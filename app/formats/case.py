@@ -7,6 +7,7 @@ from typing import Literal
 
 from app.formats.atomic import draft_of
 from app.formats.json_text import dump_json, load_json
+from app.formats.pglib import from_pglib, is_pglib
 from app.formats.syntax import decode_text
 from app.formats.yaml_text import dump_yaml, load_yaml
 from app.model.case import Case
@@ -49,11 +50,17 @@ def _check_finite(at: Spot, value: object) -> None:
 
 
 def read_case(path: Path) -> Case:
+    """A case file, or a pglib-uc file."""
+    document = read_document(path)
+    return from_pglib(document) if is_pglib(document) else parse_case(document)
+
+
+def read_document(path: Path) -> object:
     try:
         data = path.read_bytes()
     except (OSError, ValueError) as error:
         raise _file_error("read", path, error) from None
-    return parse_case(decode_document(data, _SYNTAXES.get(path.suffix.lower()), allow_nan=True))
+    return decode_document(data, _SYNTAXES.get(path.suffix.lower()), allow_nan=True)
 
 
 def write_case(case: Case, path: Path) -> None:
