@@ -16,7 +16,9 @@ from typing import Any
 
 from app.model.case import Case
 from app.model.checks import parse_case
+from app.model.faults import InvalidInputError
 from app.model.timeline import HOURS_PER_YEAR
+from benchmarks import rts
 
 MONTH_HOURS = 730.0
 DISCOUNT_PER_MONTH = 0.9906
@@ -39,11 +41,13 @@ class Brazil:
     risk: dict[str, float] | None = None
 
 
-CASES = {
+BRAZIL = {
     "brazil-3": Brazil(3, FIRST_INFLOW_A),
     "brazil-3-risk": Brazil(3, FIRST_INFLOW_B, 1, {"cvar_weight": 0.9, "tail_probability": 0.05}),
     "brazil-120": Brazil(120, FIRST_INFLOW_A),
 }
+# The folders of public data that each case needs.
+CASES = dict.fromkeys(BRAZIL, ("brazil-4-subsystems",)) | {"rts-two-stage": rts.FOLDERS}
 
 
 def reference_data() -> Path:
@@ -51,8 +55,10 @@ def reference_data() -> Path:
 
 
 def build(name: str, data: Path) -> Case:
-    """One of `CASES`, from the folder that holds `brazil-4-subsystems`."""
-    variant, folder = CASES[name], data / "brazil-4-subsystems"
+    """One of `CASES`, from the folder that holds the public data."""
+    if name not in BRAZIL:
+        return rts.two_stage(data)
+    variant, folder = BRAZIL[name], data / "brazil-4-subsystems"
     hydro = _read(folder / variant.hydro_file)
     return parse_case(
         {
@@ -171,14 +177,15 @@ def main() -> None:
     parser.add_argument("out", type=Path, help="the JSON file to write")
     arguments = parser.parse_args()
     data = reference_data()
-    if not (data / "brazil-4-subsystems").is_dir():
-        parser.error(
-            f"{data} has no folder brazil-4-subsystems; set HEADRACE_REFERENCE_DATA (see docs/cli.md)"
-        )
+    for folder in CASES[arguments.name]:
+        if not (data / folder).is_dir():
+            parser.error(f"{data} has no folder {folder}; set HEADRACE_REFERENCE_DATA (see docs/cli.md)")
     try:
         arguments.out.write_text(json.dumps(build(arguments.name, data).document()), encoding="utf-8")
     except OSError as error:
         parser.error(f"{error.filename}: {error.strerror}")
+    except InvalidInputError as error:
+        parser.error(str(error))
 
 
 if __name__ == "__main__":

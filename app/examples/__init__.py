@@ -6,6 +6,7 @@ from typing import Any
 EXAMPLES = {
     "first-plan": "One lake, two thermal units and four uncertain weeks. Synthetic; fits on a screen.",
     "quebec-4": "Four reservoirs in cascade with head effect, over 52 weeks of synthetic inflows.",
+    "east-germany": "A week's commitment of 25 units, with pumped storage and a tree of loads. Synthetic.",
 }
 
 

@@ -11,12 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from app.examples.arguments import check_arguments
 from app.examples.spring_flood import WEEKS, markov_inflows
 from app.model.base import HM3_PER_M3S_HOUR
-from app.model.faults import Fault, InvalidInputError
 
 DEFAULT_OUTCOMES = 3
-MOST_OUTCOMES = 1000
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ FULL_HEAD_CURVE = ((0.75, 0.81), (0.875, 0.9125), (1.0, 1.0))
 def document(scenarios: int | None, seed: int | None) -> dict[str, Any]:
     """`scenarios` is the number of outcomes for each week and state of the weather."""
     outcomes, seed = DEFAULT_OUTCOMES if scenarios is None else scenarios, seed or 0
-    _check(outcomes, seed)
+    check_arguments(outcomes, seed)
     sites = dict(enumerate(SITES, start=1))
     mean_inflows = {f"inflow-{number}": site.mean_inflow_m3s for number, site in sites.items()}
     return {
@@ -75,16 +74,6 @@ def document(scenarios: int | None, seed: int | None) -> dict[str, Any]:
             "uncertainty": markov_inflows(mean_inflows, outcomes, np.random.default_rng(seed)),
         },
     }
-
-
-def _check(outcomes: int, seed: int) -> None:
-    faults = []
-    if not 1 <= outcomes <= MOST_OUTCOMES:
-        faults.append(Fault(path="scenarios", message=f"must be between 1 and {MOST_OUTCOMES}"))
-    if seed < 0:
-        faults.append(Fault(path="seed", message="must be at least 0"))
-    if faults:
-        raise InvalidInputError(faults)
 
 
 def _reservoir(number: int, site: Site) -> dict[str, Any]:
