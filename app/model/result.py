@@ -140,7 +140,7 @@ class Result(Output):
     shortfalls: list[Shortfall]
     time_zone: str
     steps: list[Step]
-    schedule: dict[str, dict[str, dict[str, list[float]]]]
+    schedule: dict[str, dict[str, dict[str, list[int] | list[float]]]]
     """The decisions that do not depend on the future, by kind of asset, name and quantity: a value for each
     step from the first, for as long as nothing has been uncertain."""
     water_values: dict[str, Band]

@@ -15,6 +15,9 @@ class _Packed:
     def __init__(self, values: Floats) -> None:
         self.rows = len(values)
         self._first = values[0].copy()
+        if self.rows == 1:
+            self._others = values[0, :0].copy()
+            return
         differs = values != self._first
         self._differs = np.packbits(differs)
         self._others = values.ravel().take(np.flatnonzero(differs))

@@ -1,6 +1,6 @@
 """What the columns of an array stand for: slots, steps, or the end of the horizon."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -19,20 +19,25 @@ class Columns:
     stage: Ints
     hours: Floats
     discount: Floats
+    _until: dict[int, "Columns"] = field(default_factory=dict, repr=False)
 
     def __len__(self) -> int:
         return len(self.step)
 
     def __getitem__(self, chosen: slice | Ints) -> "Columns":
-        return Columns(*(values[chosen] for values in vars(self).values()))
+        return Columns(
+            *(each[chosen] for each in (self.step, self.block, self.stage, self.hours, self.discount))
+        )
 
     def locate(self, column: int) -> tuple[int, int | None]:
         block = int(self.block[column])
         return int(self.step[column]), None if block == WHOLE_STEP else block
 
-    def before(self, stage: int) -> int:
-        """How many columns come before a stage."""
-        return int(np.searchsorted(self.stage, stage))
+    def until(self, stage: int) -> "Columns":
+        """Those that come before a stage. Every asset asks for the same few, so they are kept."""
+        if stage not in self._until:
+            self._until[stage] = self[: int(np.searchsorted(self.stage, stage))]
+        return self._until[stage]
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,7 @@ class Layout:
         last = self.steps[-1:]
         return Columns(last.step, last.block, last.stage, last.hours, self.timeline.discount[-1:])
 
-    @property
+    @cached_property
     def has_blocks(self) -> bool:
         return self.timeline.slots > self.timeline.steps
 

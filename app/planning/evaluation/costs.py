@@ -5,12 +5,14 @@ import pyarrow as pa
 
 from app.model.arrays import Floats
 from app.model.result import Cost
+from app.planning.evaluation.arrow import numbers, text
 from app.planning.evaluation.distribution import describe
 from app.planning.evaluation.tables import Table
 
 COST_KINDS = (
-    *("thermal", "fuel", "co2", "hydro", "renewables", "curtailment", "purchases", "sales", "transmission"),
-    *("shortage", "surplus", "storage", "spill", "waterways", "flow_limits", "storage_limits"),
+    *("thermal", "no_load", "starts", "fuel", "co2", "hydro", "renewables", "curtailment", "contracts"),
+    *("purchases", "sales", "transmission", "shortage", "surplus", "reserve_shortfall"),
+    *("storage", "spill", "waterways", "flow_limits", "storage_limits"),
     *("final_target", "final_value"),
 )
 
@@ -35,6 +37,7 @@ def summarise_cost(totals: Floats, by_kind: dict[str, Floats], weights: Floats) 
 
 
 def cost_table(totals: Floats, by_kind: dict[str, Floats], weights: Floats, labels: list[str]) -> Table:
-    scenarios = {"scenario": np.arange(len(totals)), "label": pa.array(labels, pa.string())}
-    data = pa.table(scenarios | {"probability": weights, "total": totals} | by_kind)
+    scenarios = {"scenario": numbers(np.arange(len(totals))), "label": text(labels)}
+    figures = {"probability": weights, "total": totals} | by_kind
+    data = pa.table(scenarios | {name: numbers(values) for name, values in figures.items()})
     return Table("The discounted cost of each scenario replayed, in total and by kind.", data)

@@ -5,9 +5,10 @@ import numpy as np
 from app.model.arrays import Floats
 from app.model.result import Shortfall
 from app.model.timeline import Timeline
+from app.planning.evaluation import arrow
 from app.planning.evaluation.audit.verdict import Rule
 from app.planning.evaluation.columns import Columns
-from app.planning.evaluation.tables import LongTable, Table, repeated
+from app.planning.evaluation.tables import LongTable, Table
 
 _NUMBERS = ("probability", "mean_amount", "largest_amount", "mean_cost")
 
@@ -70,9 +71,8 @@ class ShortfallLog:
             table.add(rule, tally.columns[used], dict(zip(_NUMBERS, numbers, strict=True)))
             scenarios.append(tally.largest_in[used])
         worst = np.concatenate(scenarios)
-        data = (
-            table.build().append_column("scenario", [worst]).append_column("label", repeated(labels, worst))
-        )
+        data = table.build().append_column("scenario", arrow.numbers(worst))
+        data = data.append_column("label", arrow.repeated(labels, worst))
         return Table("Every shortfall used, by step and block, with a scenario in which it is largest.", data)
 
     def _costliest_first(self) -> list[tuple[Rule, Tally]]:

@@ -10,14 +10,14 @@ from app.planning.evaluation.distribution import STATISTICS, describe
 from app.planning.evaluation.tables import LongTable, Table
 from app.planning.plan import Key
 
-Schedule = dict[str, dict[str, dict[str, list[float]]]]
+Schedule = dict[str, dict[str, dict[str, list[int] | list[float]]]]
 
 
 class Summaries:
     """Takes one array at a time, so that only one need be unpacked."""
 
-    def __init__(self, layout: Layout, weights: Floats, certain_stages: int) -> None:
-        self._layout, self._weights, self._certain_stages = layout, weights, certain_stages
+    def __init__(self, layout: Layout, weights: Floats) -> None:
+        self._layout, self._weights = layout, weights
         self._blocks = np.flatnonzero(layout.slots.block != WHOLE_STEP)
         self._block_columns = layout.slots[self._blocks]
         self.schedule: Schedule = {}
@@ -29,22 +29,29 @@ class Summaries:
         self._operation = LongTable(layout.timeline, Key._fields, STATISTICS)
         self._water_values = LongTable(layout.timeline, ("kind", "name", "unit"), STATISTICS)
         self._zone_prices = LongTable(layout.timeline, ("zone", "unit"), STATISTICS)
+        self._reserve_prices = LongTable(layout.timeline, ("reserve", "unit"), STATISTICS)
 
     def add_decision(self, key: Key, values: Floats, columns: Columns) -> None:
         by_step = self._describe(self._operation, key, values, columns)
         if key.quantity.startswith("storage_"):
             self.storage[key.name] = _band(unit_of(key.quantity), by_step)
-        if certain := columns.before(self._certain_stages):
-            self._schedule.add(key, columns[:certain], {"value": values[0, :certain].copy()})
-            steps = self._layout.steps.before(self._certain_stages)
-            means = self._by_step(values[0], columns)[:steps] + 0.0
-            self.schedule.setdefault(key.kind, {}).setdefault(key.name, {})[key.quantity] = means.tolist()
+
+    def add_to_schedule(self, key: Key, values: Floats, columns: Columns, stages: int) -> None:
+        """Takes the first stages of one path."""
+        if certain := columns.until(stages):
+            self._schedule.add(key, certain, {"value": values[: len(certain)] + 0.0})
+            means = self._by_step(values, columns)[: len(self._layout.steps.until(stages))] + 0.0
+            listed = (means.astype(int) if key.quantity == "on" else means).tolist()
+            self.schedule.setdefault(key.kind, {}).setdefault(key.name, {})[key.quantity] = listed
 
     def add_price(self, key: Key, values: Floats, columns: Columns) -> None:
         unit = f"per {unit_of(key.quantity)}"
         if key.kind == "zones":
             by_step = self._describe(self._zone_prices, (key.name, unit), values, columns)
             self.zone_prices[key.name] = _band(unit, by_step)
+        elif key.kind == "reserves":
+            by_step = self._describe(self._reserve_prices, (key.name, unit), values, columns)
+            self.reserve_prices[key.name] = _band(unit, by_step)
         else:
             by_step = self._describe(self._water_values, (key.kind, key.name, unit), values, columns)
             self.water_values[key.name] = _band(unit, by_step)
@@ -55,6 +62,7 @@ class Summaries:
             "operation": ("Every decision over the scenarios, by step and by block.", self._operation),
             "water_values": ("What one more unit in each store would save, by step.", self._water_values),
             "zone_prices": ("What one more MWh of demand would cost, by step and block.", self._zone_prices),
+            "reserve_prices": ("What one more MW of reserve for an hour would cost.", self._reserve_prices),
         }
         return {name: Table(description, table.build()) for name, (description, table) in tables.items()}
 

@@ -9,18 +9,16 @@ import pyarrow as pa
 
 from app.model.arrays import Ints
 from app.model.timeline import Timeline
+from app.planning.evaluation import arrow
 from app.planning.evaluation.columns import WHOLE_STEP, Columns
+
+_ALL = slice(None)
 
 
 @dataclass(frozen=True)
 class Table:
     description: str
     data: pa.Table
-
-
-def repeated(words: Sequence[str], chosen: Ints) -> pa.Array:
-    """A text column that holds each word once."""
-    return pa.array(words, pa.string()).dictionary_encode().take(chosen)
 
 
 class LongTable:
@@ -41,20 +39,20 @@ class LongTable:
             parts.append(numbers[name])
 
     def build(self) -> pa.Table:
+        return pa.table(self.index() | self._number_columns())
+
+    def index(self, rows: Ints | slice = _ALL) -> dict[str, pa.Array]:
+        """The columns that come before the numbers."""
         lengths = np.array([len(columns) for columns in self._columns], dtype=np.int64)
-        part = np.repeat(np.arange(len(lengths)), lengths)
-        step = _joined([columns.step for columns in self._columns], np.int32)
-        block = _joined([columns.block for columns in self._columns], np.int32)
-        return pa.table(
-            {name: repeated(words, part) for name, words in self._names.items()}
-            | {
-                "step": step,
-                "start": self._step_starts().take(step),
-                "block": pa.array(block, mask=block == WHOLE_STEP),
-                "hours": _joined([columns.hours for columns in self._columns], float),
-            }
-            | self._number_columns()
-        )
+        part = np.repeat(np.arange(len(lengths)), lengths)[rows]
+        step = _joined([columns.step for columns in self._columns], np.int32)[rows]
+        block = _joined([columns.block for columns in self._columns], np.int32)[rows]
+        return {name: arrow.repeated(words, part) for name, words in self._names.items()} | {
+            "step": arrow.numbers(step),
+            "start": arrow.numbers(self._step_starts()[step], kind=pa.timestamp("us", "UTC")),
+            "block": arrow.numbers(block, null=block == WHOLE_STEP),
+            "hours": arrow.numbers(_joined([columns.hours for columns in self._columns], float)[rows]),
+        }
 
     def _number_columns(self) -> dict[str, pa.Array]:
         """With one scenario, all the statistics are the very same arrays, and so share one column."""
@@ -62,14 +60,16 @@ class LongTable:
         columns = {}
         for name, parts in self._numbers.items():
             if (identity := tuple(map(id, parts))) not in built:
-                built[identity] = pa.array(_joined(parts, float), from_pandas=True)  # NaN becomes null
+                values = _joined(parts, float)
+                built[identity] = arrow.numbers(values, null=np.isnan(values))
             columns[name] = built[identity]
         return columns
 
-    def _step_starts(self) -> pa.Array:
+    def _step_starts(self) -> Ints:
         start = np.datetime64(self._timeline.start.replace(tzinfo=None), "us")
         elapsed = np.round(self._timeline.elapsed_hours[:-1] * 3_600_000).astype("timedelta64[ms]")
-        return pa.array(start + elapsed, pa.timestamp("us", "UTC"))
+        microseconds: Ints = (start + elapsed).astype(np.int64)
+        return microseconds
 
 
 def _joined(parts: list[Any], dtype: type) -> Any:

@@ -1,31 +1,31 @@
 """The summaries and tables of a result."""
 
 import json
+import subprocess
+import sys
 import tracemalloc
 from dataclasses import replace
 from datetime import UTC, datetime
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from pydantic import TypeAdapter
 
 from app.model.graph import ScenarioGraph
+from app.model.result import Result
 from app.planning.evaluation.archive import Archive
 from app.planning.evaluation.evaluation import Evaluation
 from app.planning.plan import Key
 from tests.support.worked.assets import WORKED
-from tests.support.worked.plans import evaluate, make_case, make_plan, serve, two_stage_case
+from tests.support.worked.plans import evaluate, make_case, make_plan, rows, serve, two_stage_case
 
 CASE = two_stage_case()
 PRICE = "zones.z.price_per_mwh"
 MILD = serve(CASE, [[0, 0]], [9], [[10, 20]], prices={PRICE: [[2, np.nan]]})
 COLD = serve(CASE, [[0, 1]], [1], [[10, 25]], [[0, 5]], prices={PRICE: [[2, 100]]})
-
-
-def rows(findings, table, *columns, **where):
-    chosen = [row for row in findings.tables[table].data.to_pylist() if row | where == row]
-    return [tuple(row[column] for column in columns) for row in chosen]
 
 
 def test_cost_over_unequal_scenarios():
@@ -148,8 +148,65 @@ def test_findings_are_plain_json_and_survive_parquet(name):
         "}", ","
     )
     for table in findings.tables.values():
+        table.data.validate(full=True)
         pq.write_table(table.data, sink := pa.BufferOutputStream())
         assert pq.read_table(pa.BufferReader(sink.getvalue())).to_pylist() == table.data.to_pylist()
+
+
+def test_status_is_written_as_integers_and_all_else_as_floats():
+    findings = evaluate(*WORKED["committed"].build({"thermal_units.small.on": [1 - 1e-9, 1e-9, -1e-9, 0, 0]}))
+    adapter = TypeAdapter(Result.model_fields["schedule"].annotation)
+    written = adapter.dump_json(adapter.validate_python(findings.schedule))
+    assert b'"small":{"output_mw":[25.0,0.0,0.0,0.0,0.0],"on":[1,0,0,0,0]}' in written
+    assert adapter.dump_json(adapter.validate_json(written)) == written
+
+
+def test_how_likely_a_unit_is_to_be_on_to_start_and_to_stop():
+    stages = [{"outcomes": [{}]}, {"outcomes": [{}] * 10}, {"outcomes": [{}]}]
+    case = make_case(
+        {"zones": {"z": {}}, "thermal_units": {"Kölsch": {"zone": "z", "max_mw": 1, "commitment": {}}}},
+        [{"count": 3, "hours": 1}],
+        uncertainty={"kind": "independent", "stages": stages},
+        initial_state={"thermal_units": {"Kölsch": {"on": False, "hours": 1}}},
+    )
+    on = [[1, 1, 1]] * 5 + [[1, 0, 1]] * 3 + [[1, 0, 0]] * 2
+    findings = evaluate(
+        case, make_plan(case, {"thermal_units.Kölsch.on": on}, 0, [[0, n, 0] for n in range(10)])
+    )
+    columns = ("probability_on", "probability_start", "probability_stop")
+    assert rows(findings, "commitment", *columns, name="Kölsch") == [
+        (1, 1, 0),
+        pytest.approx((0.5, 0, 0.5)),
+        pytest.approx((0.8, 0.3, 0)),
+    ]
+    assert findings.schedule["thermal_units"]["Kölsch"]["on"] == [1]
+
+
+def test_reserve_prices_are_by_step_and_block():
+    case, plan = WORKED["reserves"].build()
+    prices = {Key("reserves", "east", "price_per_mwh"): np.array([[0.0, 50, 0, 0]])}
+    findings = evaluate(case, replace(plan, prices=prices))
+    assert {name: band.mean for name, band in findings.reserve_prices.items()} == {
+        "west": [None, None],
+        "east": [40, 0],
+    }
+    assert rows(findings, "reserve_prices", "block", "mean", reserve="east", step=0) == [
+        (None, 40),
+        (0, 0),
+        (1, 50),
+    ]
+    assert findings.water_values == {}
+
+
+def test_making_tables_does_not_wait_for_pandas_to_load():
+    script = """
+import sys
+from tests.support.worked.assets import WORKED
+from tests.support.worked.plans import evaluate
+assert evaluate(*WORKED["reserves"].build()).audit.passed
+assert not {"pandas", "pyarrow.compute"} & set(sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[3], check=True)
 
 
 def test_the_caller_may_reuse_its_arrays():

@@ -52,6 +52,11 @@ def violations(findings):
     }
 
 
+def rows(findings, table, *columns, **where):
+    chosen = [row for row in findings.tables[table].data.to_pylist() if row | where == row]
+    return [tuple(row[column] for column in columns) for row in chosen]
+
+
 def two_stage_case(uncertainty=None):
     """Two steps of 10 hours. A unit of 25 MW costs 2, and shortage 100. Load is 10, then 20 or 30."""
     second = [

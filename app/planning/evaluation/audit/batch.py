@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from app.planning.evaluation.audit import (
+    delivery_contracts,
     energy_reservoirs,
     fixed_injections,
     hydro_plants,
@@ -14,6 +15,7 @@ from app.planning.evaluation.audit import (
     markets,
     pumps,
     renewables,
+    reserves,
     reservoir_groups,
     reservoirs,
     storage_units,
@@ -21,12 +23,13 @@ from app.planning.evaluation.audit import (
     waterways,
     zones,
 )
+from app.planning.evaluation.audit.fleet import fleets
 from app.planning.evaluation.audit.replay import Asset, Replay
 from app.planning.evaluation.audit.verdict import Rule
 
-# The places come last, once all that enters or leaves them has been counted.
+# Thermal units come first, in fleets. The places come last, once all that enters or leaves them is counted.
 CHECKS: dict[str, Callable[[Replay, Asset, Any], None]] = {
-    "thermal_units": thermal_units.check,
+    "delivery_contracts": delivery_contracts.check,
     "renewables": renewables.check,
     "fixed_injections": fixed_injections.check,
     "markets": markets.check,
@@ -39,14 +42,20 @@ CHECKS: dict[str, Callable[[Replay, Asset, Any], None]] = {
     "reservoir_groups": reservoir_groups.check,
     "reservoirs": reservoirs.check,
     "junctions": junctions.check,
+    "reserves": reserves.check,
     "zones": zones.check,
 }
 
 
-def check_batch(replay: Replay) -> None:
+def check_assets(replay: Replay) -> None:
+    for fleet in fleets(replay):
+        thermal_units.check(fleet)
     for kind, check in CHECKS.items():
         for name, rules in getattr(replay.case.system, kind).items():
             check(replay, Asset(replay, kind, name), rules)
+
+
+def check_cost(replay: Replay) -> None:
     miss = np.abs(replay.plan.cost - sum(replay.costs.values()))
     size = np.maximum(replay.gross_cost, np.ones_like(miss))
     rule = Rule("plan", "claimed cost", "in money")

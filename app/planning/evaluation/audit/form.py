@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from app.model.arrays import Bools, Floats, Ints
+from app.model.power import ThermalUnit
 from app.model.system import System
-from app.planning.evaluation.audit.tolerance import unit_of
+from app.planning.evaluation.audit.tolerance import STATUS, TOLERANCE, unit_of
 from app.planning.evaluation.audit.verdict import Rule, Verdict
 from app.planning.evaluation.columns import Columns, Layout
 from app.planning.evaluation.scenarios import Routes
@@ -24,15 +25,23 @@ def asset_path(kind: str, name: str) -> str:
 
 def decision_columns(system: System, layout: Layout) -> Iterator[tuple[Key, Columns]]:
     for kind, quantities in DECISIONS.items():
-        for name in getattr(system, kind):
-            for quantity in quantities:
+        for name, asset in getattr(system, kind).items():
+            for quantity in _of_unit(system, asset) if kind == "thermal_units" else quantities:
                 yield Key(kind, name, quantity), layout.of(unit_of(quantity))
+
+
+def _of_unit(system: System, unit: ThermalUnit) -> Iterator[str]:
+    yield from DECISIONS["thermal_units"]
+    if unit.commitment is not None:
+        yield "on"
+    if system.reserve_of(unit.zone) is not None:
+        yield "reserve_mw"
 
 
 def price_columns(system: System, layout: Layout) -> Iterator[tuple[Key, Columns]]:
     for kind, quantity in PRICES.items():
         for name in getattr(system, kind):
-            yield Key(kind, name, quantity), layout.slots if kind == "zones" else layout.steps
+            yield Key(kind, name, quantity), layout.slots if kind in ("zones", "reserves") else layout.steps
 
 
 @dataclass
@@ -43,7 +52,8 @@ class Inspection:
     layout: Layout
     routes: Routes
     verdict: Verdict
-    batch: int
+    batch: str
+    """Names it in messages."""
     sound: bool = True
 
     def admit(self, plan: Plan) -> Plan | None:
@@ -57,9 +67,11 @@ class Inspection:
             self._reject(Rule("plan", "weights >= 0", "paths"), weights < 0)
         cost = self._finite("plan", "cost", plan.cost, rows)
         decisions = {
-            key: self._finite(asset_path(key.kind, key.name), key.quantity, plan.decisions.get(key), rows, at)
+            key: self._decision(key, plan.decisions.get(key), rows, at)
             for key, at in decision_columns(self.system, self.layout)
         }
+        for kind, name, quantity in sorted(plan.decisions.keys() - decisions.keys()):
+            self._reject_array(asset_path(kind, name), f"no {quantity}")
         prices = {
             key: self._prices(key, plan.prices.get(key), (rows, len(at)))
             for key, at in price_columns(self.system, self.layout)
@@ -82,7 +94,7 @@ class Inspection:
         return paths
 
     def _shaped(self, asset: str, name: str, given: object, shape: tuple[int, ...]) -> Floats:
-        values = _array(given, "iuf")
+        values = _array(given, "biuf")
         if values is not None and values.shape == shape:
             return values.astype(float, copy=False)
         self._reject_array(asset, f"{name} given" if given is None else f"{name} of shape {shape}")
@@ -93,6 +105,19 @@ class Inspection:
         if not -LARGEST_VALUE <= values.min() <= values.max() <= LARGEST_VALUE:  # NaN fails too
             self._reject(Rule(asset, f"finite {name}", "values"), ~(np.abs(values) <= LARGEST_VALUE), at)
         return values
+
+    def _decision(self, key: Key, given: object, rows: int, at: Columns) -> Floats:
+        asset = asset_path(key.kind, key.name)
+        values = self._finite(asset, key.quantity, given, rows, at)
+        if key.quantity != "on":
+            return values
+        status = (values > 0.5).astype(float)
+        miss = np.abs(values - status)
+        if TOLERANCE < miss.max() <= LARGEST_VALUE:
+            row, step = divmod(int(miss.argmax()), len(at))
+            self.verdict.reject(Rule(asset, "on is 0 or 1", STATUS), miss.max(), self._row(row), step)
+            self.sound = False
+        return status
 
     def _prices(self, key: Key, given: object, shape: tuple[int, int]) -> Floats:
         """A method need not know a price, and a price cannot make a plan wrong."""
@@ -108,11 +133,11 @@ class Inspection:
         self.sound = False
 
     def _reject_array(self, asset: str, rule: str) -> None:
-        self.verdict.reject(Rule(asset, rule, "array"), 1, f"batch {self.batch}")
+        self.verdict.reject(Rule(asset, rule, "array"), 1, self.batch)
         self.sound = False
 
     def _row(self, row: int) -> str:
-        return f"batch {self.batch}, row {row}"
+        return f"{self.batch}, row {row}"
 
 
 def _array(given: object, kinds: str) -> np.ndarray[Any, Any] | None:

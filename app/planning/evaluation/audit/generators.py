@@ -1,11 +1,11 @@
-"""What thermal units, renewables and hydro plants have in common."""
+"""What renewables and hydro plants have in common."""
 
-from app.model.power import Renewable, ThermalUnit
+from app.model.power import Renewable
 from app.model.water import HydroPlant
 from app.planning.evaluation.audit.replay import Asset, Replay
 
 
-def check_output(replay: Replay, asset: Asset, unit: ThermalUnit | Renewable | HydroPlant, cost: str) -> None:
+def check_output(replay: Replay, asset: Asset, unit: Renewable | HydroPlant, cost: str) -> None:
     """Holds output within its available limits, sends it to its zone and charges it as this kind of cost."""
     availability = replay.by_slot(unit.availability)
     asset.at_least("min_mw", "output_mw", replay.by_slot(unit.min_mw) * availability)

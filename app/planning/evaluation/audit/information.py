@@ -27,7 +27,7 @@ def leaders_of(paths: Ints) -> Ints:
 def check_shared_decisions(
     verdict: Verdict, key: Key, values: Floats, columns: Columns, leaders: Ints, floors: dict[str, Floats]
 ) -> None:
-    shared = columns.before(leaders.shape[1])
+    shared = len(columns.until(leaders.shape[1]))
     if not shared:
         return
     unit, own = unit_of(key.quantity), values[:, :shared]

@@ -27,9 +27,10 @@ class Balance:
     net: Values = 0.0
     size: Values = 0.0
 
-    def add(self, term: Values) -> None:
+    def add(self, term: Values, largest: Values | None = None) -> None:
+        """A term that is a sum comes with the largest of its own terms."""
         self.net = self.net + term
-        self.size = np.maximum(self.size, np.abs(term))
+        self.size = np.maximum(self.size, np.abs(term) if largest is None else largest)
 
 
 @dataclass
@@ -46,6 +47,8 @@ class Replay:
     """By zone, in MW."""
     water: dict[str, Balance] = field(default_factory=lambda: defaultdict(Balance))
     """By reservoir or junction, in m3/s."""
+    reserves: dict[str, Balance] = field(default_factory=lambda: defaultdict(Balance))
+    """What the units hold, by reserve, in MW."""
     costs: dict[str, Floats] = field(default_factory=dict)
     """By kind, discounted, for each path."""
     gross_cost: Values = 0.0
@@ -81,11 +84,15 @@ class Replay:
         columns, floor = self.columns(unit, final)
         rate = price * columns.discount
         cost = np.broadcast_to(rate * amount, (len(self.plan.paths), len(columns)))
-        self.costs[kind] = self.costs.get(kind, 0.0) + cost.sum(axis=1)
         # Where nothing is spent, dust at a high price would otherwise be all of the cost.
         least = FLOOR_SHARE * (np.abs(rate) * floor).sum(axis=-1)
-        self.gross_cost = self.gross_cost + np.abs(cost).sum(axis=1) + least
+        self.charge(kind, cost.sum(axis=1), np.abs(cost).sum(axis=1) + least)
         return cost
+
+    def charge(self, kind: str, cost: Values, size: Values) -> None:
+        """Adds to each path's discounted cost, and to the size against which its claim is judged."""
+        self.costs[kind] = self.costs.get(kind, np.zeros(len(self.plan.paths))) + cost
+        self.gross_cost = self.gross_cost + size
 
     def pay_per_mwh(self, kind: str, price: float | str, power: Values) -> None:
         if price != 0:

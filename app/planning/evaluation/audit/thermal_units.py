@@ -1,29 +1,25 @@
-"""Thermal units: limits, and the cost of running, fuel and CO2."""
+"""Thermal units: limits, and the reserve they claim."""
 
-from itertools import pairwise
+import numpy as np
 
-from app.model.arrays import Floats
-from app.model.power import CostPoint, ThermalUnit
-from app.planning.evaluation.audit.generators import check_output
-from app.planning.evaluation.audit.replay import Asset, Replay
-from app.planning.evaluation.audit.tiers import fill
+from app.planning.evaluation.audit.commitment import check_commitment
+from app.planning.evaluation.audit.fleet import Fleet
+from app.planning.evaluation.audit.running_costs import pay_for_running
 
 
-def check(replay: Replay, asset: Asset, unit: ThermalUnit) -> None:
-    check_output(replay, asset, unit, "thermal")
-    if unit.cost_curve is not None:
-        _pay_curve(replay, unit.cost_curve, asset["output_mw"])
-    if unit.fuel is not None and unit.heat_rate_gj_per_mwh is not None:
-        system = replay.case.system
-        fuel, gj_per_hour = system.fuels[unit.fuel], unit.heat_rate_gj_per_mwh * asset["output_mw"]
-        replay.pay_per_mwh("fuel", fuel.price_per_gj, gj_per_hour)
-        if fuel.co2_tonnes_per_gj:
-            replay.pay_per_mwh("co2", system.co2_price_per_tonne, fuel.co2_tonnes_per_gj * gj_per_hour)
-
-
-def _pay_curve(replay: Replay, curve: list[CostPoint], output: Floats) -> None:
-    replay.pay_per_mwh("thermal", curve[0].cost_per_hour, 1.0)
-    widths = [right.output_mw - left.output_mw for left, right in pairwise(curve)]
-    rises = [right.cost_per_hour - left.cost_per_hour for left, right in pairwise(curve)]
-    for rise, width, part in zip(rises, widths, fill(output - curve[0].output_mw, widths), strict=True):
-        replay.pay_per_mwh("thermal", rise / width, part)
+def check(fleet: Fleet) -> None:
+    replay, units, output, reserve = fleet.replay, fleet.units, fleet.output, fleet.reserve
+    availability = fleet.by_slot(unit.availability for unit in units)
+    minimum = fleet.by_slot(unit.min_mw for unit in units)
+    maximum = fleet.by_slot(unit.max_mw for unit in units) * availability
+    if units[0].commitment is None:
+        minimum = minimum * availability
+    else:
+        check_commitment(fleet, minimum)
+    fleet.require("min_mw", minimum * fleet.on - output)
+    fleet.require("max_mw", (output + reserve - maximum) * fleet.on, reserve)
+    if fleet.counts_towards is not None:
+        fleet.require("reserve_mw >= 0", np.negative(reserve))
+        replay.reserves[fleet.counts_towards].add(np.sum(reserve, axis=0))
+    replay.power[units[0].zone].add(output.sum(axis=0), largest=np.abs(output).max(axis=0))
+    pay_for_running(fleet)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from app.model.arrays import Floats
 from app.planning.evaluation.audit.replay import Values
 
 
@@ -15,6 +16,13 @@ def fill(total: Values, widths: Sequence[Values]) -> Iterator[Values]:
         total = total - part
     if widths:
         yield total
+
+
+def padded(lists: Sequence[list[tuple[float, ...]]]) -> Floats:
+    """Each unit's entries, the last repeated to a common length: by field, entry, unit, path and slot."""
+    longest = max(map(len, lists))
+    table = np.array([entries + entries[-1:] * (longest - len(entries)) for entries in lists], dtype=float)
+    return table.T[..., np.newaxis, np.newaxis]
 
 
 def widths_up_to(ends: Sequence[float | None]) -> list[float]:

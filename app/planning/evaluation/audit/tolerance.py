@@ -13,7 +13,11 @@ TOLERANCE = 1e-6
 FLOOR_SHARE = 1e-3
 """Of the system's size. Dust grows with the whole system, since solvers scale by it."""
 
-UNITS = {"mw": "MW", "m3s": "m3/s", "mwh": "MWh", "hm3": "hm3"}
+HOURS_TOLERANCE = 1e-9
+"""For the rounding in a sum of steps' hours."""
+
+STATUS = "on/off"
+UNITS = {"mw": "MW", "m3s": "m3/s", "mwh": "MWh", "hm3": "hm3", "on": STATUS}
 
 
 def unit_of(quantity: str) -> str:
@@ -36,6 +40,7 @@ def floors(case: Case, graph: ScenarioGraph) -> dict[str, Floats]:
     return {
         "MW": np.full(timeline.slots, power),
         "m3/s": np.full(timeline.slots, flow),
+        STATUS: np.ones(timeline.steps),
         "MWh": np.maximum(1.0, power * timeline.step_hours),
         "hm3": np.maximum(1.0, flow * HM3_PER_M3S_HOUR * timeline.step_hours),
     }
