@@ -26,7 +26,11 @@ class Columns:
 
     def __getitem__(self, chosen: slice | Ints) -> "Columns":
         return Columns(
-            *(each[chosen] for each in (self.step, self.block, self.stage, self.hours, self.discount))
+            self.step[chosen],
+            self.block[chosen],
+            self.stage[chosen],
+            self.hours[chosen],
+            self.discount[chosen],
         )
 
     def locate(self, column: int) -> tuple[int, int | None]:

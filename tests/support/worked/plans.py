@@ -26,6 +26,10 @@ def make_plan(case, decisions, cost, paths=None, weights=None, prices=None):
         for name in getattr(case.system, kind)
         for quantity in quantities
     }
+    for name, unit in case.system.thermal_units.items():
+        for quantity, applies in (("on", unit.commitment), ("reserve_mw", case.system.reserve_of(unit.zone))):
+            if applies:
+                arrays[Key("thermal_units", name, quantity)] = np.zeros((len(paths), timeline.slots))
     for key, values in decisions.items():
         arrays[Key(*key.split("."))][:] = values
     return Plan(

@@ -69,11 +69,11 @@ def _check_movement(
     rise = above - _before(above, np.maximum(first_output - minimum[:, :, :1], 0.0))
     reach = fleet.output + reserve
     fleet.require("zero while off", reach * (1 - fleet.on))
-    fleet.require("ramp_up_mw_per_hour", rise + reserve - limit("ramp_up_mw_per_hour") * hours)
+    fleet.require("ramp_up_mw_per_hour", rise + reserve - limit("ramp_up_mw_per_hour") * hours, reach)
     fleet.require("ramp_down_mw_per_hour", -rise - limit("ramp_down_mw_per_hour") * hours)
-    fleet.require("startup_mw", np.where(switches.starts, reach - limit("startup_mw"), 0.0))
+    fleet.require("startup_mw", np.where(switches.starts, reach - limit("startup_mw"), 0.0), reach)
     last_reach = _before(reach, first_output)
-    fleet.require("shutdown_mw", np.where(switches.stops, last_reach - limit("shutdown_mw"), 0.0))
+    fleet.require("shutdown_mw", np.where(switches.stops, last_reach - limit("shutdown_mw"), 0.0), last_reach)
 
 
 def _start_cost(fleet: Fleet, rules: list[Commitment], hours_off: Floats) -> Floats:

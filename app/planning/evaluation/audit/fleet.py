@@ -56,13 +56,13 @@ class Fleet:
             table[unit] = value
         return table
 
-    def require(self, rule: str, miss: Floats, reserve: Values = 0.0) -> None:
-        """A rule in MW. Its size is the unit's largest output along the path, or the reserve in the rule."""
+    def require(self, rule: str, miss: Floats, reach: Values = 0.0) -> None:
+        """A rule in MW. Its size is the unit's largest output on the path, or its output plus reserve."""
         if miss.max() <= 0:
             self.replay.verdict.checks += miss.size
         else:
             size = np.maximum(np.abs(self.output).max(axis=2, keepdims=True), self.replay.floors["MW"])
-            self._compare(rule, "MW", miss, np.maximum(size, reserve))
+            self._compare(rule, "MW", miss, np.maximum(size, reach))
 
     def require_exactly(self, rule: str, unit: str, miss: Floats) -> None:
         """A rule on switching, in which a solver leaves no dust."""

@@ -17,7 +17,7 @@ def check(fleet: Fleet) -> None:
     else:
         check_commitment(fleet, minimum)
     fleet.require("min_mw", minimum * fleet.on - output)
-    fleet.require("max_mw", (output + reserve - maximum) * fleet.on, reserve)
+    fleet.require("max_mw", (output + reserve - maximum) * fleet.on, output + reserve)
     if fleet.counts_towards is not None:
         fleet.require("reserve_mw >= 0", np.negative(reserve))
         replay.reserves[fleet.counts_towards].add(np.sum(reserve, axis=0))

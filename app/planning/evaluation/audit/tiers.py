@@ -18,10 +18,12 @@ def fill(total: Values, widths: Sequence[Values]) -> Iterator[Values]:
         yield total
 
 
-def padded(lists: Sequence[list[tuple[float, ...]]]) -> Floats:
+def padded(lists: Sequence[Sequence[tuple[float, ...]]]) -> Floats:
     """Each unit's entries, the last repeated to a common length: by field, entry, unit, path and slot."""
     longest = max(map(len, lists))
-    table = np.array([entries + entries[-1:] * (longest - len(entries)) for entries in lists], dtype=float)
+    table = np.array(
+        [[*entries, *[entries[-1]] * (longest - len(entries))] for entries in lists], dtype=float
+    )
     return table.T[..., np.newaxis, np.newaxis]
 
 

@@ -54,7 +54,7 @@ class Ahead:
             return False
         self.replay = self.replay or self._replayed(plan)
         for key, values in self.replay.plan.decisions.items():
-            if changed := np.count_nonzero(values != plan.decisions[key]):
+            if changed := int((values != plan.decisions[key]).sum()):
                 rule = Rule(asset_path(key.kind, key.name), f"same {key.quantity} in every batch", "values")
                 self._verdict.reject(rule, changed, where)
         return True

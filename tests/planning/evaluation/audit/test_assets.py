@@ -35,7 +35,7 @@ def test_a_worked_plan_passes_with_its_costs_and_shortfalls(name):
 
 def test_every_kind_of_asset_is_checked_and_has_a_worked_plan():
     kinds = set(System.model_fields) - {"name", "description", "fuels", "co2_price_per_tonne"}
-    assert set(CHECKS) == kinds >= set(DECISIONS)
+    assert {*CHECKS, "thermal_units"} == kinds >= set(DECISIONS)
     assert {kind for worked in WORKED.values() for kind in worked.system} >= kinds
     assert {kind for worked in WORKED.values() for kind in worked.costs} == set(COST_KINDS)
 
@@ -52,6 +52,15 @@ BREACHES = [
     ("zones", "zones.firm.surplus_mw", [7, 0], "surplus limit", 0, None, 7),
     ("thermal", "thermal_units.t.output_mw", [70, 53], "max_mw", 1, None, 3),
     ("thermal", "thermal_units.t.output_mw", [70, 8], "min_mw", 1, None, 2),
+    ("reserves", "thermal_units.a.reserve_mw", [20, 25, 20, 20], "max_mw", 0, 1, 5),
+    ("reserves", "thermal_units.a.reserve_mw", [20, 20, -1, 20], "reserve_mw >= 0", 1, 0, 1),
+    ("reserves", "thermal_units.b.reserve_mw", [10, 10, 10, 7], "required_mw", 1, 1, 3, "reserves.west"),
+    ("reserves", "reserves.west.shortfall_mw", [0, 2, 0, 0], "shortfall limit", 0, 1, 2),
+    ("reserves", "reserves.east.shortfall_mw", [0, 4, 0, 0], "required_mw", 0, 1, 2),
+    ("reserves", "reserves.east.shortfall_mw", [-1, 6, 0, 0], "shortfall_mw >= 0", 0, 0, 1),
+    ("contract", "delivery_contracts.c.power_mw", [15, 43], "max_mw", 1, None, 3),
+    ("contract", "delivery_contracts.c.power_mw", [8, 35], "min_mw", 0, None, 2),
+    ("contract", "delivery_contracts.c.power_mw", [16, 35], "power balance", 0, None, 1, "zones.z"),
     ("renewables", "renewables.w.output_mw", [30, 34, 30, 30], "max_mw", 0, 1, 4),
     ("renewables", "renewables.w.output_mw", [30, 30, 7, 30], "min_mw", 1, 0, 1),
     ("markets", "markets.m.buy_mw", [33, 0], "buy limit", 0, None, 3),
