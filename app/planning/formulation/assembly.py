@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from app.model.arrays import Ints
-from app.planning.formulation.builder import Bounded, Builder, Grid
+from app.planning.formulation.builder import Bounded, Builder
 from app.planning.formulation.linear import Linear
 from app.planning.formulation.staircase import Staircase, Varying
 
@@ -24,6 +24,9 @@ def assemble(model: Builder) -> Assembly:
     stages, rows = model.timeline.stages, [bounds for bounds, _ in model.rows]
     column_place, first_column = _by_stage(model.columns, stages)
     row_place, first_row = _by_stage(rows, stages)
+    integer = np.zeros(model.column_count, dtype=bool)
+    for columns in model.integers:
+        integer[column_place[columns]] = True
     staircase = Staircase(
         cost=Varying.of(model.column_count, [(column_place[index], cost) for index, cost in model.costs]),
         lower=Varying.of(model.column_count, [(column_place[c.index], c.lower) for c in model.columns]),
@@ -34,6 +37,7 @@ def assemble(model: Builder) -> Assembly:
         fixed_cost=Varying.of(stages, model.fixed_costs),
         first_column=first_column,
         first_row=first_row,
+        integer=integer,
     )
     return Assembly(staircase, column_place, row_place)
 
@@ -67,8 +71,7 @@ def relay(model: Builder) -> None:
         if not len(old):
             return
         step = model.timeline.first_step[stage[old] + 1]
-        steps = model.steps
-        grid = Grid(steps.slot[step], steps.stage[step], steps.hours[step], steps.discount[step])
+        grid = model.steps.take(step)
         copy = model.variable(-np.inf, np.inf, grid)
         for number, ((bounds, row), far) in enumerate(zip(model.rows, distant, strict=True)):
             column = row.column.copy()

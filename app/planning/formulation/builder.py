@@ -1,14 +1,17 @@
 """Collects the columns, rows and costs that each kind of asset writes."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from app.model.arrays import Floats, Ints
+from app.model.arrays import Bools, Floats, Ints
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
+from app.planning.formulation.curves import DEFAULT_ACCURACY
 from app.planning.formulation.linear import Linear, total
 from app.planning.formulation.rules import Rule, Tagged
 from app.planning.plan import PRICES, Key
@@ -28,6 +31,9 @@ class Grid:
     def __len__(self) -> int:
         return len(self.slot)
 
+    def take(self, index: Ints) -> "Grid":
+        return Grid(self.slot[index], self.stage[index], self.hours[index], self.discount[index])
+
     def spread(self, values: Values) -> Floats:
         """Values with a column per time, and one row or a row per outcome."""
         if isinstance(values, np.ndarray) and values.shape[-1] == len(self):
@@ -45,8 +51,19 @@ class Bounded:
     upper: Floats
 
 
+class Kink(NamedTuple):
+    """The binaries, by slot, that say whether a contract takes more than `output_mw`."""
+
+    contract: str
+    output_mw: float
+    columns: Ints
+
+
 class Builder:
-    def __init__(self, case: Case, graph: ScenarioGraph) -> None:
+    def __init__(
+        self, case: Case, graph: ScenarioGraph, accuracy: float = DEFAULT_ACCURACY, costless: bool = False
+    ) -> None:
+        self.accuracy, self.is_muted = accuracy, costless
         self.system, self.state, self.graph = case.system, case.scenario_set.initial_state, graph
         time = self.timeline = graph.timeline
         step, stage, discount = time.step_of_slot, time.stage_of_step, time.discount
@@ -63,11 +80,35 @@ class Builder:
         self.row_rules: list[Tagged] = []
         self.decisions: dict[Key, Linear] = {}
         self.prices: dict[Key, tuple[Ints, Floats]] = {}
+        self.integers: list[Ints] = []
+        self.kinks: list[Kink] = []
+        self.tangents: dict[str, tuple[Floats, Floats]] = {}
         self.column_count = self.row_count = 0
 
-        # What assets put into each zone (MW) and each place on a river (m3/s), by slot.
+        # What assets put into each zone and reserve (MW) and each place on a river (m3/s), by slot.
         self.supply: dict[str, list[Linear]] = defaultdict(list)
+        self.reserve: dict[str, list[Linear]] = defaultdict(list)
         self.water: dict[str | None, list[Linear]] = defaultdict(list)
+
+    @classmethod
+    def ahead(cls, planned: Case) -> "Builder":
+        """For the plan of a two-stage case: all in the first stage, and free of cost unless `paying`."""
+        graph = ScenarioGraph.of(planned.scenario_set)
+        timeline = replace(graph.timeline, first_step=np.array([0, graph.timeline.steps]))
+        return cls(planned, replace(graph, timeline=timeline), costless=True)
+
+    def follow(self, ahead: "Builder") -> None:
+        """Carries on with the program that the other began."""
+        self.columns, self.rows, self.integers = ahead.columns, ahead.rows, ahead.integers
+        self.costs, self.fixed_costs = ahead.costs, ahead.fixed_costs
+        self.column_rules, self.row_rules = ahead.column_rules, ahead.row_rules
+        self.column_count, self.row_count = ahead.column_count, ahead.row_count
+
+    @contextmanager
+    def paying(self) -> Iterator[None]:
+        was_muted, self.is_muted = self.is_muted, False
+        yield
+        self.is_muted = was_muted
 
     def values(self, quantity: float | str | None, grid: Grid | None = None) -> Floats:
         """A field of the case, by slot or on another grid. A limit that was left out is infinite."""
@@ -90,6 +131,11 @@ class Builder:
         if rule:
             self.column_rules.append(Tagged(rule, index, grid.slot))
         return Linear.of_columns(index)
+
+    def binary(self, may_be_one: Bools) -> Linear:
+        variable = self.variable(0, may_be_one.astype(float))
+        self.integers.append(variable.column)
+        return variable
 
     def tranches(
         self, lower: Values, upper: Values, breaks: Sequence[float], grid: Grid | None = None
@@ -118,7 +164,21 @@ class Builder:
             self.row_rules.append(Tagged(rule, index, grid.slot))
         return index
 
+    def require_where(
+        self, wanted: Bools, excess: Linear, rule: Rule | None = None, known: Ints | None = None
+    ) -> None:
+        """Keeps the wanted entries at or below zero.
+
+        An entry that looks ahead names in `known` the last slot that it holds. Its row then stands in that
+        slot's stage, so on a tree it applies to every branch.
+        """
+        if len(index := np.flatnonzero(wanted)):
+            grid = self.slots.take(index if known is None else known[index])
+            self.require(excess if wanted.all() else excess.take(index), -np.inf, 0, rule, grid)
+
     def pay(self, amount: Linear, price: Values, grid: Grid) -> None:
+        if self.is_muted:
+            return
         discounted = grid.spread(price) * grid.discount
         self.costs.append((amount.column, discounted[:, amount.position] * amount.coefficient))
         if amount.constant.any():

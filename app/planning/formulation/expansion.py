@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from app.model.arrays import Floats, Ints
+from app.model.arrays import Bools, Floats, Ints
 from app.planning.formulation.linear import ranges
 from app.planning.formulation.staircase import Staircase
 from app.planning.numerics.program import LinearProgram
@@ -41,6 +41,7 @@ class Expansion:
     rows: Copies
     fixed_cost: Floats
     """By node."""
+    integer: Bools
 
     @classmethod
     def of(cls, staircase: Staircase, tree: ScenarioTree) -> "Expansion":
@@ -61,7 +62,8 @@ class Expansion:
             staircase.row_lower.at(*row),
             staircase.row_upper.at(*row),
         )
-        return cls(tree, program, columns, rows, staircase.fixed_cost.at(tree.stage, tree.outcome))
+        fixed_cost = staircase.fixed_cost.at(tree.stage, tree.outcome)
+        return cls(tree, program, columns, rows, fixed_cost, staircase.integer[columns.original])
 
     def weighted(self, node_weights: Floats) -> LinearProgram:
         return replace(self.program, cost=self.program.cost * node_weights[self.columns.node])

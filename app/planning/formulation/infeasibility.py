@@ -4,23 +4,25 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.model.arrays import Floats, Ints
+from app.model.arrays import Bools, Floats, Ints
 from app.model.result import PlanningError, Violation
 from app.planning.formulation.expansion import Copies, Expansion
-from app.planning.formulation.formulate import Formulation
+from app.planning.formulation.formulate import Formulation, formulate
 from app.planning.formulation.rules import Rule, Tagged
-from app.planning.numerics.elastic import elastic
-from app.planning.numerics.program import Limits, Solution
+from app.planning.numerics.elastic import Elastic, elastic
+from app.planning.numerics.milp import solve_milp
+from app.planning.numerics.program import Limits, Solution, Status
 from app.planning.numerics.solvers import solve
 from app.planning.uncertainty.tree import ScenarioTree
 
 _MOST_LISTED = 100
 _DUST = 1e-6  # as a share of the largest miss
+_SEARCH_SECONDS, _SEARCH_GAP = 60.0, 1e-4
 
 
-def no_optimum(formulation: Formulation, paths: Ints, solution: Solution, limits: Limits) -> PlanningError:
+def no_optimum(formulation: Formulation, paths: Ints, status: Status, limits: Limits) -> PlanningError:
     """The error to raise when a program over these paths was not solved."""
-    match solution.status:
+    match status:
         case "infeasible":
             return explain(formulation, paths, limits)
         case "unbounded":
@@ -35,6 +37,9 @@ def no_optimum(formulation: Formulation, paths: Ints, solution: Solution, limits
 
 def explain(formulation: Formulation, paths: Ints, limits: Limits) -> PlanningError:
     """`paths` are scenarios that together admit no plan."""
+    case, graph = formulation.case, formulation.graph
+    if any(case.system.committed_units()):
+        formulation = formulate(case, graph, foresight=formulation.ahead is None, costless=True)
     tree = ScenarioTree.of(paths, np.ones(len(paths)))
     expansion = Expansion.of(formulation.staircase, tree)
     scaling = formulation.scaling
@@ -45,23 +50,38 @@ def explain(formulation: Formulation, paths: Ints, limits: Limits) -> PlanningEr
     )
     floor = relaxed.program.lower[: len(expansion.program.lower)]
     floor[:] = np.maximum(floor, np.minimum(expansion.program.lower, 0))  # no minimum bends below zero
-    # An explanation is worth overrunning a time limit for, but not a cancellation.
-    solution = solve(relaxed.program, limits=Limits(cancelled=limits.cancelled))
-    if solution.status == "interrupted":
-        return PlanningError(
-            "infeasible", "No plan keeps every hard rule. The run was cancelled before it found which."
-        )
     found: list[Violation] = []
-    if solution.status == "optimal":
-        row_misses, under, over = relaxed.misses(solution.x)
-        dust = _DUST * max(np.abs(miss).max(initial=0) for miss in (row_misses, under, over))
-        found = [*rows.violations(row_misses, dust), *columns.violations(over - under, dust)]
+    for solution in _nearest(relaxed, expansion.integer, limits):
+        if solution.status == "interrupted":
+            cause = "was cancelled" if limits.cancelled() else "gave up"
+            return PlanningError(
+                "infeasible", f"No plan keeps every hard rule. The run {cause} before it found which."
+            )
+        if solution.status == "optimal":
+            row_misses, under, over = relaxed.misses(solution.x)
+            largest = max(np.abs(miss).max(initial=0) for miss in (row_misses, under, over))
+            dust = _DUST * max(largest, float(expansion.integer.any()))
+            if found := [*rows.violations(row_misses, dust), *columns.violations(over - under, dust)]:
+                break
     if not found:
         return PlanningError("solver_failed", "A solver found no plan, but no rule that prevents one.")
     found.sort(key=lambda violation: (violation.step, -violation.amount))
     listed = f"; the first {_MOST_LISTED} of {len(found):,} are listed" if len(found) > _MOST_LISTED else ""
     message = f"No plan keeps every hard rule. Price or loosen those that the nearest plan misses{listed}."
     return PlanningError("infeasible", message, found[:_MOST_LISTED])
+
+
+def _nearest(relaxed: Elastic, integer: Bools, limits: Limits) -> Iterator[Solution]:
+    """With units that may be partly on, which is quick and mostly enough; and then with whole ones."""
+    # An explanation is worth overrunning a time limit for, but not a cancellation.
+    program, limits = relaxed.program, Limits(cancelled=limits.cancelled)
+    yield solve(program, limits=limits)
+    if integer.any():
+        integer = np.pad(integer, (0, len(program.cost) - len(integer)))
+        found = solve_milp(
+            program, integer, gap=_SEARCH_GAP, limits=Limits(_SEARCH_SECONDS, limits.cancelled)
+        )
+        yield found.best or Solution.without_optimum(found.status, program, found.solver)
 
 
 class _Blame:
@@ -99,12 +119,15 @@ class _Blame:
             step = step_of_slot[slot]
             has_blocks = rule.is_rate and timeline.first_slot[step + 1] - timeline.first_slot[step] > 1
             path = self.tree.paths[path_through[node]]
+            is_ahead = stage[node] == 0 and timeline.first_step[1] == 0
             yield Violation(
                 asset=rule.asset,
                 rule=str(rule.below if misses[index] < 0 else rule.above),
                 step=int(step),
                 block=int(slot - timeline.first_slot[step]) if has_blocks else None,
-                scenario=self.graph.describe(path[: stage[node] + 1]),
+                scenario="the plan's own dispatch"
+                if is_ahead
+                else self.graph.describe(path[: stage[node] + 1]),
                 amount=abs(misses[index]) * self.unit[index],
                 unit=rule.unit,
             )

@@ -64,6 +64,18 @@ class Linear:
         terms = np.argsort(self.position, kind="stable")[terms]
         return Linear(position, self.column[terms], self.coefficient[terms], self.constant[:, index])
 
+    def before(self, initial: float) -> "Linear":
+        """Each entry's predecessor, which for the first is `initial`."""
+        kept = self.position < len(self) - 1
+        constant = np.insert(self.constant[:, :-1], 0, initial, axis=1)
+        return Linear(self.position[kept] + 1, self.column[kept], self.coefficient[kept], constant)
+
+    def after(self) -> "Linear":
+        """Each entry's successor, which for the last is zero."""
+        kept = self.position > 0
+        constant = np.insert(self.constant[:, 1:], len(self) - 1, 0.0, axis=1)
+        return Linear(self.position[kept] - 1, self.column[kept], self.coefficient[kept], constant)
+
     def sum_into(self, target: Ints, size: int) -> "Linear":
         """Entry i of this is added to entry `target[i]` of the result."""
         constant = np.zeros((len(self.constant), size))

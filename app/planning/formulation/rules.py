@@ -15,6 +15,7 @@ class Firmness(Enum):
 
     CHOSEN = (0.1, 1.0)
     DEMAND = (1.0, 1.0)
+    ORDERED = (10.0, 1e3)
     PHYSICAL = (100.0, 1e5)
 
 

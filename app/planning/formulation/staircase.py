@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from app.model.arrays import Floats, Ints
+from app.model.arrays import Bools, Floats, Ints
 from app.planning.numerics.program import LinearProgram
 from app.planning.numerics.scaling import Scaling
 
@@ -75,6 +75,8 @@ class Staircase:
     first_column: Ints
     first_row: Ints
     """Both by stage, with the total appended."""
+    integer: Bools
+    """By column."""
 
     @property
     def stages(self) -> int:

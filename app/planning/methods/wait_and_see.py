@@ -100,7 +100,7 @@ def _solve_all(
                     continue
                 done = len(solutions) - 1
                 if last.status != "interrupted" or run[done] == 0:
-                    raise no_optimum(formulation, paths[run[[done]]], last, _limits(context))
+                    raise no_optimum(formulation, paths[run[[done]]], last.status, _limits(context))
                 if done:
                     yield run[:done], solutions[:done]
                 return

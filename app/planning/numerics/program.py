@@ -11,6 +11,7 @@ from scipy import sparse
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
 Status = Literal["optimal", "infeasible", "unbounded", "interrupted", "failed"]
 Stop = Callable[[], bool]
 
@@ -41,6 +42,13 @@ class Limits:
             return self.cancelled
         deadline = time.perf_counter() + self.seconds
         return lambda: time.perf_counter() >= deadline or self.cancelled()
+
+    def running(self) -> Callable[[], "Limits"]:
+        """Starts the clock for several solves. The function returned gives what is left for the next."""
+        if self.seconds is None:
+            return lambda: self
+        deadline = time.perf_counter() + self.seconds
+        return lambda: Limits(max(0.0, deadline - time.perf_counter()), self.cancelled)
 
 
 NO_LIMITS = Limits()

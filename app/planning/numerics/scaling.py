@@ -1,12 +1,12 @@
 """Units in which a solver's absolute tolerances mean the same for every program."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 from scipy import sparse
 
-from app.planning.numerics.program import Floats, LinearProgram
+from app.planning.numerics.program import Bools, Floats, LinearProgram
 
 TYPICAL_QUANTITY = 64.0
 """Where a typical right-hand side lies after scaling: a tolerance of 1e-7 is then 1e-9 of it."""
@@ -46,6 +46,10 @@ class Scaling:
         row, column = row * level, column / level
         costs = np.abs(program.cost * column)[program.lower != program.upper]
         return cls(row, column, _factor(_typical_cost(costs), TYPICAL_COST))
+
+    def sparing(self, columns: Bools) -> Self:
+        """Leaves these columns in their own units, as integers need."""
+        return replace(self, column=np.where(columns, 1.0, self.column))
 
     def apply(self, program: LinearProgram) -> LinearProgram:
         matrix = program.matrix

@@ -1,67 +1,70 @@
 """The whole problem as one program: the oracle for every other method."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
 from app.model.options import ExtensiveOptions
+from app.model.result import Termination
 from app.planning.answer import Answer
 from app.planning.context import RunContext
 from app.planning.evaluation.evaluation import Evaluation
-from app.planning.formulation.expansion import Expansion
-from app.planning.formulation.formulate import formulate
+from app.planning.formulation.curves import DEFAULT_GAP, FINEST_ACCURACY, accuracy_for
 from app.planning.formulation.infeasibility import no_optimum
-from app.planning.methods.extensive.objective import expected_cost, nested_risk
-from app.planning.numerics import solvers
+from app.planning.methods.extensive.attempt import Attempt, Solved
+from app.planning.methods.extensive.bounds import Bounds
 from app.planning.numerics.program import Limits
+from app.planning.uncertainty.estimates import relative_gap
 from app.planning.uncertainty.paths import all_paths
 from app.planning.uncertainty.tree import ScenarioTree
 
-_NO_WEIGHT = 1e-9
+_CLOSED = 1e-7  # a gap that is only the solvers' tolerance
+_REFINEMENT = 16
 
 
 def solve(case: Case, options: ExtensiveOptions, context: RunContext) -> Answer:
     context.report("building")
-    graph, risk = ScenarioGraph.of(case.scenario_set), case.scenario_set.risk
-    formulation = formulate(case, graph)
-    staircase = formulation.staircase
-    paths, weights = all_paths(graph)
-    tree = ScenarioTree.of(paths, weights)
-    expansion = Expansion.of(staircase, tree)
-    objective = nested_risk(expansion, risk) if risk and len(paths) > 1 else expected_cost(expansion)
-
+    graph = ScenarioGraph.of(case.scenario_set)
+    tree = ScenarioTree.of(*all_paths(graph))
+    gap = DEFAULT_GAP if options.gap is None else options.gap
+    bounds = Bounds(context)
+    attempt = Attempt(case, graph, tree, accuracy_for(gap))
     context.report("solving")
-    limits = Limits(context.seconds_left, context.observer.cancelled)
-    solution = solvers.solve(objective.program, options.solver, limits)
-    if solution.status != "optimal":
-        raise no_optimum(formulation, paths, solution, limits)
-    bound = formulation.money(solution.bound + objective.constant)
-    context.report(
-        "auditing", lower_bound=bound, objective=formulation.money(solution.objective + objective.constant)
-    )
+    status, best = attempt.solve(options.solver, gap, None, context, bounds)
+    if best is None:
+        raise no_optimum(
+            attempt.whole.formulation, tree.paths, status, Limits(None, context.observer.cancelled)
+        )
 
-    node_weights = objective.node_weights(solution)
-    node_weights = np.where(node_weights > _NO_WEIGHT * tree.probability, node_weights, np.nan)
-    duals = solution.duals[: len(expansion.rows.node)] / node_weights[expansion.rows.node]
+    # Tangents are placed by the cost at full output, so they may be too few where the objective is small.
+    while status == "optimal" and attempt.is_refinable and relative_gap(best.cost, bounds.lower) > gap:
+        attempt = Attempt(case, graph, tree, max(FINEST_ACCURACY, attempt.accuracy / _REFINEMENT))
+        status, refined = attempt.solve(options.solver, gap, best.on, context, bounds)
+        best = refined if refined and refined.cost < best.cost else best
+
+    bound = bounds.lower if np.isfinite(bounds.lower) else None
+    context.report("auditing", lower_bound=bound and min(bound, best.cost), objective=best.cost)
+    reached = relative_gap(best.cost, bounds.lower)
+    termination: Termination = "stalled"
+    if attempt.is_linear or reached <= _CLOSED:
+        termination = "optimal"
+    elif reached <= gap + _CLOSED:
+        termination = "gap"
+    elif status == "interrupted":
+        termination = context.interruption() or "time_limit"
+    return replace(_answer(case, graph, best), termination=termination, lower_bound=bound)
+
+
+def _answer(case: Case, graph: ScenarioGraph, best: Solved) -> Answer:
     evaluation = Evaluation(case, graph, "every node")
-    for first in range(0, len(paths), formulation.paths_per_batch):
-        batch = slice(first, first + formulation.paths_per_batch)
-        columns = expansion.columns.along(tree.node_of[batch], staircase.stage_of_column)
-        rows = expansion.rows.along(tree.node_of[batch], staircase.stage_of_row)
-        evaluation.add(formulation.plan(paths[batch], weights[batch], solution.x[columns], duals[rows]))
-
+    for plan in best.plans():
+        evaluation.add(plan)
     notes = []
-    if np.isnan(node_weights).any():
+    if best.has_weightless_nodes:
         notes.append(
             "The risk measure gives some scenarios no weight. Their decisions keep every rule but need "
             "not be their cheapest, and they have no prices. A cvar_weight below 1 avoids this."
         )
-    rows_count, columns_count = objective.program.matrix.shape
-    statistics: dict[str, float | int | str] = {
-        "solver": solution.solver,
-        "solver_retries": solution.retries,
-        "nodes": tree.nodes,
-        "rows": rows_count,
-        "columns": columns_count,
-    }
-    return Answer(evaluation.finish(), "optimal", "exact", bound, notes=notes, statistics=statistics)
+    return Answer(evaluation.finish(), "optimal", "exact", None, notes=notes, statistics=best.statistics)

@@ -39,7 +39,9 @@ def solve(case: Case, options: SddpOptions, context: RunContext) -> Answer:
             termination = _train(training, stopping, options)
             findings = _simulate(training, *stopping.scenarios())
         except StageError as error:
-            raise no_optimum(formulation, np.empty((0, 0), np.int64), error.solution, Limits()) from None
+            raise no_optimum(
+                formulation, np.empty((0, 0), np.int64), error.solution.status, Limits()
+            ) from None
 
     mean = findings.cost.mean
     exact = Interval(low=mean, high=mean, confidence=CONFIDENCE)

@@ -8,7 +8,7 @@ from highspy._core import _Highs
 from scipy import sparse
 
 from app.planning.numerics.backends import Claim
-from app.planning.numerics.program import LinearProgram, Status, Stop
+from app.planning.numerics.program import Bools, LinearProgram, Status, Stop
 
 _STATUSES: dict[highspy.HighsModelStatus, Status] = {
     highspy.HighsModelStatus.kOptimal: "optimal",
@@ -34,15 +34,16 @@ def run(program: LinearProgram, careful: bool, stop: Stop) -> Claim:
     return claim(model)
 
 
-def load(program: LinearProgram) -> _Highs:
+def load(program: LinearProgram, integer: Bools | None = None) -> _Highs:
     # The plain class, as the friendly one refers to itself and so keeps its memory until a collection.
     model = _Highs()
     model.setOptionValue("output_flag", False)
     model.setOptionValue("threads", 1)
-    model.setOptionValue("solver", "simplex")
-    model.setOptionValue("small_matrix_value", 1e-12)
     matrix = program.matrix
-    model.setOptionValue("simplex_iteration_limit", pivot_limit(matrix))
+    if integer is None:
+        model.setOptionValue("solver", "simplex")
+        model.setOptionValue("small_matrix_value", 1e-12)
+        model.setOptionValue("simplex_iteration_limit", pivot_limit(matrix))
     rows, columns = matrix.shape
     model.passModel(
         columns,
@@ -59,7 +60,7 @@ def load(program: LinearProgram) -> _Highs:
         matrix.indptr,
         matrix.indices,
         matrix.data,
-        np.zeros(columns, np.int32),
+        np.zeros(columns, np.int32) if integer is None else integer.astype(np.int32),
     )
     return model
 

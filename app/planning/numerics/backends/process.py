@@ -8,10 +8,15 @@ import pickle
 import signal
 import subprocess
 import sys
+import tempfile
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from typing import Any
 
 from app.planning.numerics.backends import Claim
-from app.planning.numerics.program import LinearProgram, Stop
+from app.planning.numerics.backends.search import Found, Task, Tell
+from app.planning.numerics.program import LinearProgram, Status, Stop
 
 _log = logging.getLogger(__name__)
 _PR_SET_PDEATHSIG = 1
@@ -19,37 +24,67 @@ _PR_SET_PDEATHSIG = 1
 
 def run(name: str, program: LinearProgram, careful: bool, stop: Stop) -> Claim:
     backend = importlib.import_module(f"{__package__}.{name}")
-    if not backend.runs_in_process(program):
-        return _run_apart(pickle.dumps((backend.run, program, careful), pickle.HIGHEST_PROTOCOL), stop)
-    claim: Claim = backend.run(program, careful, stop)
+    if backend.runs_in_process(program):
+        claim: Claim = backend.run(program, careful, stop)
+    else:
+        claim = _run_apart((backend.run, (program, careful), False), stop, Claim)
     return claim
 
 
-def _run_apart(request: bytes, stop: Stop) -> Claim:
+def search(name: str, task: Task, stop: Stop, tell: Tell) -> Found:
+    """A search that is stopped in its own process is killed, and leaves only what it has told."""
+    backend = importlib.import_module(f"{__package__}.{name}_search")
+    if backend.runs_in_process(task):
+        found: Found = backend.search(task, stop, tell)
+    else:
+        found = _run_apart((backend.search, (task,), True), stop, Found, tell)
+    return found
+
+
+def _run_apart(request: object, stop: Stop, ending: Callable[[Status], Any], tell: Tell | None = None) -> Any:
     # Not `multiprocessing`: forking is unsafe among threads, and a daemonic worker may not use it at all.
     with (
+        tempfile.TemporaryFile() as complaints,
         subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, str(os.getpid())],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
+            stderr=complaints,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
         ) as child,
         ThreadPoolExecutor(1) as pool,
     ):
-        exchange = pool.submit(child.communicate, request)
+        exchange = pool.submit(_exchange, child, request, tell)
         try:
             while wait([exchange], timeout=0.05).not_done:
                 if stop():
-                    return Claim("interrupted")
+                    return ending("interrupted")
         finally:
             child.kill()
-        reply, complaint = exchange.result()
-    if child.returncode != 0:
-        _log.warning("A solver ended with code %d: %s", child.returncode, complaint.decode(errors="replace"))
-        return Claim("failed")
-    claim: Claim = pickle.loads(reply)
-    return claim
+        if (reply := exchange.result()) is not None:
+            return reply
+        complaints.seek(0)
+        complaint = complaints.read().decode(errors="replace")
+        _log.warning("A solver ended with code %d: %s", child.wait(), complaint)
+        return ending("failed")
+
+
+def _exchange(child: "subprocess.Popen[bytes]", request: object, tell: Tell | None) -> object:
+    """The child's answer, or None if it ends without one."""
+    assert child.stdin
+    assert child.stdout
+    with suppress(BrokenPipeError), child.stdin:
+        pickle.dump(request, child.stdin, pickle.HIGHEST_PROTOCOL)
+    while True:
+        try:
+            is_final, message = pickle.load(child.stdout)
+        except (EOFError, pickle.UnpicklingError):
+            child.wait()
+            return None
+        if is_final:
+            return message
+        if tell:
+            tell(message)
 
 
 def _serve(parent: int) -> None:
@@ -61,8 +96,13 @@ def _serve(parent: int) -> None:
             return
     with os.fdopen(os.dup(1), "wb") as replies:
         os.dup2(2, 1)  # whatever a solver prints stays out of the reply
-        solve, program, careful = pickle.load(sys.stdin.buffer)
-        pickle.dump(solve(program, careful, lambda: False), replies, pickle.HIGHEST_PROTOCOL)
+
+        def send(message: object, is_final: bool = False) -> None:
+            pickle.dump((is_final, message), replies, pickle.HIGHEST_PROTOCOL)
+            replies.flush()
+
+        solve, arguments, tells = pickle.load(sys.stdin.buffer)
+        send(solve(*arguments, lambda: False, *([send] if tells else [])), is_final=True)
 
 
 if __name__ == "__main__":
