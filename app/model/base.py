@@ -61,7 +61,7 @@ class Varies:
         if self.switch:
             if not isinstance(value, int | float) or value not in (0, 1):
                 raise ValueError("must be true, false or the name of a series")
-            return value
+            return bool(value)
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise ValueError("must be a number or the name of a series")
         if not self.low <= _number(value) <= self.high:

@@ -5,10 +5,12 @@ from datetime import datetime
 from typing import Any
 
 from app.model.case import Case
-from app.model.checks.horizon import check_horizon
+from app.model.checks.commitment import check_commitment
+from app.model.checks.horizon import check_horizon, timeline_without_blocks
 from app.model.checks.hydro import check_hydro
 from app.model.checks.power import check_power
 from app.model.checks.report import Report, Spot
+from app.model.checks.reserves import check_reserves
 from app.model.checks.river import check_river
 from app.model.checks.salvage import read
 from app.model.checks.schema import Shape
@@ -16,7 +18,8 @@ from app.model.checks.series import Catalogue, check_coverage, lay_out
 from app.model.checks.shape_messages import date_message
 from app.model.checks.state import check_state
 from app.model.checks.stores import check_stores
-from app.model.checks.uncertainty import check_uncertainty
+from app.model.checks.switching import check_switching
+from app.model.checks.uncertainty import check_two_stage, check_uncertainty
 from app.model.checks.unreadable import UNREADABLE
 from app.model.checks.uses import check_unused, check_uses, find_uses
 from app.model.checks.values import Values
@@ -24,6 +27,7 @@ from app.model.checks.wording import shown
 from app.model.faults import InvalidInputError
 from app.model.scenario_set import ScenarioSet
 from app.model.system import System
+from app.model.uncertainty import TwoStage
 
 FORMAT_VERSION = 1
 _CASE, _SYSTEM, _SCENARIO_SET = Shape(Case), Shape(System), Shape(ScenarioSet)
@@ -62,12 +66,15 @@ def parse_scenario_set(document: object) -> ScenarioSet:
 
 def _check(system_at: Spot, system: System, at: Spot, scenario_set: ScenarioSet) -> None:
     uses = [] if system is UNREADABLE else find_uses(system_at, system)
-    values = Values()
+    values, layout, uncertain, two_stage = Values(), None, set[str](), False
     if scenario_set is not UNREADABLE:
         layout = check_horizon(at / "horizon", scenario_set.horizon)
         catalogue = Catalogue(
             scenario_set, check_uncertainty(at / "uncertainty", scenario_set.uncertainty, layout)
         )
+        uncertain, two_stage = set(catalogue.uncertain), isinstance(scenario_set.uncertainty, TwoStage)
+        if two_stage:
+            check_two_stage(at, scenario_set)
         if layout is not None:
             values = lay_out(at, scenario_set, catalogue, layout)
         check_uses(uses, catalogue, values)
@@ -78,8 +85,12 @@ def _check(system_at: Spot, system: System, at: Spot, scenario_set: ScenarioSet)
         return
     for check in (check_power, check_river, check_hydro, check_stores):
         check(system_at, system, values)
-    if scenario_set is not UNREADABLE and scenario_set.initial_state is not UNREADABLE:
-        check_state(at / "initial_state", scenario_set.initial_state, system_at, system, values)
+    check_commitment(system_at, system, layout, uncertain)
+    check_reserves(system_at, system, values, two_stage)
+    if scenario_set is not UNREADABLE and (state := scenario_set.initial_state) is not UNREADABLE:
+        check_state(at / "initial_state", state, system_at, system, values)
+        if layout and (timeline := timeline_without_blocks(at / "horizon", scenario_set.horizon)):
+            check_switching(system_at, system, at / "initial_state", state, timeline, values)
 
 
 def _given(document: object, key: str) -> Any:

@@ -62,6 +62,15 @@ def check_horizon(at: Spot, horizon: Horizon) -> Layout | None:
     return Layout(runs, _check_stages(at / "steps_per_stage", horizon.steps_per_stage, steps))
 
 
+@rule
+def timeline_without_blocks(at: Spot, horizon: Horizon) -> Timeline | None:
+    """For a horizon that has been checked; None if it has faults or load blocks."""
+    if at.faulty_within:
+        return None
+    timeline = Timeline.of(horizon)
+    return timeline if timeline.slots == timeline.steps else None
+
+
 @cache
 def _time_zones() -> list[str]:
     return sorted(available_timezones() - {"localtime"})  # which differs from one machine to the next

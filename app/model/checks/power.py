@@ -6,11 +6,18 @@ from itertools import pairwise
 from pydantic import BaseModel
 
 from app.model.checks.report import Spot
-from app.model.checks.rules import bends_one_way, ends_differ, in_order, refers, tranche_ends
+from app.model.checks.rules import (
+    bends_one_way,
+    ends_differ,
+    has_finite_slopes,
+    in_order,
+    refers,
+    tranche_ends,
+)
 from app.model.checks.schema import fields_of
 from app.model.checks.unreadable import named, numbered, rule
 from app.model.checks.values import Term, Values
-from app.model.power import Line, Market, ThermalUnit
+from app.model.power import CostPoint, DeliveryContract, Line, Market, ThermalUnit
 from app.model.system import System
 
 
@@ -26,7 +33,10 @@ def check_power(at: Spot, system: System, values: Values) -> None:
         values.at_most(values.term(spot, unit, "min_mw"), values.term(spot, unit, "max_mw"))
         refers(spot / "fuel", "fuel", unit.fuel, system.fuels)
         _check_heat_rate(spot, unit)
+        _check_one_shape(spot, unit)
         _check_cost_curve(spot, unit, values)
+    for name, contract in named(system.delivery_contracts):
+        _check_contract(at / "delivery_contracts" / name, contract, values)
     for name, renewable in named(system.renewables):
         spot = at / "renewables" / name
         values.at_most(values.term(spot, renewable, "min_mw"), values.term(spot, renewable, "max_mw"))
@@ -61,19 +71,41 @@ def _check_heat_rate(at: Spot, unit: ThermalUnit) -> None:
 
 
 @rule
+def _check_one_shape(at: Spot, unit: ThermalUnit) -> None:
+    if unit.cost_curve and unit.quadratic_costs:
+        (at / "quadratic_costs").fault("cannot be given with cost_curve; keep one of the two")
+
+
+@rule
 def _check_cost_curve(at: Spot, unit: ThermalUnit, values: Values) -> None:
     curve, spot = unit.cost_curve, at / "cost_curve"
     if curve is None or not in_order(spot, curve, "output_mw", "be above"):
         return
     availability = values.term(at, unit, "availability")
-    why = "; the curve must span every output that the unit may have"
     least, most = values.term(at, unit, "min_mw"), values.term(at, unit, "max_mw").times(availability)
-    if unit.commitment is None:
-        least = least.times(availability)
-    values.at_most(values.term(spot / 0, curve[0], "output_mw"), least, why)
-    values.at_least(values.term(spot / (len(curve) - 1), curve[-1], "output_mw"), most, why)
-    outputs, costs = [point.output_mw for point in curve], [point.cost_per_hour for point in curve]
-    bends_one_way(spot, outputs, costs, "convex", "per MWh")
+    least = least.times(availability) if unit.commitment is None else least
+    _check_span(spot, curve, least, most, "unit", values)
+    bends_one_way(spot, *_coordinates(curve), "convex", "per MWh")
+
+
+@rule
+def _check_contract(at: Spot, contract: DeliveryContract, values: Values) -> None:
+    least, most = values.term(at, contract, "min_mw"), values.term(at, contract, "max_mw")
+    values.at_most(least, most)
+    curve, spot = contract.cost_curve, at / "cost_curve"
+    if in_order(spot, curve, "output_mw", "be above"):
+        _check_span(spot, curve, least, most, "contract", values)
+        has_finite_slopes(spot, *_coordinates(curve), "per MWh")
+
+
+def _check_span(at: Spot, curve: list[CostPoint], least: Term, most: Term, noun: str, values: Values) -> None:
+    why = f"; the curve must span every output that the {noun} may have"
+    values.at_most(values.term(at / 0, curve[0], "output_mw"), least, why)
+    values.at_least(values.term(at / (len(curve) - 1), curve[-1], "output_mw"), most, why)
+
+
+def _coordinates(curve: list[CostPoint]) -> tuple[list[float], list[float]]:
+    return [float(point.output_mw) for point in curve], [float(point.cost_per_hour) for point in curve]
 
 
 def _prices(at: Spot, tiers: Sequence[BaseModel], attribute: str, values: Values) -> list[Term]:

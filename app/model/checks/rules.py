@@ -91,8 +91,7 @@ def bends_one_way(at: Spot, x: Sequence[float], y: Sequence[float], shape: str, 
     implied = int(shape == "concave")
     xs, ys = np.array([0.0] * implied + [*map(float, x)]), np.array([0.0] * implied + [*map(float, y)])
     run, rise = np.diff(xs), np.diff(ys)
-    if (steep := np.flatnonzero(abs(rise) > LARGEST_NUMBER * run)).size:
-        (at / (int(steep[0]) + 1 - implied)).fault(f"makes the curve steeper than {LARGEST_NUMBER:g} {unit}")
+    if not has_finite_slopes(at, xs, ys, unit, implied):
         return False
     wrong = kinks(xs, -ys if implied else ys)
     for kink in wrong:
@@ -100,6 +99,13 @@ def bends_one_way(at: Spot, x: Sequence[float], y: Sequence[float], shape: str, 
         turn = f"{'rises' if implied else 'falls'} from {shown(before)} to {shown(after)} {unit}"
         (at / (kink + 1 - implied)).fault(f"the curve must be {shape}, but its slope {turn} here", "bend")
     return not wrong
+
+
+def has_finite_slopes(at: Spot, x: ArrayLike, y: ArrayLike, unit: str, implied: int = 0) -> bool:
+    """The first `implied` points are not in the document."""
+    if (steep := np.flatnonzero(abs(np.diff(y)) > LARGEST_NUMBER * np.diff(x))).size:
+        (at / (int(steep[0]) + 1 - implied)).fault(f"makes the curve steeper than {LARGEST_NUMBER:g} {unit}")
+    return not steep.size
 
 
 def kinks(x: ArrayLike, y: ArrayLike) -> list[int]:

@@ -3,15 +3,18 @@
 from collections.abc import Collection, Mapping
 
 import numpy as np
+from pydantic import BaseModel
 
+from app.model.checks.commitment import committed
 from app.model.checks.report import Spot
 from app.model.checks.rules import exceeds, field_of
 from app.model.checks.stores import members
 from app.model.checks.unreadable import UNREADABLE, named, rule
 from app.model.checks.values import Values
 from app.model.checks.wording import shown
-from app.model.state import State, WaterInTransit
-from app.model.stores import ReservoirGroup, Store
+from app.model.power import ThermalUnit
+from app.model.state import State, UnitState, WaterInTransit
+from app.model.stores import ReservoirGroup
 from app.model.system import STORE_KINDS, System
 from app.model.water import Waterway
 
@@ -20,6 +23,7 @@ _NOUNS = {
     "energy_reservoirs": "energy reservoir",
     "storage_units": "storage unit",
     "waterways": "waterway",
+    "thermal_units": "thermal unit",
 }
 
 
@@ -43,6 +47,25 @@ def check_state(at: Spot, state: State, system_at: Spot, system: System, values:
         _check_transit(at / "waterways" / name / "in_transit", water, name, system.waterways)
     for name, group in named(system.reservoir_groups):
         _check_group_start(at, state, system_at / "reservoir_groups" / name, group, values)
+    histories = {name: "state at the start, with on and hours" for name, _, _ in committed(system)}
+    _check_entries(
+        at / "thermal_units", "thermal_units", state.thermal_units, system.thermal_units, histories
+    )
+    for name, history in named(state.thermal_units):
+        if system.thermal_units is not UNREADABLE and name in system.thermal_units:
+            unit_at, unit = system_at / "thermal_units" / name, system.thermal_units[name]
+            _check_history(at / "thermal_units" / name, history, unit_at, unit, values)
+
+
+@rule
+def _check_history(at: Spot, history: UnitState, unit_at: Spot, unit: ThermalUnit, values: Values) -> None:
+    if unit.commitment is None:
+        at.fault("must be left out: the unit has no commitment, so it is always on")
+    elif history.on:
+        subject = "is" if "output_mw" in history.model_fields_set else "is left out, which means"
+        _check_start(at / "output_mw", subject, history.output_mw, unit_at, unit, values, "_mw")
+    elif history.output_mw:
+        (at / "output_mw").fault(f"must be 0 for a unit that is off, but is {shown(history.output_mw)}")
 
 
 @rule
@@ -58,19 +81,19 @@ def _check_entries(
 
 @rule
 def _check_start(
-    at: Spot, subject: str, storage: float, store_at: Spot, store: Store, values: Values
+    at: Spot, subject: str, start: float, asset_at: Spot, asset: BaseModel, values: Values, suffix: str = ""
 ) -> None:
-    """Bounds apply at the ends of steps and may be seasonal, so a start need only be within the widest."""
-    least, most = values.term(store_at, store, "min"), values.term(store_at, store, "max")
+    """Bounds apply from the first step on and may vary, so a start need only be within the widest."""
+    least, most = (values.term(asset_at, asset, bound + suffix) for bound in ("min", "max"))
     low, high = float(np.min(least.value)), float(np.max(most.value))
-    if exceeds(low, high):  # reported at the store
+    if exceeds(low, high):  # reported at the asset
         return
     for wrong, side, bound, limit in (
-        (exceeds(low, storage), "below the lowest" if np.ndim(least.value) else "below", least, low),
-        (exceeds(storage, high), "above the highest" if np.ndim(most.value) else "above", most, high),
+        (exceeds(low, start), "below the lowest" if np.ndim(least.value) else "below", least, low),
+        (exceeds(start, high), "above the highest" if np.ndim(most.value) else "above", most, high),
     ):
         if wrong:
-            at.fault(f"{subject} {shown(storage)}, {side} {bound.words} ({shown(limit)})")
+            at.fault(f"{subject} {shown(start)}, {side} {bound.words} ({shown(limit)})")
 
 
 @rule

@@ -9,8 +9,9 @@ from app.model.checks.outcomes import Placed, check_distinct_names, check_probab
 from app.model.checks.report import Spot
 from app.model.checks.rules import adds_to_one
 from app.model.checks.tree import check_tree
-from app.model.checks.unreadable import numbered, rule
+from app.model.checks.unreadable import UNREADABLE, numbered, rule
 from app.model.checks.wording import counted
+from app.model.scenario_set import ScenarioSet
 from app.model.uncertainty import Fan, Independent, Markov, MarkovStage, Outcome, Tree, TwoStage, Uncertainty
 
 
@@ -34,6 +35,16 @@ def check_uncertainty(at: Spot, uncertainty: Uncertainty | None, layout: Layout 
         case Markov():
             return _check_markov(at / "stages", uncertainty, layout)
     return []
+
+
+@rule
+def check_two_stage(at: Spot, scenario_set: ScenarioSet) -> None:
+    if scenario_set.risk is not None:
+        (at / "risk").fault("must be left out: a two_stage case minimises the expected cost")
+    if (stages := scenario_set.horizon.steps_per_stage) is not None and stages is not UNREADABLE:
+        (at / "horizon" / "steps_per_stage").fault(
+            "must be left out: in a two_stage case a path is revealed whole, once the plan is fixed"
+        )
 
 
 def _check_alternatives(at: Spot, outcomes: list[Outcome], stage: int | None, noun: str) -> list[Placed]:

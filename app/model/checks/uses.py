@@ -67,7 +67,8 @@ def check_uses(uses: list[Use], catalogue: Catalogue, values: Values) -> None:
 
 def _misfits(name: str, varies: Varies, values: Values) -> Iterator[str]:
     table = values.series[name]
-    if (outside := (table < varies.low) | (table > varies.high)).any():
+    outside = (table < varies.low) | (table > varies.high) | (varies.switch & (table > 0) & (table < 1))
+    if outside.any():
         (value,), where = values.first(outside, table)
         yield f"{varies.requirement}, but the series {shown(name)} is {value}{where}"
     if not varies.by_block and (differs := values.differs_by_block(table)).any():

@@ -55,6 +55,7 @@ class Values:
             return Term(at, attribute, math.nan)
         at, quantity = field_of(at, model, attribute), getattr(model, attribute)
         value = self.series.get(quantity, math.nan) if isinstance(quantity, str) else quantity
+        value = float(value) if isinstance(value, int) else value  # a switch may be true, or 1
         known = isinstance(value, float | np.ndarray) and not at.faulty
         return Term(at, field_path(*at.path[-depth:]), value if known else math.nan)
 

@@ -16,6 +16,7 @@ from app.planning.registry import admit
 from app.planning.run import run
 from app.planning.size import Size
 from tests.support.faulty_cases import UNCERTAINTIES, sound_case
+from tests.support.random_units import STRUCTURES, random_unit_case
 
 NUMBERS = [0, -0.0, 1, -1, 2, 0.5, 24, 5e-324, 1e-9, 1e6, 1e15, -1e15, 2**63, 10**400, math.nan, math.inf]
 TEXTS = ["", " ", "1", "a\x00", "\ud800", "x" * 300, "{0}", "month", "upper", "fork", "dry", "inflow", "wind"]
@@ -50,8 +51,9 @@ def mutate(document, rng):
 
 def mutants(kind, seed, count):
     rng = random.Random(f"{kind} {seed}")
-    for _ in range(count):
-        document = sound_case(kind)
+    for number in range(count):
+        structure = kind.removeprefix("units, ")
+        document = sound_case(kind) if structure == kind else random_unit_case(number, structure, 2, 3)
         for _ in range(rng.choice([1, 1, 1, 2, 6])):
             if document:
                 mutate(document, rng)
@@ -82,7 +84,7 @@ def assert_usable(document, case):
     assert parse_scenario_set(document["scenario_set"]) == case.scenario_set
 
 
-@pytest.mark.parametrize("kind", UNCERTAINTIES)
+@pytest.mark.parametrize("kind", [*UNCERTAINTIES, *(f"units, {structure}" for structure in STRUCTURES)])
 def test_a_mutant_is_refused_or_usable(kind):
     accepted = 0
     for document in mutants(kind, seed=0, count=300):
