@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple, Self, TypeVar
 from urllib.parse import quote
+from uuid import UUID
 
 import httpx
 from pydantic import BaseModel, Field, ValidationError
@@ -79,8 +80,12 @@ class Client:
     def job_url(self, job_id: str) -> str:
         return self.url + _path(job_id)
 
-    def submit(self, case: Case, method: str, options: Mapping[str, object]) -> Job:
+    def submit(
+        self, case: Case, method: str, options: Mapping[str, object], warm_start: UUID | None = None
+    ) -> Job:
         body = {"case": case.document(), "method": method, "options": options}
+        if warm_start:
+            body["warm_start_job_id"] = str(warm_start)
         return self._fetch(Job, "POST", "/v1/jobs", body)
 
     def job(self, job_id: str) -> Job:

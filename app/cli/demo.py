@@ -29,5 +29,6 @@ def run_demo() -> None:
 def _solve_through(url: str) -> None:
     tell(f"Submitting {EXAMPLE}. {EXAMPLES[EXAMPLE]}")
     tell("Energy sells at 1 per MWh, so the cost is minus the MWh produced or left in store.")
+    case = parse_case(example_document(EXAMPLE))
     with Client(url) as client:
-        await_plan(client, client.submit(parse_case(example_document(EXAMPLE)), AUTO, OPTIONS))
+        await_plan(client, client.submit(case, AUTO, OPTIONS), case)

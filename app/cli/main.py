@@ -4,6 +4,7 @@ import io
 import sys
 from pathlib import Path
 from typing import Annotated
+from uuid import UUID
 
 import typer
 
@@ -49,6 +50,9 @@ def solve(
     settings: take.Settings = None,
     out: take.ResultFile = None,
     tables: Annotated[Path | None, typer.Option(metavar="DIR", help="Write each table here as CSV.")] = None,
+    warm_start: Annotated[
+        Path | None, typer.Option(metavar="RESULT.json", help="Start from this earlier result's prices.")
+    ] = None,
 ) -> None:
     """Solve a case here, with no service.
 
@@ -58,7 +62,7 @@ def solve(
     from app.cli.solve import solve_here
 
     with explained():
-        solve_here(Request(case, method, gap, time_limit, threads, settings or [], out), tables)
+        solve_here(Request(case, method, gap, time_limit, threads, settings or [], out, warm_start), tables)
 
 
 @cli.command()
@@ -74,6 +78,9 @@ def submit(
     settings: take.Settings = None,
     out: take.ResultFile = None,
     wait: Annotated[bool, typer.Option("--wait", help="Follow the job and print its plan.")] = False,
+    warm_start: Annotated[
+        UUID | None, typer.Option(metavar="JOB_ID", help="Start from this earlier job's prices.")
+    ] = None,
 ) -> None:
     """Queue a case on a running service.
 
@@ -85,7 +92,9 @@ def submit(
     if out and not wait:
         raise typer.BadParameter("needs --wait, since there is no result before then", param_hint="--out")
     with explained():
-        submit_file(Request(case, method, gap, time_limit, threads, settings or [], out), url, wait)
+        submit_file(
+            Request(case, method, gap, time_limit, threads, settings or [], out), url, wait, warm_start
+        )
 
 
 @cli.command(epilog="\n\n".join(f"{name}: {summary}" for name, summary in EXAMPLES.items()))

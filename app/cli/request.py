@@ -9,7 +9,9 @@ from app.cli.files import unwritable
 from app.formats.case import read_case
 from app.model.case import Case
 from app.model.faults import Fault, InvalidInputError
-from app.planning.registry import Admission, admit, request_faults
+from app.planning.registry import Admission, admit, request_faults, warm_started
+
+WARM_START = "--warm-start"
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Request:
     threads: int | None
     settings: list[str]
     out: Path | None
+    earlier_result: Path | None = None
 
     def check(self, other_faults: Sequence[Fault] = ()) -> Checked:
         """Raises `InvalidInputError` with the faults of the case, the options and the outputs together."""
@@ -38,12 +41,26 @@ class Request:
         except InvalidInputError as error:
             raise InvalidInputError([*error.faults, *request_faults(self.method, options), *faults]) from None
         try:
+            options = self._warm(case, options)
+        except InvalidInputError as error:
+            faults += error.faults
+        try:
             admission = admit(case, self.method, options)
         except InvalidInputError as error:
             raise InvalidInputError([*error.faults, *faults]) from None
         if faults:
             raise InvalidInputError(faults)
         return Checked(case, options, admission)
+
+    def _warm(self, case: Case, options: dict[str, object]) -> dict[str, object]:
+        if self.earlier_result is None:
+            return options
+        try:
+            earlier = self.earlier_result.read_bytes()
+        except OSError as error:
+            message = f"cannot read {self.earlier_result}: {error.strerror}"
+            raise InvalidInputError([Fault(path=WARM_START, message=message)]) from None
+        return warm_started(case, self.method, options, earlier, WARM_START)
 
     def _options(self) -> tuple[dict[str, object], list[Fault]]:
         flags = {"gap": self.gap, "time_limit_seconds": self.time_limit_seconds, "threads": self.threads}

@@ -32,7 +32,7 @@ def solve_here(request: Request, tables: Path | None) -> None:
         if tables:
             write_tables(report.tables, tables)
     finally:
-        print_summary(report.result)
+        print_summary(report.result, job.case)
 
 
 @contextmanager

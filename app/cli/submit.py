@@ -1,6 +1,7 @@
 """`headrace submit`."""
 
 from pathlib import Path
+from uuid import UUID
 
 import typer
 
@@ -11,23 +12,24 @@ from app.cli.follow import Follower
 from app.cli.progress import ProgressDisplay
 from app.cli.request import Request
 from app.cli.summary import print_summary
+from app.model.case import Case
 
 
-def submit_file(request: Request, url: str, wait: bool) -> None:
+def submit_file(request: Request, url: str, wait: bool, warm_start: UUID | None = None) -> None:
     checked = request.check(url_faults(url))
     with Client(url) as client:
-        job = client.submit(checked.case, request.method, checked.options)
+        job = client.submit(checked.case, request.method, checked.options, warm_start)
         if not wait:
             typer.echo(f"{printable(job.id)}\n{client.job_url(job.id)}")
             return
         try:
-            await_plan(client, job, request.out)
+            await_plan(client, job, checked.case, request.out)
         except KeyboardInterrupt:
             tell(f"The job goes on. To cancel it, POST to {client.job_url(job.id)}/cancel")
             raise
 
 
-def await_plan(client: Client, job: Job, out: Path | None = None) -> None:
+def await_plan(client: Client, job: Job, case: Case, out: Path | None = None) -> None:
     with ProgressDisplay() as display:
         display.say(f"Job {client.job_url(job.id)}")
         job, result = Follower(client, job.id, display).wait()
@@ -41,4 +43,4 @@ def await_plan(client: Client, job: Job, out: Path | None = None) -> None:
         if out:
             write_result(result, out)
     finally:
-        print_summary(result)
+        print_summary(result, case)

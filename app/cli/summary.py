@@ -8,8 +8,10 @@ from rich.padding import Padding
 from rich.table import Column, Table
 from rich.text import Text
 
+from app.cli.commitment import commitment_rows
 from app.cli.exits import printable
 from app.cli.figures import NEGLIGIBLE, counted, figure, percent
+from app.model.case import Case
 from app.model.result import Band, Result
 
 MOST_ROWS = 8
@@ -38,12 +40,13 @@ def stdout_console() -> Console:
     return console if console.is_terminal else Console(width=LOG_WIDTH)
 
 
-def print_summary(result: Result) -> None:
+def print_summary(result: Result, case: Case) -> None:
     console = stdout_console()
     print_table(console, list(_verdict(result)), indent=0)
-    _print_decisions(console, result)
+    _print_decisions(console, result, commitment_rows(result, case.scenario_set.initial_state))
     _section(console, "Water values now", _first_values(result.water_values), numbers=[1])
     _section(console, "Prices now", _first_values(result.zone_prices), numbers=[1])
+    _section(console, "Reserve prices now", _first_values(result.reserve_prices), numbers=[1])
     costs = sorted(result.cost.by_kind.items(), key=lambda item: -abs(item[1]))
     rows = [[kind.replace("_", " "), figure(cost, 2)] for kind, cost in costs if abs(cost) >= NEGLIGIBLE]
     _section(console, "Mean cost by kind", rows, numbers=[1])
@@ -99,7 +102,7 @@ def _money(amount: float) -> str:
     return figure(amount, COST_DIGITS)
 
 
-def _print_decisions(console: Console, result: Result) -> None:
+def _print_decisions(console: Console, result: Result, commitment: Rows) -> None:
     step = result.steps[0]
     start = step.start.astimezone(ZoneInfo(result.time_zone))
     print_heading(console, f"Do now: the {figure(step.hours)} h from {start:%Y-%m-%d %H:%M %Z}")
@@ -111,6 +114,9 @@ def _print_decisions(console: Console, result: Result) -> None:
         print_table(
             console, [["Even the first decisions depend on the outcome. The result's tables give them."]]
         )
+    if commitment:
+        print_table(console, [["committed units"]])
+        print_table(console, commitment, indent=4)
     tables = [rows for kind, assets in kinds.items() if (rows := _decisions(kind, assets))]
     width = min(max((len(row[0]) for rows in tables for row in rows), default=0), console.width // 2)
     for (heading, *labels), *rows in tables:
@@ -119,6 +125,7 @@ def _print_decisions(console: Console, result: Result) -> None:
 
 def _decisions(kind: str, assets: dict[str, dict[str, float]]) -> Rows:
     """A table of the busiest assets of a kind, without the quantities that are zero throughout."""
+    assets = {name: {key: x for key, x in now.items() if key != "on"} for name, now in assets.items()}
     busy = {name: now for name, now in assets.items() if any(abs(x) >= NEGLIGIBLE for x in now.values())}
     keys = list(dict.fromkeys(key for now in busy.values() for key in now))
     keys = [key for key in keys if any(abs(now.get(key, 0)) >= NEGLIGIBLE for now in busy.values())]

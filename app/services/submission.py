@@ -10,10 +10,11 @@ from app.model.base import Input
 from app.model.case import Case
 from app.model.checks import parse_case
 from app.model.faults import Fault, InvalidInputError, faults_of
-from app.planning.registry import AUTO, Admission, admit, request_faults
+from app.planning.registry import AUTO, Admission, admit, request_faults, warm_started
 from app.services.documents import SCENARIO_SETS, SYSTEMS, NoSuchVersionError, to_json
-from app.services.errors import NotFoundError
+from app.services.errors import ConflictError, NotFoundError
 from app.services.jobs import job_view, set_status
+from app.services.results import read_result
 from app.services.views import Job
 from app.store import jobs
 from app.store.database import Database, now
@@ -22,6 +23,7 @@ from app.store.models import JobRow
 LARGEST_VERSION = 2**31 - 1
 Version = Annotated[int, Field(strict=True, ge=1, le=LARGEST_VERSION)]
 REFERENCE_FIELDS = ("system_id", "system_version", "scenario_set_id", "scenario_set_version")
+WARM_START = "warm_start_job_id"
 
 
 class JobRequest(Input):
@@ -38,6 +40,8 @@ class JobRequest(Input):
     """One of those that `/v1/methods` lists."""
     options: dict[str, Any] = Field(default_factory=dict)
     """`/v1/methods` has each method's schema."""
+    warm_start_job_id: UUID | None = None
+    """An earlier job, whose result's `dual_prices` become the option `start_prices`."""
 
 
 def submit(database: Database, document: object) -> Job:
@@ -75,13 +79,29 @@ def _check(database: Database, document: object) -> tuple[Case, Admission, dict[
         faults += error.faults
     if case is None or any(fault.path == "method" for fault in faults):
         raise InvalidInputError(faults + request_faults(request.method, request.options))
+    options = request.options
     try:
-        admission = admit(case, request.method, request.options)
+        options = _warm_options(database, case, request)
+    except InvalidInputError as error:
+        faults += error.faults
+    try:
+        admission = admit(case, request.method, options)
     except InvalidInputError as error:
         raise InvalidInputError(faults + error.faults) from None
     if faults:
         raise InvalidInputError(faults)
     return case, admission, pins
+
+
+def _warm_options(database: Database, case: Case, request: JobRequest) -> dict[str, object]:
+    """The job keeps the prices among its options, so it needs nothing more of the earlier one."""
+    if request.warm_start_job_id is None:
+        return request.options
+    try:
+        earlier = read_result(database, request.warm_start_job_id)
+    except (NotFoundError, ConflictError) as error:
+        raise InvalidInputError([Fault(path=WARM_START, message=f"gives no result: {error}")]) from None
+    return warm_started(case, request.method, request.options, earlier, WARM_START)
 
 
 def _read_envelope(document: dict[str, object]) -> tuple[JobRequest, list[Fault]]:

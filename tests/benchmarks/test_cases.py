@@ -1,8 +1,10 @@
+import csv
 import os
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from app.formats.case import read_case
@@ -47,3 +49,21 @@ def test_without_the_data_the_command_names_the_setting(tmp_path):
     done = command(tmp_path, "brazil-3", tmp_path / "case.json")
     assert done.returncode == 2
     assert "HEADRACE_REFERENCE_DATA" in done.stderr
+
+
+def test_the_two_stage_case_adds_real_forecast_errors_to_the_wind(reference_data):
+    def column(name):
+        with (reference_data / "rts-gmlc-series" / name).open() as file:
+            return [float(row["317_WIND_1"]) for row in csv.DictReader(file)]
+
+    case = build("rts-two-stage", reference_data)
+    paths, name = case.scenario_set.uncertainty.paths, case.system.renewables["317_WIND_1"].max_mw
+    assert len({path.name for path in paths}) == 50
+    assert {(path.probability, len(path.series)) for path in paths} == {(None, 4)}
+    assert [commitment.late_start for _, _, commitment in case.system.committed_units()] == [False] * 73
+    forecast, actual = column("DAY_AHEAD_wind.csv"), column("REAL_TIME_wind.csv")
+    for path in paths:
+        first = 24 * (int(path.name.split()[-1]) - 1)
+        errors = [sum(actual[12 * h : 12 * h + 12]) / 12 - forecast[h] for h in range(first, first + 48)]
+        expected = np.clip(np.add(case.scenario_set.series[name], errors), 0, 799.1)
+        assert path.series[name] == pytest.approx(expected, abs=0.0051)

@@ -2,11 +2,13 @@
 
 import json
 import signal
+from uuid import uuid4
 
 import httpx
 import pytest
 
 from app.cli.service import embedded_service
+from tests.support.pglib import small_file
 
 ENDLESS = ("--set", "stall_iterations=1000000", "--set", "simulation_paths=10", "--threads", "1")
 
@@ -69,3 +71,10 @@ def test_waiting_outlives_a_restart_and_a_cancelled_job_gives_its_plan(start_hea
         httpx.post(f"{job_url}/cancel", trust_env=False)
         assert "cancelled; this is the best plan so far" in process.communicate()[0]
     assert process.returncode == 0
+
+
+def test_the_service_is_asked_for_the_job_to_start_from(headrace, url, tmp_path):
+    (tmp_path / "day.json").write_text(json.dumps(small_file()))
+    done = headrace("submit", "day.json", "--url", url, "--warm-start", uuid4())
+    assert done.exit_code == 2
+    assert "warm_start_job_id: gives no result" in done.stderr

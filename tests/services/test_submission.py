@@ -1,11 +1,14 @@
+import json
 from uuid import uuid4
 
 import pytest
 
 from app.model.faults import InvalidInputError
+from app.services.attempts import Attempts, Solved
 from app.services.documents import SCENARIO_SETS, SYSTEMS
 from app.services.submission import submit
 from tests.support.jobs import small_case, stored_rows
+from tests.support.servers import settings_with
 
 CASE = small_case()
 BAD_CASE = CASE | {"format_version": 7}
@@ -58,3 +61,43 @@ def test_a_job_records_the_method_chosen_and_only_the_options_given(database):
     assert (job.status, job.method, job.attempts) == ("queued", "extensive", 0)
     assert "deterministic" in job.method_reason
     assert job.options == {"seed": 2**63 - 1}
+
+
+def committed_case(start):
+    case = small_case()
+    case["system"]["thermal_units"]["gas"]["commitment"] = {}
+    case["scenario_set"]["initial_state"] = {"thermal_units": {"gas": {"on": False, "hours": 1}}}
+    case["scenario_set"]["horizon"]["start"] = start
+    return case
+
+
+def finished_job(database, dual_prices):
+    steps = [{"start": f"2027-01-04T0{hour}:00:00Z", "hours": 1} for hour in (0, 1)]
+    job, attempts = submit(database, {"case": CASE}), Attempts(database, settings_with())
+    result = json.dumps({"steps": steps, "dual_prices": dual_prices})
+    attempts.end(attempts.claim(job.id), Solved(result, [], False))
+    return str(job.id)
+
+
+def test_a_warm_start_puts_an_earlier_jobs_prices_among_the_options(database):
+    earlier = finished_job(database, {"zones": {"town": [50, 40]}, "reserves": {}})
+    job = submit(database, {"case": committed_case("2027-01-04T01:00:00Z"), "warm_start_job_id": earlier})
+    assert job.method == "lagrangian"
+    assert job.options == {"start_prices": {"zones": {"town": [40, None]}, "reserves": {}}}
+
+
+def test_a_warm_start_needs_a_job_with_prices_and_a_method_that_takes_them(database):
+    case = committed_case("2027-01-04T00:00:00Z")
+    priced = finished_job(database, {"zones": {"town": [50, 40]}, "reserves": {}})
+    for earlier, fields in [
+        ("x", {}),
+        (UNKNOWN, {}),
+        (finished_job(database, None), {}),
+        (str(submit(database, {"case": CASE}).id), {}),
+        (priced, {"method": "extensive"}),
+        (priced, {"case": CASE}),
+        (priced, {"options": {"start_prices": {}}}),
+    ]:
+        assert refused(database, {"case": case, "warm_start_job_id": earlier} | fields) == [
+            "warm_start_job_id"
+        ]
