@@ -41,12 +41,13 @@ class Fleet:
 
 
 FLEETS = (
-    Fleet("lignite-large", (800, 800), 2, 0.5, 0.25, 24, 12, 14.0, 0.12, 40, 70, 16, True),
-    Fleet("lignite", (500,) * 7, 7, 0.5, 0.25, 12, 8, 16.0, 0.12, 35, 60, 12, True),
-    Fleet("lignite-old", (300,) * 4, 2, 0.55, 0.3, 8, 6, 22.0, 0.18, 20, 45, 10, False),
-    Fleet("hard-coal", (550, 500, 450, 400, 350), 1, 0.35, 0.5, 6, 4, 27.0, 0.16, 15, 35, 9, True),
-    Fleet("combined-cycle", (600, 600, 500, 500), 0, 0.4, 0.7, 4, 3, 36.0, 0.2, 10, 25, 6, False),
-    Fleet("gas-turbine", (250, 250, 200), 0, 0.2, 1.0, 1, 1, 52.0, 0.1, 4, 6, 2, False),
+    Fleet("lignite-large", (800,) * 3, 3, 0.5, 0.25, 24, 12, 14.0, 0.12, 40, 70, 16, True),
+    Fleet("lignite", (500,) * 6, 6, 0.5, 0.25, 12, 8, 16.0, 0.12, 35, 60, 12, True),
+    Fleet("lignite-old", (250, 250), 2, 0.55, 0.3, 8, 6, 22.0, 0.18, 20, 45, 10, False),
+    Fleet("hard-coal", (350, 300, 300, 250, 250), 1, 0.35, 0.5, 6, 4, 27.0, 0.16, 15, 35, 9, True),
+    Fleet("combined-cycle", (350, 350, 300, 300), 0, 0.4, 0.7, 4, 3, 36.0, 0.2, 10, 25, 6, False),
+    Fleet("gas-steam", (800, 800, 800), 0, 0.3, 0.5, 5, 4, 46.0, 0.12, 15, 30, 8, True),
+    Fleet("gas-turbine", (200, 200), 0, 0.4, 1.0, 1, 1, 60.0, 0.2, 4, 6, 2, False),
 )
 DEARER_BY_UNIT = 0.025
 # How much marginal cost rises from no output to capacity, as a share of its value half way.

@@ -14,7 +14,7 @@ WORKDAY = np.array(
 WEEKEND = np.array(
     [83, 79, 77, 76, 76, 76, 78, 82, 88, 93, 96, 97, 95, 91, 89, 89, 93, 99, 100, 98, 94, 92, 88, 84]
 )
-DAILY_PEAKS = (0.98, 0.995, 1.0, 0.99, 0.96, 0.78, 0.73)
+DAILY_PEAKS = (0.98, 0.995, 1.0, 0.99, 0.96, 0.76, 0.7)
 # The nodes of each day, as shares of the scenarios.
 WIDTHS = (0.0, 0.02, 0.05, 0.1, 0.25, 0.5, 1.0)
 HOURLY_SPREAD = 0.0045
@@ -33,9 +33,9 @@ def load_tree(series: str, expected: Floats, scenarios: int, rng: np.random.Gene
     parents = [
         np.arange(width) * before // width for before, width in zip([1, *widths], widths, strict=False)
     ]
-    leaves = [np.ones(scenarios)]
+    leaves: list[Floats] = [np.ones(scenarios)]
     for parent in parents[:0:-1]:
-        leaves.insert(0, np.bincount(parent, leaves[0]))
+        leaves.insert(0, np.bincount(parent, leaves[0]).astype(float))
     nodes, errors = [], np.zeros((1, HOURS))
     for day, (parent, weight) in enumerate(zip(parents, leaves, strict=True)):
         odds = weight / np.bincount(parent, weight)[parent]

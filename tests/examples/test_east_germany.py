@@ -4,6 +4,7 @@ import pytest
 from app.examples import example_document
 from app.model.checks import parse_case
 from app.model.graph import ScenarioGraph
+from tests.support.solving import solved
 
 
 def test_it_has_the_size_of_the_papers_system():
@@ -36,3 +37,10 @@ def test_equally_likely_loads_spread_ever_wider_around_the_forecast(scenarios):
 def test_the_seed_draws_other_loads_and_one_scenario_is_the_forecast():
     assert example_document("east-germany", 5, 1) != example_document("east-germany", 5, 2)
     assert "uncertainty" not in example_document("east-germany", 1)["scenario_set"]
+
+
+def test_a_third_of_the_units_start_or_stop_during_the_week():
+    result = solved(example_document("east-germany", 1), "lagrangian", gap=0.005)
+    switching = [len(set(unit["on"])) > 1 for unit in result.schedule["thermal_units"].values()]
+    assert sum(switching) >= 25 / 3
+    assert not result.shortfalls
