@@ -107,6 +107,9 @@ def admit(case: Case, method: str = AUTO, options: Mapping[str, object] | None =
         faults.insert(0, Fault(path="method", message=f"{refusal}; {_advice(case, size, name)}"))
     if name in METHODS and METHODS[name].takes_start_prices:
         faults += start_prices.faults_against(case, (options or {}).get(start_prices.OPTION))
+    if not faults and (options or {}).get("solver") == "piqp":
+        for reason in [*refusals.committed_units(case), *refusals.non_convex_contracts(case)][:1]:
+            faults.append(Fault(path="options.solver", message=f"piqp {reason}; use highs or ortools"))
     if faults:
         raise InvalidInputError(faults)
     return Admission(METHODS[name], METHODS[name].options.model_validate(options or {}), reason)

@@ -22,6 +22,11 @@ def accuracy_for(gap: float | None) -> float:
 DEFAULT_ACCURACY = accuracy_for(None)
 
 
+def search_gap(gap: float | None, has_tangents: bool) -> float:
+    """The part of a gap that a search over integers may use."""
+    return (DEFAULT_GAP if gap is None else gap) * (0.5 if has_tangents else 1.0)
+
+
 def convex_curve(unit: ThermalUnit, low: float, high: float, accuracy: float) -> tuple[Floats, Floats]:
     """Rising outputs from `low` to `high` (one, unless `low < high`), and the cost of an hour at each.
 

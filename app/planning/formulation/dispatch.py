@@ -1,15 +1,14 @@
 """The cheapest dispatch of a given commitment, or of the best commitment near it."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from app.model.arrays import Bools, Floats
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
 from app.model.two_stage import is_two_stage
+from app.planning.formulation.balance import Balance
 from app.planning.formulation.curves import DEFAULT_GAP
 from app.planning.formulation.fleet import Fleet
 from app.planning.formulation.formulate import formulate
@@ -23,9 +22,6 @@ from app.planning.plan import Key
 from app.planning.uncertainty.tree import ScenarioTree
 
 __all__ = ["Dispatched", "Dispatcher", "dispatch"]
-
-_PENALTY = 1e3  # of a missed MWh, as a multiple of the dearest that is supplied
-_DUST_MW = 1e-6
 
 
 def dispatch(
@@ -69,8 +65,8 @@ class Dispatcher:
         joined = self._join(self._without_units, on, np.ones(len(on), dtype=bool))
         if not joined.units.is_possible:
             return Dispatched("infeasible", on)
-        balance = _Balance(joined)
-        solution = solve_in_parts(balance.program, joined.priced, limits=clock())
+        balance, solver = Balance(joined), joined.rest.formulation.dispatch_solver
+        solution = solve_in_parts(balance.program, joined.priced, solver, clock())
         if solution.status != "optimal":
             return Dispatched(solution.status, on)
         missing = balance.missing(solution.x)
@@ -78,7 +74,7 @@ class Dispatcher:
             return Dispatched("infeasible", on, missing=missing)
         bound = solution.bound + joined.constant
         if joined.integer.any() or balance.has_set_prices(solution.duals):
-            exact = solve_in_parts(_on_their_pieces(joined, solution.x), joined.priced, limits=clock())
+            exact = solve_in_parts(_on_their_pieces(joined, solution.x), joined.priced, solver, clock())
             if exact.status == "optimal":
                 solution = exact
             elif joined.integer.any():
@@ -86,7 +82,7 @@ class Dispatcher:
         return _dispatched("optimal", joined, solution, on, bound)
 
     def _improve(self, on: Bools, free: Bools, limits: Limits, gap: float) -> Dispatched:
-        clock, chosen = limits.running(), free.any(axis=(1, 2))
+        clock, chosen = limits.running(), np.asarray(free.any(axis=(1, 2)))
         rest = self._formulate({self._fleet.names[unit] for unit in np.flatnonzero(chosen)})
         joined = self._join(rest, on, ~chosen)
         if not joined.units.is_possible:
@@ -101,6 +97,7 @@ class Dispatcher:
             constant=joined.constant,
             start=start,
             priced=joined.priced,
+            solver=rest.formulation.dispatch_solver,
             limits=clock(),
         )
         if found.best is None:
@@ -143,53 +140,3 @@ def _on_their_pieces(joined: Joined, x: Floats) -> LinearProgram:
         columns = kink.columns[moments.slot[paid]] + rest.expansion.columns.shift[moments.node[paid]]
         values[columns] = power >= kink.output_mw * (1 - 1e-12)
     return at_values(joined.program, joined.integer, values)
-
-
-class _Balance:
-    """The program with demand and reserve allowed to be missed, at a price that nothing else reaches."""
-
-    def __init__(self, joined: Joined) -> None:
-        self.joined, program, moments = joined, joined.program, joined.fleet.moments
-        short_key, short_moment = np.nonzero(joined.rows >= 0)
-        is_zone = np.array([key.kind == "zones" for key in joined.keys])[short_key]
-        self.key, self.moment = (
-            np.append(short_key, short_key[is_zone]),
-            np.append(short_moment, short_moment[is_zone]),
-        )
-        self.sign = np.append(np.ones(len(short_key)), -np.ones(is_zone.sum()))
-        self.row = joined.rows[self.key, self.moment]
-        scale = joined.row_scale[self.row]
-        weight = (moments.probability * moments.hours * moments.discount)[self.moment]
-        # Reserve gives way before demand does.
-        firmness = np.append(np.where(is_zone, 1.0, 0.5), np.ones(is_zone.sum()))
-        self.cost = _PENALTY * self._dearest(scale / weight) * weight * firmness
-        self.dearest_dual = self.cost / scale
-        count = len(self.row)
-        slacks = sparse.csr_array(
-            (self.sign * scale, (self.row, np.arange(count))), (len(joined.priced), count)
-        )
-        self.program = replace(
-            program,
-            cost=np.append(program.cost, self.cost),
-            lower=np.append(program.lower, np.zeros(count)),
-            upper=np.append(program.upper, np.full(count, np.inf)),
-            matrix=sparse.hstack([program.matrix, slacks], format="csr"),
-        )
-
-    def missing(self, x: Floats) -> dict[Key, Floats]:
-        joined, slack = self.joined, x[len(x) - len(self.row) :]
-        amounts = np.zeros(joined.rows.shape)
-        np.add.at(amounts, (self.key, self.moment), self.sign * slack)
-        amounts[np.abs(amounts) <= _DUST_MW] = 0.0
-        return dict(zip(joined.keys, amounts[:, joined.fleet.moments.of_path], strict=True))
-
-    def has_set_prices(self, duals: Floats) -> bool:
-        """When a row is met with nothing to spare, the penalty is a valid price, but not a useful one."""
-        return bool((np.abs(duals[self.row]) > 0.01 * self.dearest_dual).any())
-
-    def _dearest(self, per_mwh: Floats) -> float:
-        """The highest price per MWh of any column in these rows."""
-        program = self.joined.program
-        rows = program.matrix[self.row]
-        prices = program.cost[rows.indices] / rows.data * np.repeat(per_mwh, np.diff(rows.indptr))
-        return float(np.abs(prices).max(initial=0)) or 1.0

@@ -88,7 +88,7 @@ class FixedUnits:
 def _limits(fleet: Fleet, on: Bools) -> tuple[Floats, Floats, Floats]:
     """By unit and moment: the most output plus reserve, and the most and the least output."""
     previous, low = fleet.moments.previous, fleet.low
-    was_on = fleet.before(on * 1.0, fleet.was_on * 1.0) > 0
+    was_on = fleet.on_before(on)
     known = np.where(previous < 0, fleet.initial_above[:, np.newaxis], 0.0)
     ceiling = np.minimum(fleet.high, np.where(was_on, np.inf, fleet.startup))
     ceiling = np.minimum(ceiling, np.where(was_on & (previous >= 0), np.inf, low + known + fleet.rise))

@@ -69,9 +69,9 @@ class Fleet:
         self.initial_output = np.array([each.initial.output_mw for each in limits], dtype=float)
         self.initial_above = np.array([each.initial_above for each in limits], dtype=float)
 
-    def before(self, values: Floats, initial: Floats) -> Floats:
+    def on_before(self, on: Bools) -> Bools:
         previous = self.moments.previous
-        return np.where(previous >= 0, values[:, previous], initial[:, np.newaxis])
+        return np.where(previous >= 0, on[:, previous], self.was_on[:, np.newaxis])
 
     def costs(self, on: Bools, output: Floats, *, on_tangents: bool = False) -> Floats:
         """By moment, discounted, and zero for a two-stage plan's own dispatch."""
@@ -88,7 +88,7 @@ class Fleet:
 
     def _start_costs(self, on: Bools) -> Floats:
         moments, elapsed = self.moments, self.timeline.elapsed_hours
-        starts = on & (self.before(on * 1.0, self.was_on * 1.0) == 0)
+        starts = on & ~self.on_before(on)
         costs = np.zeros(len(moments))
         for unit in np.flatnonzero(starts.any(axis=1)):
             when = np.flatnonzero(starts[unit])

@@ -31,6 +31,7 @@ from app.planning.formulation.readout import Readout
 from app.planning.formulation.rules import Tagged
 from app.planning.formulation.staircase import Staircase
 from app.planning.numerics.scaling import Scaling
+from app.planning.numerics.solvers import Solver
 from app.planning.plan import Key, Plan
 
 # Groups, reserves and zones come last, since they add up what the others wrote.
@@ -84,6 +85,17 @@ class Formulation:
         return priced
 
     @property
+    def is_linear(self) -> bool:
+        """Whether the staircase is the case itself, with no integers and no tangents."""
+        return not (self.readout.tangents or self.staircase.integer.any())
+
+    @property
+    def dispatch_solver(self) -> Solver:
+        """Who suits the program once its integers are fixed. Most rows of units are then slack, and cost
+        the simplex method no pivot; only rivers may call for an interior point."""
+        return "auto" if self.case.system.hydro_plants else "highs"
+
+    @property
     def paths_per_batch(self) -> int:
         """How many paths a plan should hold, to keep memory flat."""
         return max(1, _VALUES_PER_BATCH // int(max(self.readout.matrix.shape)))
@@ -103,6 +115,13 @@ class Formulation:
         return Plan(
             paths, weights, cost, decisions, self.readout.prices(duals), self._ahead(x[:1], duals[:1])
         )
+
+    def costs(self, paths: Ints, x: Floats) -> Floats:
+        """What `plan` would claim."""
+        costs = self.staircase.path_costs(paths, x) / self.scaling.cost
+        if self.readout.tangents:
+            costs += self.readout.above_tangents(self.readout.decisions(paths, x))
+        return costs
 
     def _ahead(self, x: Floats, duals: Floats) -> Plan | None:
         if not self.ahead:

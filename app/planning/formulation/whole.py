@@ -122,6 +122,7 @@ def solve_whole(
         constant=constant,
         start=None if start_on is None else whole.start(start_on, len(program.cost)),
         priced=whole.priced,
+        solver=whole.formulation.dispatch_solver,
         limits=clock(),
         on_bounds=on_bounds,
     )

@@ -1,4 +1,4 @@
-"""Solves a mixed-integer program, and accepts a point only once the linear program at its integers checks out."""
+"""Solves a mixed-integer program, and accepts a point only once the LP at its integers checks out."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -12,6 +12,8 @@ from app.planning.numerics.parts import solve_in_parts
 from app.planning.numerics.program import NO_LIMITS, Bools, Floats, Limits, LinearProgram, Solution, Status
 from app.planning.numerics.scaling import Scaling
 from app.planning.numerics.tidy import has_impossible_bounds, tidy
+
+_WRAP_UP_SECONDS, _WRAP_UP_SECONDS_PER_COLUMN = 0.2, 1e-5
 
 OnBounds = Callable[[float, float], None]
 """Takes the lower bound and the best objective so far. Each is infinite until there is one."""
@@ -44,8 +46,8 @@ def solve_milp(
     """Searches until (objective - bound) / max(1, |objective|) is at most `gap`.
 
     `start` has values for some integer columns and NaN elsewhere; it is ignored if no feasible point has
-    them. `priced` marks the rows whose duals are wanted. The limits end the search, but the last linear
-    program is always solved, since it is what makes a point fit to return.
+    them. The limits end the search, but the linear program at the best integers is always solved, since
+    that is what makes a point fit to return. `priced` marks the rows whose duals are wanted from it.
     """
     if solver == "piqp":
         raise ValueError("PIQP does not solve programs with integers")
@@ -55,6 +57,14 @@ def solve_milp(
     if has_impossible_bounds(program):
         return MilpSolution("infeasible", None, np.inf, search.backend)
     return search.run(gap, start)
+
+
+def before_wrap_up(limits: Limits, program: LinearProgram) -> Limits:
+    """Keeps back time for the last linear program, and for what the caller then does with its answer."""
+    if limits.seconds is None:
+        return limits
+    kept = _WRAP_UP_SECONDS + _WRAP_UP_SECONDS_PER_COLUMN * len(program.cost)
+    return replace(limits, seconds=max(limits.seconds / 2, limits.seconds - kept))
 
 
 def at_values(program: LinearProgram, columns: Bools, values: Floats) -> LinearProgram:
@@ -145,7 +155,7 @@ class _Search:
         """A claim that there is no optimum stands if the relaxation proves it, or a careful search agrees."""
         if careful:
             return "infeasible" if claim == "infeasible" else None
-        relaxed = solve_in_parts(self.program, self.priced, self.solver, self.clock()).status
+        relaxed = solvers.solve(self.program, limits=self.clock()).status
         return relaxed if relaxed in ("infeasible", "unbounded") else None
 
 

@@ -22,7 +22,7 @@ def solve_in_parts(
     small = presolved.program
     x, duals = np.zeros(len(small.cost)), np.zeros(len(priced))
     objective = bound = presolved.constant
-    answered, retries = "highs" if solver == "auto" else solver, 0
+    answered, retries = "", 0
     for rows, columns in _parts(small.matrix):
         part = LinearProgram(
             small.cost[columns],
@@ -32,7 +32,7 @@ def solve_in_parts(
             small.row_lower[rows],
             small.row_upper[rows],
         )
-        solution = solvers.solve(part, solver, limits)
+        solution = solvers.solve(part, solver, limits, presolved=True)
         answered, retries = solution.solver, retries + solution.retries
         if solution.status != "optimal":
             return Solution.without_optimum(solution.status, program, answered, retries)

@@ -59,7 +59,7 @@ def _without_columns(program: LinearProgram, fixed: Bools) -> LinearProgram:
 
 
 def _without_idle_rows(program: LinearProgram, priced: Bools, dust: Floats) -> tuple[LinearProgram, Bools]:
-    """Drops the rows that cannot bind, and turns into bounds those that pin their columns or have only one."""
+    """Drops the rows that cannot bind. Those that pin their columns, or have only one, become bounds."""
     matrix, lower, upper = program.matrix, program.lower.copy(), program.upper.copy()
     counts, column, entry = np.diff(matrix.indptr), matrix.indices, matrix.data
     row = np.repeat(np.arange(len(counts)), counts)

@@ -22,9 +22,13 @@ class _Attempt:
     careful: bool = False
     """Tighter tolerances and fewer short cuts."""
     equilibrated: bool = True
+    bare: bool = False
+    """Without the solver's own presolve."""
 
 
-def solve(program: LinearProgram, solver: Solver = "auto", limits: Limits = NO_LIMITS) -> Solution:
+def solve(
+    program: LinearProgram, solver: Solver = "auto", limits: Limits = NO_LIMITS, *, presolved: bool = False
+) -> Solution:
     """Every `optimal`, `infeasible` and `unbounded` is verified here. `solver` says who is asked first."""
     if solver not in get_args(Solver):
         raise ValueError(f"Unknown solver {solver!r}: choose from {', '.join(get_args(Solver))}")
@@ -34,7 +38,8 @@ def solve(program: LinearProgram, solver: Solver = "auto", limits: Limits = NO_L
     first = suited if solver == "auto" else solver
     if has_impossible_bounds(program):
         return Solution.without_optimum("infeasible", program, first)
-    return _climb(program, _ladder(first, suited), stop, in_doubt=True)
+    bare = [_Attempt(first, bare=True)] if presolved and first == "highs" else []
+    return _climb(program, bare + _ladder(first, suited), stop, in_doubt=True)
 
 
 def _ladder(first: str, suited: str) -> list[_Attempt]:
@@ -90,7 +95,7 @@ def _ask(attempt: _Attempt, scaled: LinearProgram, stop: Stop) -> Claim:
         return Claim("interrupted")
     if not (scaled.lower < scaled.upper)[scaled.matrix.indices].any():
         return _each_column_alone(scaled)
-    return process.run(attempt.solver, scaled, attempt.careful, stop)
+    return process.run("highs_bare" if attempt.bare else attempt.solver, scaled, attempt.careful, stop)
 
 
 def _each_column_alone(program: LinearProgram) -> Claim:

@@ -4,9 +4,10 @@ import numpy as np
 from scipy.special import stdtrit
 
 from app.model.arrays import Floats
-from app.model.result import Interval
+from app.model.result import Interval, Termination
 
 CONFIDENCE = 0.95
+_CLOSED = 1e-7  # a gap that is only the solvers' tolerance
 
 
 def mean_interval(sample: Floats) -> Interval | None:
@@ -19,3 +20,10 @@ def mean_interval(sample: Floats) -> Interval | None:
 
 def relative_gap(cost: float, bound: float) -> float:
     return (cost - bound) / max(1.0, abs(cost))
+
+
+def gap_termination(reached: float, target: float) -> Termination | None:
+    """What a proven gap is called, if it meets the target."""
+    if reached <= _CLOSED:
+        return "optimal"
+    return "gap" if reached <= target + _CLOSED else None

@@ -54,7 +54,7 @@ def _along_curve(
             model.require_where(widths[piece] > 0, widths[piece] * passed - parts[piece])
         for piece in after:
             model.require_where(widths[piece] > 0, parts[piece] - widths[piece] * passed)
-    power = total(parts) + least
+    power: Linear = total(parts) + least
     if len(lower) > 1:
         model.require(power, lower, upper, None)
     return power

@@ -1,7 +1,5 @@
 """The whole problem as one program: the oracle for every other method."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from app.model.case import Case
@@ -16,11 +14,10 @@ from app.planning.formulation.infeasibility import no_optimum
 from app.planning.methods.extensive.attempt import Attempt, Solved
 from app.planning.methods.extensive.bounds import Bounds
 from app.planning.numerics.program import Limits
-from app.planning.uncertainty.estimates import relative_gap
+from app.planning.uncertainty.estimates import gap_termination, relative_gap
 from app.planning.uncertainty.paths import all_paths
 from app.planning.uncertainty.tree import ScenarioTree
 
-_CLOSED = 1e-7  # a gap that is only the solvers' tolerance
 _REFINEMENT = 16
 
 
@@ -46,18 +43,14 @@ def solve(case: Case, options: ExtensiveOptions, context: RunContext) -> Answer:
 
     bound = bounds.lower if np.isfinite(bounds.lower) else None
     context.report("auditing", lower_bound=bound and min(bound, best.cost), objective=best.cost)
-    reached = relative_gap(best.cost, bounds.lower)
-    termination: Termination = "stalled"
-    if attempt.is_linear or reached <= _CLOSED:
-        termination = "optimal"
-    elif reached <= gap + _CLOSED:
-        termination = "gap"
-    elif status == "interrupted":
-        termination = context.interruption() or "time_limit"
-    return replace(_answer(case, graph, best), termination=termination, lower_bound=bound)
+    reached = 0.0 if attempt.whole.formulation.is_linear else relative_gap(best.cost, bounds.lower)
+    cause: Termination = (context.interruption() or "time_limit") if status == "interrupted" else "stalled"
+    return _answer(case, graph, best, gap_termination(reached, gap) or cause, bound)
 
 
-def _answer(case: Case, graph: ScenarioGraph, best: Solved) -> Answer:
+def _answer(
+    case: Case, graph: ScenarioGraph, best: Solved, termination: Termination, bound: float | None
+) -> Answer:
     evaluation = Evaluation(case, graph, "every node")
     for plan in best.plans():
         evaluation.add(plan)
@@ -67,4 +60,4 @@ def _answer(case: Case, graph: ScenarioGraph, best: Solved) -> Answer:
             "The risk measure gives some scenarios no weight. Their decisions keep every rule but need "
             "not be their cheapest, and they have no prices. A cvar_weight below 1 avoids this."
         )
-    return Answer(evaluation.finish(), "optimal", "exact", None, notes=notes, statistics=best.statistics)
+    return Answer(evaluation.finish(), termination, "exact", bound, notes=notes, statistics=best.statistics)

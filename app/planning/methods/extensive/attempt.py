@@ -9,20 +9,18 @@ from app.model.arrays import Bools
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
 from app.planning.context import RunContext
-from app.planning.formulation.curves import FINEST_ACCURACY
+from app.planning.formulation.curves import FINEST_ACCURACY, search_gap
 from app.planning.formulation.formulate import formulate
 from app.planning.formulation.whole import Whole
 from app.planning.methods.extensive.bounds import Bounds
 from app.planning.methods.extensive.objective import expected_cost, nested_risk
 from app.planning.numerics import solvers
-from app.planning.numerics.milp import MilpSolution, solve_milp
+from app.planning.numerics.milp import MilpSolution, before_wrap_up, solve_milp
 from app.planning.numerics.program import Limits, Solution, Status
 from app.planning.plan import Plan
 from app.planning.uncertainty.tree import ScenarioTree
 
 _NO_WEIGHT = 1e-9
-_SEARCH_SHARE = 0.5  # of the gap, when tangents take some too
-_WRAP_UP_SECONDS, _WRAP_UP_SECONDS_PER_COLUMN = 0.1, 1e-5  # for the last linear program and the audit
 
 
 @dataclass(frozen=True)
@@ -43,7 +41,6 @@ class Attempt:
         self._objective = nested_risk(expansion, self._risk) if self._risk else expected_cost(expansion)
         self._has_tangents = bool(formulation.readout.tangents)
         self.is_refinable = self._has_tangents and accuracy > FINEST_ACCURACY
-        self.is_linear = not (self._has_tangents or expansion.integer.any())
 
     def solve(
         self, solver: solvers.Solver, gap: float, start: Bools | None, context: RunContext, bounds: Bounds
@@ -71,19 +68,16 @@ class Attempt:
     ) -> MilpSolution:
         whole, program = self.whole, self._objective.program
         rows, columns = program.matrix.shape
-        seconds = context.seconds_left
-        if seconds is not None:
-            seconds -= min(seconds / 2, _WRAP_UP_SECONDS + _WRAP_UP_SECONDS_PER_COLUMN * columns)
         integer, priced = whole.expansion.integer, whole.priced
         return solve_milp(
             replace(program, cost=program.cost / whole.formulation.scaling.cost),
             np.pad(integer, (0, columns - len(integer))),
-            gap=gap * _SEARCH_SHARE if self._has_tangents else gap,
+            gap=search_gap(gap, self._has_tangents),
             constant=whole.formulation.money(self._objective.constant),
             start=None if start is None else whole.start(start, columns),
             priced=np.pad(priced, (0, rows - len(priced)), constant_values=True),
-            solver=solver,
-            limits=Limits(seconds, context.observer.cancelled),
+            solver=whole.formulation.dispatch_solver if solver == "auto" else solver,
+            limits=before_wrap_up(Limits(context.seconds_left, context.observer.cancelled), program),
             on_bounds=bounds.hear,
         )
 

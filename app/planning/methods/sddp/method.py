@@ -13,6 +13,7 @@ from app.model.result import Interval, PlanningError, Termination
 from app.planning.answer import Answer
 from app.planning.context import RunContext
 from app.planning.evaluation.evaluation import Evaluation, Findings
+from app.planning.formulation.curves import accuracy_for
 from app.planning.formulation.formulate import formulate
 from app.planning.formulation.infeasibility import no_optimum
 from app.planning.methods.sddp.fallback import StageError
@@ -31,7 +32,8 @@ _DEAD_ENDS_PER_BATCH = 20
 def solve(case: Case, options: SddpOptions, context: RunContext) -> Answer:
     context.off_the_clock(lambda: warm_up(context))
     context.report("building")
-    formulation = formulate(case, ScenarioGraph.of(case.scenario_set), stage_by_stage=True)
+    graph = ScenarioGraph.of(case.scenario_set)
+    formulation = formulate(case, graph, accuracy=accuracy_for(options.gap), stage_by_stage=True)
     with ThreadPoolExecutor(context.threads) as threads:
         training = Training(Policy.untrained(formulation, options), context, threads)
         stopping = Stopping(training, options)

@@ -5,6 +5,7 @@ import numpy as np
 from app.model.arrays import Floats, Ints
 from app.model.options import SddpOptions
 from app.model.result import Termination
+from app.planning.formulation.curves import DEFAULT_GAP
 from app.planning.methods.sddp.simulation import simulate
 from app.planning.methods.sddp.training import Training
 from app.planning.uncertainty.estimates import mean_interval, relative_gap
@@ -35,7 +36,8 @@ class Stopping:
     def gap(self) -> float | None:
         """A sample cannot estimate a nested risk measure, so with one there is no statistical gap."""
         if self.enumerates:
-            return _DEFAULT_EXACT_GAP if self.options.gap is None else self.options.gap
+            default = DEFAULT_GAP if self.formulation.readout.tangents else _DEFAULT_EXACT_GAP
+            return default if self.options.gap is None else self.options.gap
         return None if self.risk else self.options.gap
 
     def scenarios(self) -> tuple[Ints, Floats]:
@@ -79,7 +81,7 @@ class Stopping:
             if walk.stuck.any() or training.context.interruption():
                 training.weak_spots = list(walk.state[walk.stuck][: self.next_check - training.iterations])
                 return np.inf
-            costs[places] = formulation.staircase.path_costs(walk.paths, walk.x) / formulation.scaling.cost
+            costs[places] = formulation.costs(walk.paths, walk.x)
             promised[places], future[places], states[places] = walk.cost, walk.future, walk.state
         if not self.enumerates:
             interval = mean_interval(costs)

@@ -1,6 +1,7 @@
 """OR-Tools' simplex, GLOP."""
 
 from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
 
 import numpy as np
 from ortools.linear_solver.python import model_builder_helper as glop
@@ -27,7 +28,7 @@ def runs_in_process(program: LinearProgram) -> bool:
     return bool(program.matrix.nnz <= 200_000)
 
 
-def run(program: LinearProgram, careful: bool, stop: Stop) -> Claim:
+def load(program: LinearProgram) -> Any:
     model = glop.ModelBuilderHelper()
     model.fill_model_from_sparse_data(
         program.lower,
@@ -37,7 +38,11 @@ def run(program: LinearProgram, careful: bool, stop: Stop) -> Claim:
         program.row_upper,
         sparse.csr_matrix(program.matrix),
     )
-    solver = glop.ModelSolverHelper("glop")
+    return model
+
+
+def run(program: LinearProgram, careful: bool, stop: Stop) -> Claim:
+    model, solver = load(program), glop.ModelSolverHelper("glop")
     solver.set_solver_specific_parameters(_CAREFUL if careful else _USUAL)
     with ThreadPoolExecutor(1) as pool:
         solving = pool.submit(solver.solve, model)
