@@ -119,7 +119,8 @@ class _Known:
             first = max(first - 1, 0)
             seconds = np.diff(self._edges[first : last + 1].clip(begin, end))
             if seconds.sum() > LEAST_OVERLAP_SECONDS:
-                return self._table[:, first : first + len(seconds)] @ (seconds / seconds.sum())
+                mean: Floats = self._table[:, first : first + len(seconds)] @ (seconds / seconds.sum())
+                return mean
         return None
 
     def _stand_ins(self, start: datetime) -> Iterator[float]:

@@ -77,3 +77,11 @@ def test_a_warm_start_that_cannot_work_is_explained(headrace, pglib_file, tmp_pa
         done = headrace("solve", pglib_file, "--warm-start", *arguments)
         assert done.exit_code == 2
         assert f"--warm-start: {words}" in done.stderr
+
+
+def test_a_result_starts_the_next_solve(headrace, pglib_file, tmp_path):
+    assert headrace("solve", pglib_file, "--method", "lagrangian", "--out", "cold.json").exit_code == 0
+    assert headrace("solve", pglib_file, "--warm-start", "cold.json", "--out", "warm.json").exit_code == 0
+    cold, warm = (json.loads((tmp_path / name).read_text()) for name in ("cold.json", "warm.json"))
+    assert warm["options"]["start_prices"] == cold["dual_prices"]
+    assert warm["objective"] == pytest.approx(COST)

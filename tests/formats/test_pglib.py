@@ -5,24 +5,14 @@ import pytest
 
 from app.formats.case import read_case
 from app.formats.pglib import from_pglib, is_pglib
-from tests.support.faulty_cases import GONE, faults, sound_case
+from tests.support.faulty_cases import GONE, edited, faults, sound_case
 from tests.support.pglib import small_file
 
 BASE, PEAK = "thermal_generators.base", "thermal_generators.peak"
 
 
 def changed(changes):
-    document = small_file()
-    for path, value in changes.items():
-        *parents, last = [int(part) if part.isdigit() else part for part in path.split(".")]
-        target = document
-        for part in parents:
-            target = target[part]
-        if value is GONE:
-            del target[last]
-        else:
-            target[last] = value
-    return document
+    return edited(small_file(), changes)
 
 
 def with_curve(*points):

@@ -169,9 +169,17 @@ def changed(changes, kind="independent"):
     """The sound case with values put at dotted paths, which may leave out `system` and `scenario_set`."""
     document = sound_case(kind)
     for path, value in changes.items():
+        first = path.split(".")[0]
+        part = document if first in document else document["system" if first in SYSTEM else "scenario_set"]
+        edited(part, {path: value})
+    return document
+
+
+def edited(document, changes):
+    """Puts values at dotted paths, in place."""
+    for path, value in changes.items():
         *parents, last = [int(part) if part.isdigit() else part for part in path.split(".")]
-        first = (parents or [last])[0]
-        target = document if first in document else document["system" if first in SYSTEM else "scenario_set"]
+        target = document
         for part in parents:
             target = target[part]
         if value is GONE:

@@ -4,6 +4,8 @@ from itertools import count, pairwise
 
 import numpy as np
 
+from tests.support.random_unit_extras import draw_extras
+
 STRUCTURES = ("deterministic", "tree", "two_stage")
 
 
@@ -78,7 +80,7 @@ class _Draw:
         system["fuels"] = {"gas": {"price_per_gj": self.quantity(1, 3, 0.5), "co2_tonnes_per_gj": 0.05}}
         system["co2_price_per_tonne"] = self.number(0, 20)
         if extras:
-            system |= self.extras(thermal)
+            system |= draw_extras(self, thermal)
         system["reserves"] = self.reserves(thermal)
         if self.structure == "two_stage" and self.chance(0.9):
             self.make_coverable(system)
@@ -252,68 +254,6 @@ class _Draw:
         first = top if history["on"] else min(top, self.by_step(commitment.get("startup_mw", top))[0])
         above = min(above + rise[0], first - least[0]) + np.cumsum([0, *rise[1:]])
         return least + np.minimum(above, top - max(least))
-
-    def extras(self, thermal):
-        def at_zone(**fields):
-            return {"zone": self.pick(self.zones), **fields}
-
-        def wind():
-            return {"wind": at_zone(max_mw=30, availability=self.quantity(0, 1, varies=1, uncertain=True))}
-
-        def market():
-            buy = {"price_per_mwh": self.quantity(60, 120, uncertain=True), "max_mw": self.number(5, 20)}
-            return {"market": at_zone(buy=[buy], sell=[{"price_per_mwh": self.number(5, 40), "max_mw": 15}])}
-
-        def contract():
-            slopes = [self.number(50, 90), self.number(10, 40), self.number(20, 80)]
-            points = zip(
-                [0, 10, 25, 40], np.cumsum([0, *np.multiply(slopes, [10, 15, 15])]).tolist(), strict=True
-            )
-            curve = [{"output_mw": mw, "cost_per_hour": cost} for mw, cost in points]
-            limits = {"max_mw": self.quantity(20, 40)} | self.maybe(0.3, min_mw=lambda: self.quantity(0, 12))
-            return {"contract": at_zone(cost_curve=curve, **limits)}
-
-        if self.chance():
-            size = self.number(10, 30)
-            thermal["always on"] = at_zone(max_mw=size, min_mw=self.pick([0, 3])) | self.running_costs(size)
-        line = {"from_zone": "north", "to_zone": "south", "max_mw": self.quantity(5, 40)}
-        line |= self.maybe(losses=lambda: [{"fraction": 0.03}])
-        return (
-            {"lines": {"link": line} if len(self.zones) > 1 else {}}
-            | self.maybe(renewables=wind)
-            | self.maybe(0.4, markets=market)
-            | self.maybe(0.4, delivery_contracts=contract)
-            | self.maybe(storage_units=lambda: {"battery": at_zone(**self.battery())})
-            | (self.cascade(at_zone) if self.chance(0.4) else {})
-        )
-
-    def battery(self):
-        start = self.number(5, 25)
-        self.state["storage_units"] = {"battery": {"storage_mwh": start}}
-        limits = {"max_mwh": 30, "max_charge_mw": self.number(5, 20), "max_discharge_mw": self.number(5, 20)}
-        target = self.maybe(0.7, final_target=lambda: {"level_mwh": start, "exact": self.chance()})
-        return limits | {"cycle_efficiency": self.pick([1, 0.75])} | target
-
-    def cascade(self, at_zone):
-        def lake(value):
-            inflow = self.quantity(0, 10, varies=0.6, uncertain=True)
-            return {
-                "max_hm3": 0.3,
-                "inflow_m3s": inflow,
-                "final_value": {"tranches": [{"value_per_hm3": value}]},
-            }
-
-        self.state["reservoirs"] = {
-            name: {"storage_hm3": self.number(0.02, 0.25)} for name in ("upper", "lower")
-        }
-        curve = [{"flow_m3s": 8, "output_mw": 9}, {"flow_m3s": 16, "output_mw": 15}]
-        return {
-            "reservoirs": {"upper": lake(self.number(9000, 20000)), "lower": lake(self.number(2000, 9000))},
-            "hydro_plants": {
-                "top": at_zone(upstream="upper", downstream="lower", mw_per_m3s=0.8, max_m3s=15),
-                "foot": at_zone(upstream="lower", curve=curve),
-            },
-        }
 
     def scenario_set(self):
         horizon = {"start": "2030-01-07T00:00:00Z", "steps": [{"hours": hours} for hours in self.hours]}

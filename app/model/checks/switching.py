@@ -14,7 +14,7 @@ from app.model.arrays import Bools, Floats
 from app.model.checks.commitment import committed
 from app.model.checks.report import Spot
 from app.model.checks.rules import exceeds
-from app.model.checks.unreadable import rule
+from app.model.checks.unreadable import named, rule
 from app.model.checks.values import Values
 from app.model.checks.wording import shown
 from app.model.commitment import Commitment
@@ -38,8 +38,13 @@ class _Spell(NamedTuple):
 def check_switching(
     at: Spot, system: System, state_at: Spot, state: State, timeline: Timeline, values: Values
 ) -> None:
+    histories = {
+        name: history
+        for name, history in named(state.thermal_units)
+        if not (state_at / "thermal_units" / name / "output_mw").faulty
+    }
     for name, unit, commitment in committed(system):
-        _check_unit(at / "thermal_units" / name, unit, commitment, state_at, state, timeline, values)
+        _check_unit(at / "thermal_units" / name, unit, commitment, histories.get(name), timeline, values)
 
 
 @rule
@@ -47,8 +52,7 @@ def _check_unit(
     at: Spot,
     unit: ThermalUnit,
     commitment: Commitment,
-    state_at: Spot,
-    state: State,
+    history: UnitState | None,
     timeline: Timeline,
     values: Values,
 ) -> None:
@@ -63,9 +67,8 @@ def _check_unit(
     elif np.any(run & short):
         (top, floor), where = values.first(run & short, most.value, least.value)
         must_run.at.fault(f"is true, but {most.words} ({top}) is below min_mw ({floor}){where}")
-    elif (name := str(at.path[-1])) in state.thermal_units:
-        if not (state_at / "thermal_units" / name / "output_mw").faulty:
-            _Unit(at, unit, commitment, state.thermal_units[name], timeline, values).check(run, off, short)
+    elif history is not None:
+        _Unit(at, unit, commitment, history, timeline, values).check(run, off, short)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from app.model.checks import parse_case, parse_system
 from app.model.faults import InvalidInputError
 from app.model.graph import ScenarioGraph
 from app.planning.size import Size
-from tests.support.faulty_cases import GONE, assert_only_fault, faults
+from tests.support.faulty_cases import GONE, assert_only_fault, edited, faults
 from tests.support.random_units import STRUCTURES, random_unit_case
 
 UNIT, STATE = "system.thermal_units.coal", "scenario_set.initial_state.thermal_units"
@@ -46,16 +46,7 @@ def case(changes):
             "series": {"early": [0, 1, 0, 0], "late": [0, 0, 0, 1], "ends": [1, 0, 0, 1]},
         },
     }
-    for path, value in changes.items():
-        *parents, last = path.split(".")
-        target = document
-        for part in parents:
-            target = target[part]
-        if value is GONE:
-            del target[last]
-        else:
-            target[last] = copy.deepcopy(value)
-    return document
+    return edited(document, copy.deepcopy(changes))
 
 
 @pytest.mark.parametrize(
