@@ -1,4 +1,3 @@
-import copy
 import itertools
 import random
 
@@ -46,7 +45,7 @@ def case(changes):
             "series": {"early": [0, 1, 0, 0], "late": [0, 0, 0, 1], "ends": [1, 0, 0, 1]},
         },
     }
-    return edited(document, copy.deepcopy(changes))
+    return edited(document, changes)
 
 
 @pytest.mark.parametrize(
