@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from app.model.arrays import Floats, Ints
+from app.model.arrays import Bools, Floats, Ints
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
 from app.model.two_stage import is_two_stage, planned_case
 from app.planning.formulation.formulate import formulate
 from app.planning.methods.lagrangian.fleet import build_fleet
 from app.planning.methods.lagrangian.layout import Layout
-from app.planning.methods.lagrangian.points import Branches, Points
+from app.planning.methods.lagrangian.points import Points
 from app.planning.methods.lagrangian.rest import NoDualError, Rest
 from app.planning.methods.lagrangian.storage import Stores, build_stores, is_plain, solve_stores
 from app.planning.methods.lagrangian.unit.arrays import Fleet, Scratch, Statuses
@@ -30,8 +30,8 @@ class Decomposition:
     layout: Layout
     fleet: Fleet
     statuses: Statuses
-    late: Ints
-    """The units that may be started late. Their programs leave out the tie to the plan."""
+    late: Bools
+    """By unit: whether it may be started late. Its program then leaves out the tie to the plan."""
     stores: Stores
     rest: Rest
 
@@ -44,7 +44,7 @@ class Decomposition:
         others = {name: unit for name, unit in system.storage_units.items() if name not in plain}
         remainder = case.model_copy(update={"system": system.model_copy(update={"storage_units": others})})
         rest = Rest.of(formulate(remainder, graph, priced_apart=True, accuracy=accuracy), tree, layout)
-        late = np.flatnonzero([rules.late_start and plan_graph is not None for _, _, rules in system.committed_units()])
+        late = np.array([rules.late_start and plan_graph is not None for _, _, rules in system.committed_units()])
         return cls(layout, *build_fleet(case, layout, accuracy), late, build_stores(case, layout, plain), rest)
 
     @property
@@ -82,12 +82,10 @@ class Oracle:
 
     def __init__(self, parts: Decomposition, families: list[Blocks], statuses: Statuses, threads: int = 1, run: Map = map) -> None:
         self.parts, self.families, self.statuses, self.run = parts, families, statuses, run
-        self.answers, self.no_bias = parts.blank_answers(), np.zeros(len(parts.points))
+        self.answers, self.no_bias = parts.blank_answers(), np.zeros(statuses.shape)
         self.scratches = [parts.scratch() for _ in range(threads)]
         self.stores = Stores(*parts.stores[:5], *(array.copy() for array in parts.stores[5:]))  # type: ignore[arg-type]
         self.solvers = [WarmProgram(network.program) for network in parts.rest.networks]
-        tied = np.setdiff1d(np.arange(parts.units), parts.late)
-        self.groups: list[tuple[Branches, Ints]] = [(parts.points.shared, tied), (parts.points.branches, parts.late)]
 
     def __call__(self, prices: Floats) -> float:
         rest, (units, _, spans, *_) = self.parts.rest, self.families
@@ -100,11 +98,22 @@ class Oracle:
         offer(units, prices, self.answers.cost, self.answers.vector)
         return float(value + self.answers.value.sum() + model_value(spans, prices) + rest.constant)
 
+    def commitment(self, units: Ints, prices: Floats, statuses: Statuses, bias: Floats) -> Statuses:
+        """Where the given units would be on, at some prices and a bias. One that has no way keeps its last."""
+        last = self.answers.vector[units, -statuses.shape[1] :]
+        self._solve(units, self.scratches[0], prices, statuses, bias)
+        found = np.isfinite(self.answers.value[units, np.newaxis])
+        return np.where(found, self.answers.vector[units, -statuses.shape[1] :], last).astype(np.int8)
+
     def _solve_units(self, share: int, prices: Floats) -> float:
-        for branches, units in self.groups:
-            own = np.ascontiguousarray(units[share :: len(self.scratches)])
-            solve_units(self.parts.fleet, branches, self.scratches[share], own, prices, self.statuses, self.no_bias, self.answers)
+        units = np.arange(share, self.parts.units, len(self.scratches))
+        self._solve(units, self.scratches[share], prices, self.statuses, self.no_bias)
         return 0.0
+
+    def _solve(self, units: Ints, work: Scratch, prices: Floats, statuses: Statuses, bias: Floats) -> None:
+        late = self.parts.late[units]
+        for branches, group in ((self.parts.points.shared, units[~late]), (self.parts.points.branches, units[late])):
+            solve_units(self.parts.fleet, branches, work, group, prices, statuses, bias, self.answers)
 
     def _solve_stores(self, _: int, prices: Floats) -> float:
         blocks = self.families[1]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.model.arrays import Floats, Ints
+from app.model.arrays import Bools, Floats, Ints
 from app.model.system import System
 from app.planning.methods.lagrangian.points import Points
 
@@ -28,6 +28,12 @@ class Layout:
 
     def rows(self, kind: str, name: str) -> Ints:
         return self.first[kind, name] + np.arange(len(self.points) if kind == "zones" else self.points.reserved)
+
+    @property
+    def is_reserve(self) -> Bools:
+        """By row. The zones come first."""
+        zones = sum(kind == "zones" for kind, _ in self.first)
+        return np.arange(len(self.point)) >= zones * len(self.points)
 
     @property
     def weight(self) -> Floats:

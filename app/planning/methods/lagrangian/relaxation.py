@@ -1,37 +1,57 @@
 """The dual problem under some restrictions on the units, and the blend of schedules that solves it."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.model.arrays import Floats, Ints
+from app.model.arrays import Floats
 from app.planning.methods.lagrangian.dual import Decomposition, Map, Oracle
+from app.planning.methods.lagrangian.merit_order import Scale
 from app.planning.methods.lagrangian.unit.arrays import FREE, Statuses
 from app.planning.numerics.bundle.blocks import blend, keep_cuts
 from app.planning.numerics.bundle.method import Bundle
 
+# With few prices the master is cheap, and worth solving well. With many, more cuts are needed instead.
+_FEW_PRICES = 1000
+_LIKELY_PRICE_ERROR = 0.05
 
+
+@dataclass(frozen=True)
 class Relaxation:
-    def __init__(self, parts: Decomposition, bundle: Bundle, oracle: Oracle) -> None:
-        self.parts, self.bundle, self.oracle = parts, bundle, oracle
+    parts: Decomposition
+    scale: Scale
+    bundle: Bundle
+    oracle: Oracle
 
     @classmethod
-    def of(cls, parts: Decomposition, prices: Floats, step: float, cuts: int, threads: int, run: Map) -> "Relaxation":
-        families = parts.blank_blocks(cuts)
+    def of(cls, parts: Decomposition, scale: Scale, prices: Floats, threads: int, run: Map) -> "Relaxation":
+        cuts, sweeps = (12, (30, 5)) if len(prices) <= _FEW_PRICES else (20, (4, 0))
+        families, rows = parts.blank_blocks(cuts), parts.rest.rows
         oracle = Oracle(parts, families, parts.statuses.copy(), threads, run)
-        bundle = Bundle(parts.rest.rows, families, oracle, prices, step)
+        # Any prices give a bound, so capping them is safe, and it keeps an impossible schedule finite.
+        cap = scale.highest_price * rows.weight
+        rows = rows._replace(floor=np.maximum(rows.floor, -cap), ceiling=np.minimum(rows.ceiling, cap))
+        bundle = Bundle(rows, families, oracle, prices, scale.step, sweeps)
         bundle.restart()
-        return cls(parts, bundle, oracle)
+        return cls(parts, scale, bundle, oracle)
 
-    def copy(self, threads: int = 1, run: Map = map) -> "Relaxation":
+    def copy(self) -> "Relaxation":
         families = [family.copy() for family in self.bundle.families]
-        oracle = Oracle(self.parts, families, self.statuses.copy(), threads, run)
-        return Relaxation(self.parts, replace(self.bundle, families=families, oracle=oracle), oracle)
+        oracle = Oracle(self.parts, families, self.statuses.copy(), len(self.oracle.scratches), self.oracle.run)
+        return replace(self, bundle=replace(self.bundle, families=families, oracle=oracle), oracle=oracle)
 
     @property
     def statuses(self) -> Statuses:
         return self.oracle.statuses
+
+    def settle(self, tolerance: Callable[[], float], most: int, after_each: Callable[[], None]) -> None:
+        """Iterates until the bound seems within `tolerance`, in money, of the best that prices can give."""
+        for count in range(most):
+            self.bundle.iterate()
+            after_each()
+            if count and self.bundle.unsettled(_LIKELY_PRICE_ERROR * self.scale.price) <= tolerance():
+                return
 
     def share_on(self) -> Floats:
         """By unit and point: how much of the blend has the unit on."""
@@ -39,9 +59,17 @@ class Relaxation:
         blend(self.bundle.families[0], share)
         return share
 
-    def restrict(self, unit: int, statuses: Statuses) -> None:
-        """Call `bundle.restart` once all the restrictions have been made."""
-        self.statuses[unit] = statuses
-        blocks, ruled = self.bundle.families[0], np.flatnonzero(statuses != FREE)
-        on = blocks.vector[unit, : blocks.count[unit], -len(statuses) :][:, ruled]
-        keep_cuts(blocks, unit, np.flatnonzero((np.abs(on - statuses[ruled]) < 1e-9).all(axis=1)))
+    def restrict(self, statuses: Statuses) -> None:
+        """Keeps the units to other statuses from now on. Only cuts that agree with them stay."""
+        blocks, points = self.bundle.families[0], statuses.shape[1]
+        for unit in np.flatnonzero((statuses != self.statuses).any(axis=1)):
+            on = blocks.vector[unit, : blocks.count[unit], -points:]
+            agrees = (np.abs(on - statuses[unit]) < 1e-9) | (statuses[unit] == FREE)
+            keep_cuts(blocks, unit, np.flatnonzero(agrees.all(axis=1)))
+        self.statuses[:] = statuses
+        self.bundle.step = 3 * self.scale.step
+        self.bundle.restart()
+
+    def is_at_cap(self) -> bool:
+        """Whether some price has gone as far as it may, which suggests that no schedule can meet its row."""
+        return bool((np.abs(self.bundle.centre) >= self.scale.highest_price * self.bundle.rows.weight).any())

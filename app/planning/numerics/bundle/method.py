@@ -26,7 +26,8 @@ class Bundle:
     """The best prices so far."""
     step: float
     """How far a price moves, per unit of its row's weight, for each unit that its row misses."""
-    sweeps: int = 30
+    sweeps: tuple[int, int]
+    """The most sweeps that a master problem gets, and how many more each gives the blocks that blend."""
     value: float = -np.inf
     """The dual function at the centre: a proven bound."""
     promise: float = np.inf
@@ -68,14 +69,12 @@ class Bundle:
         for family in self.families:
             subtract_blend(family, master.missing)
         set_prices(self.rows, master, self.step)
-        for _ in range(self.sweeps):
-            error = sum(sweep(family, self.rows, master, self.step, self.mixed_sweeps) for family in self.families)
+        for _ in range(self.sweeps[0]):
+            error = sum(sweep(family, self.rows, master, self.step, self.sweeps[1]) for family in self.families)
             self._appraise(master)
             if error <= 0.2 * self.promise:
                 break
         return master.prices
-
-    mixed_sweeps: int = 5
 
     def _appraise(self, master: Master) -> None:
         rows, shift = self.rows, master.prices - self.centre

@@ -33,10 +33,10 @@ def solve_units(
     bias: Floats,
     answers: Answers,
 ) -> None:
-    """`statuses` says where each unit must be on or off. `bias`, by point, is added to the cost of being on."""
+    """`statuses` says where each unit must be on or off. `bias` is added to the cost of being on."""
     points = len(fleet.weight)
     for unit in units:
-        _load(fleet, branches, work, unit, prices, statuses[unit], bias)
+        _load(fleet, branches, work, unit, prices, statuses[unit], bias[unit])
         value = answers.value[unit] = _cost(fleet, branches, work, unit)
         vector = answers.vector[unit]
         for each in range(len(vector)):
@@ -44,7 +44,7 @@ def solve_units(
         if value < np.inf:
             _trace(fleet, branches, work, unit, vector)
         for point in range(points):
-            value += work.energy_price[point] * vector[point] - bias[point] * vector[point - points]
+            value += work.energy_price[point] * vector[point] - work.bias[point] * vector[point - points]
         for point in range(fleet.reserved):
             value += work.reserve_price[point] * vector[points + point]
         answers.cost[unit] = value

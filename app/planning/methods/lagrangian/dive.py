@@ -1,0 +1,139 @@
+"""From a blend of schedules to one commitment.
+
+At the best prices only a few units blend schedules. The largest of them is settled one way, and the prices
+move so that the others make up for it; then the next, until what is left is too small to matter.
+
+A sliver of one unit often covers the last MW of a row. Rounding it away only hands the sliver to the next
+unit, so the dive asks for a small margin, and stops as soon as rounding would use up no more than that.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from app.model.arrays import Floats, Ints
+from app.planning.methods.lagrangian.relaxation import Relaxation
+from app.planning.methods.lagrangian.unit.arrays import OFF, ON, Statuses
+
+_WHOLE = 1e-3
+_ITERATIONS = 15
+_MOST_PRESSES = 8
+import os
+K3=float(os.environ.get("K3",4))
+K1,K2=float(os.environ.get("K1",.1)),float(os.environ.get("K2",.002))
+
+
+class Dive:
+    def __init__(
+        self, relaxation: Relaxation, allowance: float, rng: np.random.Generator | None, check: Callable[[], None]
+    ) -> None:
+        """`allowance` is the gap aimed at, in money. With `rng`, order and rounding vary from dive to dive."""
+        self.relaxation, self.allowance, self.rng, self.check = relaxation, allowance, rng, check
+        self.parts, self.scale = relaxation.parts, relaxation.scale
+        self.threshold = 0.5
+        self.negligible = allowance * (rng.uniform(0.1, 1) if rng else K3)
+        self.setbacks = 0
+        self.margin = self._first_margin() * (rng.uniform(0, 1.5) if rng else 1)
+
+    def descend(self, cutoff: float) -> Statuses | None:
+        """A commitment, by unit and point; None once it can no longer cost less than `cutoff`."""
+        relaxation, bundle, presses = self.relaxation, self.relaxation.bundle, 0
+        for _ in range(10 * self.parts.units + 20):
+            if bundle.value - (bundle.centre * (bundle.rows.target - self.parts.rest.rows.target)).sum() >= cutoff:
+                return None
+            share = relaxation.share_on()
+            doubt = self._doubt(share)
+            at_stake = self.scale.price * self.scale.capacity * (doubt * self._weight).sum(axis=1)
+            if at_stake.sum() <= self.negligible and self._can_round(share):
+                break
+            if at_stake.any():
+                self._settle_units(share, doubt, self._next_units(at_stake))
+            elif (presses := presses + 1) <= _MOST_PRESSES:  # prices creep when only a little is missing
+                bundle.step *= 5
+                relaxation.settle(lambda: 0.0, 3, self.check)
+            else:
+                break
+        return self.rounded(relaxation.share_on(), np.arange(self.parts.units), self.threshold / 5)
+
+    def restrict(self, statuses: Statuses) -> None:
+        bundle = self.relaxation.bundle
+        bundle.rows = bundle.rows._replace(target=self.parts.rest.rows.target + self.margin)
+        self.relaxation.restrict(statuses)
+        self.relaxation.settle(lambda: self.allowance / 100, _ITERATIONS, self.check)
+
+    def _settle_units(self, share: Floats, doubt: Floats, units: Ints) -> None:
+        threshold = self.threshold * (self.rng.uniform(0.5, 1.3) if self.rng else 1)
+        statuses = self.relaxation.statuses.copy()
+        statuses[units] = np.where(doubt[units] > 0, self.rounded(share, units, threshold), statuses[units])
+        self.restrict(statuses)
+
+    def _first_margin(self) -> Floats:
+        """On the reserves, or else on demand: what a small part of the allowance buys."""
+        layout, bundle = self.parts.layout, self.relaxation.bundle
+        held = layout.is_reserve if layout.is_reserve.any() else ~layout.is_reserve
+        price = np.maximum(np.abs(bundle.centre), 0.05 * self.scale.price * layout.weight)[held].sum()
+        margin: Floats = held * min(K1 * self.allowance / price, K2 * self.scale.capacity.sum())
+        return margin
+
+    def _can_round(self, share: Floats) -> bool:
+        """Whether the margin covers what rounding takes away, wherever capacity is scarce."""
+        layout, bundle = self.parts.layout, self.relaxation.bundle
+        lost = (self.scale.capacity[:, np.newaxis] * (share - (share > self.threshold / 5))).sum(axis=0)
+        asked = bundle.rows.target - self.parts.rest.rows.target
+        short = lost + np.bincount(layout.point, bundle.imbalance - asked)
+        return bool((short[layout.point[(self.margin > 0) & (bundle.centre > 0)]] <= 0).all())
+
+    def back_off(self, missing: Floats) -> None:
+        """The commitment could not meet some rows. Moves their prices, and frees what was settled against them."""
+        relaxation, bundle, layout = self.relaxation, self.relaxation.bundle, self.parts.layout
+        self.setbacks += 1
+        self.negligible /= 4
+        self.margin = self.margin + 1.5 * missing + np.sign(missing) * self.margin.max()
+        bundle.centre = bundle.centre + np.sign(missing) * layout.weight * self.scale.price * 2**self.setbacks
+        statuses = relaxation.statuses.copy()
+        if self.setbacks > 1:
+            for status, rows in ((OFF, missing > 0), (ON, missing < 0)):
+                against = np.isin(layout.points.step, layout.points.step[layout.point[rows]]) & (statuses == status)
+                statuses[against] = self.parts.statuses[against]
+            self.threshold *= 0.5 if (missing > 0).any() else 1.3
+        self.restrict(statuses)
+
+    def rounded(self, share: Floats, units: Ints, threshold: float) -> Statuses:
+        """Schedules that keep the units' own rules, and are on where the share passes the threshold if they can be."""
+        relaxation, steps = self.relaxation, self.parts.points.steps
+        late = units[self.parts.late[units]]
+        if len(late):  # what the plan has on, every path must pay for
+            share = share.copy()
+            by_path = share[late, steps:].reshape(len(late), -1, steps)
+            share[late, :steps] = np.minimum(share[late, :steps], np.maximum(by_path.mean(axis=1), share[late, :steps] - 0.4))
+        leaning = np.where(share > threshold, (threshold - share) / (1 - threshold), 1 - share / threshold)
+        bias = 3 * self.scale.price * self.scale.capacity[:, np.newaxis] * self._weight * leaning
+        on = relaxation.oracle.commitment(units, relaxation.bundle.centre, relaxation.statuses, bias)
+        if len(late):
+            statuses, is_late = self.parts.statuses.copy(), self.parts.late[units]
+            planned = np.tile(on[is_late, :steps], len(self.parts.points) // steps)
+            statuses[late] = np.where(planned == ON, ON, statuses[late])
+            statuses[late, :steps] = planned[:, :steps]
+            on[is_late] = relaxation.oracle.commitment(late, relaxation.bundle.centre, statuses, bias)
+        return on
+
+    @property
+    def _weight(self) -> Floats:
+        return self.parts.layout.weight[: len(self.parts.points)]
+
+    def _doubt(self, share: Floats) -> Floats:
+        """How far each share is from a whole answer; for a late start, also from its tie to the plan."""
+        doubt: Floats = np.minimum(share, 1 - share)
+        doubt[doubt < _WHOLE] = 0
+        steps = self.parts.points.steps
+        for unit in np.flatnonzero(self.parts.late):
+            if (share[unit].reshape(-1, steps) < share[unit, :steps] - _WHOLE).any():
+                doubt[unit] = np.maximum(doubt[unit], 0.5 * np.tile(share[unit, :steps], len(doubt[unit]) // steps))
+        return doubt
+
+    def _next_units(self, at_stake: Floats) -> Ints:
+        """The largest unit in doubt, and with it those so slight that they need no round of their own."""
+        size = self.scale.capacity * (self.rng.lognormal(0, 0.5, len(at_stake)) if self.rng else 1)
+        doubtful = np.flatnonzero(at_stake > 0)
+        doubtful = doubtful[np.argsort(-size[doubtful], kind="stable")]
+        return doubtful[: 1 + np.count_nonzero(np.cumsum(at_stake[doubtful[1:]]) <= self.negligible / 2)]

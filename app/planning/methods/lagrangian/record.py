@@ -1,0 +1,69 @@
+"""The best plan and the best bound so far, and when to stop."""
+
+import numpy as np
+
+from app.model.result import Termination
+from app.planning.context import RunContext
+from app.planning.formulation.whole import Dispatched
+from app.planning.numerics.program import Limits
+from app.planning.uncertainty.estimates import relative_gap
+
+
+class FinishedError(Exception):
+    """Ends the search from wherever it is."""
+
+    def __init__(self, termination: Termination) -> None:
+        self.termination = termination
+
+
+class Record:
+    def __init__(self, context: RunContext, gap: float) -> None:
+        self.context, self.gap = context, gap
+        self.best: Dispatched | None = None
+        self.bound = -np.inf
+        self.evaluations = 0
+        self.audit_seconds = 0.0
+        """What to keep back from the time limit once there is a plan to audit."""
+
+    @property
+    def cost(self) -> float:
+        return self.best.cost if self.best else np.inf
+
+    @property
+    def allowance(self) -> float:
+        """The gap aimed at, in money. It scales the search's tolerances, so it is never zero."""
+        return max(self.gap, 1e-5) * max(1.0, abs(self.bound))
+
+    @property
+    def limits(self) -> Limits:
+        left = self.context.seconds_left
+        kept = self.audit_seconds if self.best else 0.0
+        return Limits(None if left is None else max(0.0, left - kept), self.context.observer.cancelled)
+
+    def raise_bound(self, bound: float) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            self._report()
+
+    def offer(self, found: Dispatched) -> bool:
+        """Keeps a plan if it is the best so far."""
+        if better := found.cost < self.cost:
+            self.best = found
+            self._report()
+        return better
+
+    def check(self) -> None:
+        if self.best and relative_gap(self.cost, self.bound) <= self.gap + 1e-9:
+            raise FinishedError("gap")
+        if self.context.observer.cancelled():
+            raise FinishedError("cancelled")
+        if self.limits.seconds == 0:
+            raise FinishedError("time_limit")
+
+    def count_evaluation(self) -> None:
+        self.evaluations += 1
+        self.check()
+
+    def _report(self) -> None:
+        bound, cost = min(self.bound, self.cost), self.best.cost if self.best else None
+        self.context.report("solving", iteration=self.evaluations, lower_bound=bound if np.isfinite(bound) else None, objective=cost)
