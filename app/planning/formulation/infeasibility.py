@@ -11,8 +11,9 @@ from app.planning.formulation.formulate import Formulation, formulate
 from app.planning.formulation.rules import Rule, Tagged
 from app.planning.numerics.elastic import Elastic, elastic
 from app.planning.numerics.milp import solve_milp
+from app.planning.numerics.parts import solve_in_parts
 from app.planning.numerics.program import Limits, Solution, Status
-from app.planning.numerics.solvers import solve
+from app.planning.numerics.solvers import Solver, solve
 from app.planning.uncertainty.tree import ScenarioTree
 
 _MOST_LISTED = 100
@@ -51,7 +52,7 @@ def explain(formulation: Formulation, paths: Ints, limits: Limits) -> PlanningEr
     floor = relaxed.program.lower[: len(expansion.program.lower)]
     floor[:] = np.maximum(floor, np.minimum(expansion.program.lower, 0))  # no minimum bends below zero
     found: list[Violation] = []
-    for solution in _nearest(relaxed, expansion.integer, limits):
+    for solution in _nearest(relaxed, expansion.integer, formulation.dispatch_solver, limits):
         if solution.status == "interrupted":
             cause = "was cancelled" if limits.cancelled() else "gave up"
             return PlanningError(
@@ -71,15 +72,17 @@ def explain(formulation: Formulation, paths: Ints, limits: Limits) -> PlanningEr
     return PlanningError("infeasible", message, found[:_MOST_LISTED])
 
 
-def _nearest(relaxed: Elastic, integer: Bools, limits: Limits) -> Iterator[Solution]:
+def _nearest(relaxed: Elastic, integer: Bools, solver: Solver, limits: Limits) -> Iterator[Solution]:
     """With units that may be partly on, which is quick and mostly enough; and then with whole ones."""
     # An explanation is worth overrunning a time limit for, but not a cancellation.
     program, limits = relaxed.program, Limits(cancelled=limits.cancelled)
-    yield solve(program, limits=limits)
-    if integer.any():
+    if not integer.any():
+        yield solve(program, limits=limits)
+    else:
+        yield solve_in_parts(program, np.zeros(len(program.row_lower), dtype=bool), limits=limits)
         integer = np.pad(integer, (0, len(program.cost) - len(integer)))
         found = solve_milp(
-            program, integer, gap=_SEARCH_GAP, limits=Limits(_SEARCH_SECONDS, limits.cancelled)
+            program, integer, gap=_SEARCH_GAP, solver=solver, limits=Limits(_SEARCH_SECONDS, limits.cancelled)
         )
         yield found.best or Solution.without_optimum(found.status, program, found.solver)
 

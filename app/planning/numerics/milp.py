@@ -8,12 +8,14 @@ import numpy as np
 from app.planning.numerics import solvers
 from app.planning.numerics.backends import process
 from app.planning.numerics.backends.search import Found, Task
+from app.planning.numerics.optimality import GAP
 from app.planning.numerics.parts import solve_in_parts
 from app.planning.numerics.program import NO_LIMITS, Bools, Floats, Limits, LinearProgram, Solution, Status
 from app.planning.numerics.scaling import Scaling
 from app.planning.numerics.tidy import has_impossible_bounds, tidy
 
 _WRAP_UP_SECONDS, _WRAP_UP_SECONDS_PER_COLUMN = 0.2, 1e-5
+_QUICK_ENTRIES = 60_000
 
 OnBounds = Callable[[float, float], None]
 """Takes the lower bound and the best objective so far. Each is infinite until there is one."""
@@ -94,19 +96,25 @@ class _Search:
         self.best = Found("interrupted")
 
     def run(self, gap: float, start: Floats | None) -> MilpSolution:
+        """A point may lean on the tolerance for integers. If it then fails or costs more, search again."""
         begun = None if start is None else self._complete(start, gap)
+        answer = MilpSolution("failed", None, -np.inf, self.backend, 1)
         for retries, careful in enumerate((False, True)):
             self.best = begun or Found("interrupted")
             found = self._ask(self.program, gap, careful, self._hear)
-            if found.status in ("optimal", "interrupted"):
-                self._hear(found)
-                polished = self._polish()
-                if polished or (found.status == "interrupted" and (careful or self.best.x is None)):
-                    bound = min(self.best.bound, polished.objective if polished else np.inf)
-                    return MilpSolution(found.status, polished, bound, self.backend, retries)
-            elif begun is None and (verdict := self._confirm(found.status, careful)):
-                return MilpSolution(verdict, None, -np.inf, self.backend, retries)
-        return MilpSolution("failed", None, -np.inf, self.backend, retries)
+            if found.status not in ("optimal", "interrupted"):
+                if not (begun or answer.best) and (verdict := self._confirm(found.status, careful)):
+                    return MilpSolution(verdict, None, -np.inf, self.backend, retries)
+                continue
+            self._hear(found)
+            points = [point for point in (self._polish(), answer.best) if point]
+            best = min(points, key=lambda point: point.objective, default=None)
+            bound = min(max(self.best.bound, answer.bound), best.objective if best else np.inf)
+            if best or found.status == "interrupted":
+                answer = MilpSolution(found.status, best, bound, self.backend, retries)
+            if best and (found.status == "interrupted" or _is_within(gap, best.objective, bound)):
+                break
+        return answer
 
     def _complete(self, start: Floats, gap: float) -> Found | None:
         fixed = at_values(self.program, ~np.isnan(start), start)
@@ -152,11 +160,17 @@ class _Search:
         )
 
     def _confirm(self, claim: Status, careful: bool) -> Status | None:
-        """A claim that there is no optimum stands if the relaxation proves it, or a careful search agrees."""
+        """`infeasible` needs a careful search to agree, where that is quick; `unbounded`, the relaxation."""
+        if claim == "infeasible":
+            return claim if careful or self.program.matrix.nnz > _QUICK_ENTRIES else None
         if careful:
-            return "infeasible" if claim == "infeasible" else None
+            return None
         relaxed = solvers.solve(self.program, limits=self.clock()).status
         return relaxed if relaxed in ("infeasible", "unbounded") else None
+
+
+def _is_within(gap: float, objective: float, bound: float) -> bool:
+    return objective - bound <= (gap + 10 * GAP) * max(1.0, abs(objective))
 
 
 def _unheard(found: Found) -> None:
