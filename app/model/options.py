@@ -22,7 +22,7 @@ class Options(Input):
 
 class ExtensiveOptions(Options):
     solver: Literal["auto", "highs", "piqp", "ortools"] = "auto"
-    """`auto` takes HiGHS for a small or shallow program, and PIQP for a long one."""
+    """`auto` takes HiGHS for integers and for a small or shallow program, and PIQP for a long one."""
 
 
 class WaitAndSeeOptions(ExtensiveOptions):

@@ -13,9 +13,10 @@ from app.planning.formulation.curves import FINEST_ACCURACY, search_gap
 from app.planning.formulation.formulate import formulate
 from app.planning.formulation.whole import Whole
 from app.planning.methods.extensive.bounds import Bounds
-from app.planning.methods.extensive.objective import expected_cost, nested_risk
+from app.planning.methods.extensive.objective import expected_cost, nested_risk, tie_break
 from app.planning.numerics import solvers
 from app.planning.numerics.milp import MilpSolution, before_wrap_up, solve_milp
+from app.planning.numerics.parts import solve_in_parts
 from app.planning.numerics.program import Limits, Solution, Status
 from app.planning.plan import Plan
 from app.planning.uncertainty.tree import ScenarioTree
@@ -85,6 +86,10 @@ class Attempt:
         whole, tree = self.whole, self.whole.expansion.tree
         weights = self._objective.node_weights(solution)
         weights = np.where(weights > _NO_WEIGHT * tree.probability, weights, np.nan)
+        if np.isnan(weights).any():
+            tied = tie_break(whole.expansion, self._objective.program, solution.x, np.isnan(weights))
+            settled = solve_in_parts(tied, np.zeros(len(tied.row_lower), dtype=bool))
+            solution = replace(solution, x=settled.x) if settled.status == "optimal" else solution
 
         def plans() -> Iterator[Plan]:
             return whole.plans(solution.x, solution.duals, weights)

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from app.model.arrays import Floats
+from app.model.arrays import Bools, Floats
 from app.model.uncertainty import Risk
 from app.planning.formulation.expansion import Expansion
+from app.planning.numerics.milp import at_values
 from app.planning.numerics.program import LinearProgram, Solution
 
 
@@ -64,3 +65,21 @@ def nested_risk(expansion: Expansion, risk: Risk) -> Objective:
         row_upper=np.concatenate([base.row_upper, expansion.fixed_cost, np.full(nodes, np.inf)]),
     )
     return Objective(program, 0.0, lambda solution: solution.duals[len(base.row_lower) :][:nodes])
+
+
+def tie_break(expansion: Expansion, program: LinearProgram, x: Floats, weightless: Bools) -> LinearProgram:
+    """The least expected cost of the nodes that `program` gives no weight, at no more risk than `x` has.
+
+    Nothing else makes them fill their cost curves in order, or claim the savings of a warm start.
+    """
+    extra = (0, len(x) - len(expansion.integer))
+    fixed = at_values(program, np.pad(expansion.integer | ~weightless[expansion.columns.node], extra), x)
+    terms = program.cost * x
+    return LinearProgram(
+        np.pad(expansion.weighted(expansion.tree.probability).cost, extra),
+        fixed.lower,
+        fixed.upper,
+        sparse.vstack([program.matrix, sparse.csr_array(program.cost[np.newaxis])], format="csr"),
+        np.append(program.row_lower, -np.inf),
+        np.append(program.row_upper, terms.sum() + 1e-10 * np.abs(terms).sum()),
+    )

@@ -58,6 +58,15 @@ def test_risk_can_pay_for_keeping_a_unit_on(weight, cost):
     assert result.objective == pytest.approx(cost)
 
 
+@pytest.mark.parametrize("seed", [1, 4, 5])
+def test_scenarios_that_risk_gives_no_weight_still_claim_their_true_cost(seed):
+    document = random_unit_case(seed, "tree", steps=4)
+    document["scenario_set"]["risk"] = {"cvar_weight": 1, "tail_probability": 0.3 * (seed % 2)}
+    result = solved(document, "extensive")
+    assert (result.audit.passed, result.gap <= 1e-4) == (True, True)
+    assert "no weight" in result.notes[0]
+
+
 def test_cancelling_returns_the_best_plan_so_far():
     heard = []
     observer = Observer(heard.append, lambda: any(row.objective is not None for row in heard))
