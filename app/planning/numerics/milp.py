@@ -14,7 +14,7 @@ from app.planning.numerics.program import NO_LIMITS, Bools, Floats, Limits, Line
 from app.planning.numerics.scaling import Scaling
 from app.planning.numerics.tidy import has_impossible_bounds, tidy
 
-_WRAP_UP_SECONDS, _WRAP_UP_SECONDS_PER_COLUMN = 0.2, 1e-5
+_WRAP_UP_SECONDS, _WRAP_UP_SECONDS_PER_COLUMN = 0.2, 5e-6
 _QUICK_ENTRIES = 60_000
 
 OnBounds = Callable[[float, float], None]

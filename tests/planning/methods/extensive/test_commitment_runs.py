@@ -58,7 +58,7 @@ def test_risk_can_pay_for_keeping_a_unit_on(weight, cost):
     assert result.objective == pytest.approx(cost)
 
 
-@pytest.mark.parametrize("seed", [1, 4, 5])
+@pytest.mark.parametrize("seed", [1, 4, 7, 31])
 def test_scenarios_that_risk_gives_no_weight_still_claim_their_true_cost(seed):
     document = random_unit_case(seed, "tree", steps=4)
     document["scenario_set"]["risk"] = {"cvar_weight": 1, "tail_probability": 0.3 * (seed % 2)}

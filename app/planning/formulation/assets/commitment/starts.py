@@ -65,6 +65,6 @@ def _keep_warmth(
     gained = (stops.take(stop) * left_after(begins[step] - stopped[stop])).sum_into(step, len(begins))
     warmth, used = model.variable(0, 1), model.variable(0, 1)
     kept = warmth.before(0.0) * left_after(np.diff(begins, prepend=0.0))
-    model.require(warmth + used - kept - gained, -np.inf, 0, None)
+    model.require(warmth + used - kept - gained, 0, 0, None)
     model.require(used - left_after(begins - stopped[latest]) * start, -np.inf, 0, None)
     model.pay(used, -cooling.cold_cost, model.steps)
