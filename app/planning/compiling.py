@@ -55,7 +55,9 @@ def _compile(function: Function, **options: object) -> Function:
 def cache_folder(function: Callable[..., Any]) -> Path:
     """numba notices a change only in a kernel's own file, so the folder is named for all it may call."""
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "headrace"
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache) / _fingerprint(Path(inspect.getfile(function)))
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache) / _fingerprint(
+        Path(inspect.getfile(function))
+    )
 
 
 def is_cached(function: Callable[..., Any]) -> bool:
@@ -72,6 +74,8 @@ def _fingerprint(file: Path) -> str:
         source = each.read_text(encoding="utf-8")
         digest.update(source.encode())
         if "app.planning.compiling" in source or "(NamedTuple)" in source:
-            imported = (_PLANNING.joinpath(*name.split(".")).with_suffix(".py") for name in _IMPORT.findall(source))
+            imported = (
+                _PLANNING.joinpath(*name.split(".")).with_suffix(".py") for name in _IMPORT.findall(source)
+            )
             files += [module for module in dict.fromkeys(imported) if module not in files and module.exists()]
     return digest.hexdigest()[:16]

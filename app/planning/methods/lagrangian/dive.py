@@ -17,42 +17,50 @@ from app.planning.methods.lagrangian.unit.arrays import OFF, ON, Statuses
 
 _WHOLE = 1e-3
 _ITERATIONS = 15
-_MOST_PRESSES = 8
-import os
-K3=float(os.environ.get("K3",4))
-K1,K2=float(os.environ.get("K1",.1)),float(os.environ.get("K2",.002))
+_MOST_HESITATIONS = 6
+# As shares of the allowance: what the margin may cost, and the leap in the bound that calls for second thoughts.
+_MARGIN_COST, _LEAP = 0.1, 0.15
+_LARGEST_MARGIN = 0.002  # of the fleet's capacity
 
 
 class Dive:
     def __init__(
-        self, relaxation: Relaxation, allowance: float, rng: np.random.Generator | None, check: Callable[[], None]
+        self,
+        relaxation: Relaxation,
+        allowance: float,
+        rng: np.random.Generator | None,
+        check: Callable[[], None],
     ) -> None:
         """`allowance` is the gap aimed at, in money. With `rng`, order and rounding vary from dive to dive."""
         self.relaxation, self.allowance, self.rng, self.check = relaxation, allowance, rng, check
         self.parts, self.scale = relaxation.parts, relaxation.scale
         self.threshold = 0.5
-        self.negligible = allowance * (rng.uniform(0.1, 1) if rng else K3)
+        self.negligible = (
+            allowance * (rng.uniform(0.1, 1) if rng else 0.5) * (1 if relaxation.is_sharp else 0.1)
+        )
         self.setbacks = 0
-        self.margin = self._first_margin() * (rng.uniform(0, 1.5) if rng else 1)
+        self.margin = self._first_margin() * (rng.uniform(0.3, 1.5) if rng else 1)
 
     def descend(self, cutoff: float) -> Statuses | None:
         """A commitment, by unit and point; None once it can no longer cost less than `cutoff`."""
-        relaxation, bundle, presses = self.relaxation, self.relaxation.bundle, 0
+        relaxation, bundle, hesitations, batch = self.relaxation, self.relaxation.bundle, 0, 1
         for _ in range(10 * self.parts.units + 20):
-            if bundle.value - (bundle.centre * (bundle.rows.target - self.parts.rest.rows.target)).sum() >= cutoff:
+            if (before := self._bound) >= cutoff:
                 return None
             share = relaxation.share_on()
             doubt = self._doubt(share)
             at_stake = self.scale.price * self.scale.capacity * (doubt * self._weight).sum(axis=1)
-            if at_stake.sum() <= self.negligible and self._can_round(share):
-                break
+            if at_stake.sum() <= self.negligible:
+                hesitations += 1
+                if not relaxation.is_sharp or hesitations > _MOST_HESITATIONS or self._can_round(share):
+                    break
             if at_stake.any():
-                self._settle_units(share, doubt, self._next_units(at_stake))
-            elif (presses := presses + 1) <= _MOST_PRESSES:  # prices creep when only a little is missing
+                self._settle_units(share, doubt, self._next_units(at_stake, batch))
+                batch = 2 * batch if self._bound - before < self.allowance / 100 else max(1, batch // 2)
+                batch = min(batch, 1 + self.parts.units // 100)
+            else:  # prices creep when only a little is missing
                 bundle.step *= 5
                 relaxation.settle(lambda: 0.0, 3, self.check)
-            else:
-                break
         return self.rounded(relaxation.share_on(), np.arange(self.parts.units), self.threshold / 5)
 
     def restrict(self, statuses: Statuses) -> None:
@@ -62,17 +70,44 @@ class Dive:
         self.relaxation.settle(lambda: self.allowance / 100, _ITERATIONS, self.check)
 
     def _settle_units(self, share: Floats, doubt: Floats, units: Ints) -> None:
-        threshold = self.threshold * (self.rng.uniform(0.5, 1.3) if self.rng else 1)
-        statuses = self.relaxation.statuses.copy()
-        statuses[units] = np.where(doubt[units] > 0, self.rounded(share, units, threshold), statuses[units])
-        self.restrict(statuses)
+        """Rounds to the nearer side. If the bound leaps, rounds up and rounds down too, and keeps the cheapest."""
+        bundle = self.relaxation.bundle
+        # On a tree some node is always in doubt again, so a unit is settled everywhere at once.
+        settled = (doubt[units] > 0) | (len(self.parts.points.shared.length) > 1)
+        choices = []
+        for threshold in (self.threshold * (self.rng.uniform(0.5, 1.3) if self.rng else 1), 0.01, 0.99):
+            statuses = self.relaxation.statuses.copy()
+            statuses[units] = np.where(settled, self.rounded(share, units, threshold), statuses[units])
+            if not any((statuses == other).all() for other in choices):
+                choices.append(statuses)
+
+        centre, acceptable, tried = bundle.centre, self._bound + _LEAP * self.allowance, []
+        for statuses in choices:
+            bundle.centre = centre
+            self.restrict(statuses)
+            tried.append((self._bound + bundle.promise, bundle.centre, statuses))
+            if self._bound <= acceptable:
+                return
+        _, bundle.centre, best = min(tried, key=lambda each: each[0])
+        if best is not choices[-1]:
+            self.restrict(best)
+
+    @property
+    def _bound(self) -> float:
+        """On the cost of any plan that this dive can still reach, margin aside."""
+        bundle = self.relaxation.bundle
+        return float(
+            bundle.value - (bundle.centre * (bundle.rows.target - self.parts.rest.rows.target)).sum()
+        )
 
     def _first_margin(self) -> Floats:
-        """On the reserves, or else on demand: what a small part of the allowance buys."""
+        """On the reserves, or else on demand: what a small part of the allowance buys, or the blend misses anyway."""
         layout, bundle = self.parts.layout, self.relaxation.bundle
         held = layout.is_reserve if layout.is_reserve.any() else ~layout.is_reserve
-        price = np.maximum(np.abs(bundle.centre), 0.05 * self.scale.price * layout.weight)[held].sum()
-        margin: Floats = held * min(K1 * self.allowance / price, K2 * self.scale.capacity.sum())
+        price = np.maximum(np.abs(bundle.centre), 0.02 * self.scale.price * layout.weight)[held].sum()
+        bought = min(_MARGIN_COST * self.allowance / price, _LARGEST_MARGIN * self.scale.capacity.sum())
+        noise = np.abs(np.bincount(layout.point, bundle.imbalance)[layout.point[held]]).mean()
+        margin: Floats = held * max(bought, 2 * noise)
         return margin
 
     def _can_round(self, share: Floats) -> bool:
@@ -93,7 +128,9 @@ class Dive:
         statuses = relaxation.statuses.copy()
         if self.setbacks > 1:
             for status, rows in ((OFF, missing > 0), (ON, missing < 0)):
-                against = np.isin(layout.points.step, layout.points.step[layout.point[rows]]) & (statuses == status)
+                against = np.isin(layout.points.step, layout.points.step[layout.point[rows]]) & (
+                    statuses == status
+                )
                 statuses[against] = self.parts.statuses[against]
             self.threshold *= 0.5 if (missing > 0).any() else 1.3
         self.restrict(statuses)
@@ -105,7 +142,9 @@ class Dive:
         if len(late):  # what the plan has on, every path must pay for
             share = share.copy()
             by_path = share[late, steps:].reshape(len(late), -1, steps)
-            share[late, :steps] = np.minimum(share[late, :steps], np.maximum(by_path.mean(axis=1), share[late, :steps] - 0.4))
+            share[late, :steps] = np.minimum(
+                share[late, :steps], np.maximum(by_path.mean(axis=1), share[late, :steps] - 0.4)
+            )
         leaning = np.where(share > threshold, (threshold - share) / (1 - threshold), 1 - share / threshold)
         bias = 3 * self.scale.price * self.scale.capacity[:, np.newaxis] * self._weight * leaning
         on = relaxation.oracle.commitment(units, relaxation.bundle.centre, relaxation.statuses, bias)
@@ -124,16 +163,20 @@ class Dive:
     def _doubt(self, share: Floats) -> Floats:
         """How far each share is from a whole answer; for a late start, also from its tie to the plan."""
         doubt: Floats = np.minimum(share, 1 - share)
-        doubt[doubt < _WHOLE] = 0
+        doubt[doubt < (_WHOLE if self.relaxation.is_sharp else 10 * _WHOLE)] = 0
         steps = self.parts.points.steps
         for unit in np.flatnonzero(self.parts.late):
             if (share[unit].reshape(-1, steps) < share[unit, :steps] - _WHOLE).any():
-                doubt[unit] = np.maximum(doubt[unit], 0.5 * np.tile(share[unit, :steps], len(doubt[unit]) // steps))
+                doubt[unit] = np.maximum(
+                    doubt[unit], 0.5 * np.tile(share[unit, :steps], len(doubt[unit]) // steps)
+                )
         return doubt
 
-    def _next_units(self, at_stake: Floats) -> Ints:
-        """The largest unit in doubt, and with it those so slight that they need no round of their own."""
+    def _next_units(self, at_stake: Floats, batch: int) -> Ints:
+        """The largest units in doubt, and with them those so slight that they need no round of their own."""
         size = self.scale.capacity * (self.rng.lognormal(0, 0.5, len(at_stake)) if self.rng else 1)
         doubtful = np.flatnonzero(at_stake > 0)
         doubtful = doubtful[np.argsort(-size[doubtful], kind="stable")]
-        return doubtful[: 1 + np.count_nonzero(np.cumsum(at_stake[doubtful[1:]]) <= self.negligible / 2)]
+        return doubtful[
+            : batch + np.count_nonzero(np.cumsum(at_stake[doubtful[batch:]]) <= self.negligible / 2)
+        ]

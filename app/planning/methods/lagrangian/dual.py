@@ -44,8 +44,12 @@ class Decomposition:
         others = {name: unit for name, unit in system.storage_units.items() if name not in plain}
         remainder = case.model_copy(update={"system": system.model_copy(update={"storage_units": others})})
         rest = Rest.of(formulate(remainder, graph, priced_apart=True, accuracy=accuracy), tree, layout)
-        late = np.array([rules.late_start and plan_graph is not None for _, _, rules in system.committed_units()])
-        return cls(layout, *build_fleet(case, layout, accuracy), late, build_stores(case, layout, plain), rest)
+        late = np.array(
+            [rules.late_start and plan_graph is not None for _, _, rules in system.committed_units()]
+        )
+        return cls(
+            layout, *build_fleet(case, layout, accuracy), late, build_stores(case, layout, plain), rest
+        )
 
     @property
     def points(self) -> Points:
@@ -54,6 +58,11 @@ class Decomposition:
     @property
     def units(self) -> int:
         return len(self.statuses)
+
+    @property
+    def is_small(self) -> bool:
+        """Whether handing the units to threads would take longer than solving them."""
+        return self.statuses.size < 10_000
 
     def scratch(self) -> Scratch:
         branches = self.points.branches
@@ -80,7 +89,14 @@ class Decomposition:
 class Oracle:
     """Solves every block at some prices, with the units kept to `statuses`."""
 
-    def __init__(self, parts: Decomposition, families: list[Blocks], statuses: Statuses, threads: int = 1, run: Map = map) -> None:
+    def __init__(
+        self,
+        parts: Decomposition,
+        families: list[Blocks],
+        statuses: Statuses,
+        threads: int = 1,
+        run: Map = map,
+    ) -> None:
         self.parts, self.families, self.statuses, self.run = parts, families, statuses, run
         self.answers, self.no_bias = parts.blank_answers(), np.zeros(statuses.shape)
         self.scratches = [parts.scratch() for _ in range(threads)]
@@ -112,7 +128,10 @@ class Oracle:
 
     def _solve(self, units: Ints, work: Scratch, prices: Floats, statuses: Statuses, bias: Floats) -> None:
         late = self.parts.late[units]
-        for branches, group in ((self.parts.points.shared, units[~late]), (self.parts.points.branches, units[late])):
+        for branches, group in (
+            (self.parts.points.shared, units[~late]),
+            (self.parts.points.branches, units[late]),
+        ):
             solve_units(self.parts.fleet, branches, work, group, prices, statuses, bias, self.answers)
 
     def _solve_stores(self, _: int, prices: Floats) -> float:

@@ -21,7 +21,10 @@ def build_fleet(case: Case, layout: Layout, accuracy: float) -> tuple[Fleet, Sta
     system, points = case.system, layout.points
     units = list(system.committed_units())
     states = [case.scenario_set.initial_state.thermal_units[name] for name, _, _ in units]
-    data, statuses = np.empty((len(units), 8, len(points))), np.empty((len(units), len(points)), dtype=np.int8)
+    data, statuses = (
+        np.empty((len(units), 8, len(points))),
+        np.empty((len(units), len(points)), dtype=np.int8),
+    )
     lag, hours = _lags(points)
     elapsed = points.graph.timeline.elapsed_hours[:-1]
     a_path = points.of_path[0]
@@ -30,19 +33,27 @@ def build_fleet(case: Case, layout: Layout, accuracy: float) -> tuple[Fleet, Sta
     for number, ((_, unit, rules), state) in enumerate(zip(units, states, strict=True)):
         own = data[number]
         _fill(own, system, unit, rules, points)
-        statuses[number] = np.where(points.values(rules.must_run), ON, np.where(points.values(rules.must_off), OFF, FREE))
+        statuses[number] = np.where(
+            points.values(rules.must_run), ON, np.where(points.values(rules.must_off), OFF, FREE)
+        )
         held = np.append(hours, state.hours + elapsed)
-        start_cost[number] = np.where(held >= rules.min_down_hours - _ROUNDING, start_costs(rules, held), np.inf)
+        start_cost[number] = np.where(
+            held >= rules.min_down_hours - _ROUNDING, start_costs(rules, held), np.inf
+        )
         may_stop.append(held >= rules.min_up_hours - _ROUNDING)
         was_above.append(max(0.0, state.output_mw - own[arrays.MINIMUM, a_path[0]]) * state.on)
         shutdown = np.broadcast_to(points.values(rules.shutdown_mw), len(points))[a_path[0]]
-        may_stop_in[number, 0] = max(state.output_mw - shutdown, was_above[-1] - own[arrays.RAMP_DOWN, a_path[0]]) <= _ROUNDING
+        may_stop_in[number, 0] = (
+            max(state.output_mw - shutdown, was_above[-1] - own[arrays.RAMP_DOWN, a_path[0]]) <= _ROUNDING
+        )
         may_stop_in[number, 1:] = own[arrays.STOP_CEILING, a_path[:-1]] >= -_ROUNDING
         low = own[arrays.MINIMUM].min()
         high = max(low, (own[arrays.MINIMUM] + own[arrays.CEILING]).max())
         curves.append(_pieces(*convex_curve(unit, low, high, accuracy)))
         # No ramp can bind beyond the unit's range, and finite ones keep the arithmetic exact.
-        own[arrays.RAMP_UP : arrays.RAMP_DOWN + 1].clip(max=high + was_above[-1] + 1, out=own[arrays.RAMP_UP : arrays.RAMP_DOWN + 1])
+        own[arrays.RAMP_UP : arrays.RAMP_DOWN + 1].clip(
+            max=high + was_above[-1] + 1, out=own[arrays.RAMP_UP : arrays.RAMP_DOWN + 1]
+        )
 
     reserves = [system.reserve_of(unit.zone) for _, unit, _ in units]
     kink, slope, intercept = (np.concatenate(each) for each in zip(*curves, strict=True))
@@ -61,7 +72,9 @@ def build_fleet(case: Case, layout: Layout, accuracy: float) -> tuple[Fleet, Sta
         was_above=np.array(was_above),
         may_stop_in=may_stop_in,
         first_energy_row=np.array([layout.first["zones", unit.zone] for _, unit, _ in units]),
-        first_reserve_row=np.array([-1 if name is None else layout.first["reserves", name] for name in reserves]),
+        first_reserve_row=np.array(
+            [-1 if name is None else layout.first["reserves", name] for name in reserves]
+        ),
         reserved=points.reserved if system.reserves else 0,
     )
     return fleet, statuses
@@ -83,7 +96,10 @@ def _fill(data: Floats, system: System, unit: ThermalUnit, rules: Commitment, po
         fuel = system.fuels[unit.fuel]
         co2 = fuel.co2_tonnes_per_gj * values(system.co2_price_per_tonne)
         cost = cost + unit.heat_rate_gj_per_mwh * (values(fuel.price_per_gj) + co2)
-    data[arrays.FIXED_COST], data[arrays.UNIT_COST] = weight * values(rules.no_load_cost_per_hour), weight * cost
+    data[arrays.FIXED_COST], data[arrays.UNIT_COST] = (
+        weight * values(rules.no_load_cost_per_hour),
+        weight * cost,
+    )
 
 
 def _lags(points: Points) -> tuple[Ints, Floats]:

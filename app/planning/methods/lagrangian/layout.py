@@ -27,7 +27,9 @@ class Layout:
         return cls(points, first, np.concatenate([np.arange(size) for size in sizes.values()]))
 
     def rows(self, kind: str, name: str) -> Ints:
-        return self.first[kind, name] + np.arange(len(self.points) if kind == "zones" else self.points.reserved)
+        return self.first[kind, name] + np.arange(
+            len(self.points) if kind == "zones" else self.points.reserved
+        )
 
     @property
     def is_reserve(self) -> Bools:
@@ -39,7 +41,9 @@ class Layout:
     def weight(self) -> Floats:
         """By row: the price that stands for one per MWh."""
         points = self.points
-        by_point: Floats = np.where(points.probability > 0, points.probability, 1.0) * points.hours * points.discount
+        by_point: Floats = (
+            np.where(points.probability > 0, points.probability, 1.0) * points.hours * points.discount
+        )
         return by_point[self.point]
 
     def by_step(self, prices: Floats, kind: str) -> dict[str, list[float]]:
@@ -47,7 +51,9 @@ class Layout:
         points = self.points
         per_mwh = prices / (points.hours * points.discount)[self.point]
         return {
-            name: np.bincount(points.step[self.point[self.rows(kind, name)]], per_mwh[self.rows(kind, name)]).tolist()
+            name: np.bincount(
+                points.step[self.point[self.rows(kind, name)]], per_mwh[self.rows(kind, name)]
+            ).tolist()
             for each, name in self.first
             if each == kind
         }

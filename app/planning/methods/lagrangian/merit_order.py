@@ -23,7 +23,9 @@ class Scale:
     def of(cls, parts: Decomposition) -> "Scale":
         fleet, rows, layout = parts.fleet, parts.rest.rows, parts.layout
         capacity = np.maximum((fleet.data[:, :, MINIMUM] + fleet.data[:, :, CEILING]).max(axis=1), 1e-6)
-        fixed, per_mwh = (fleet.data[:, :, kind].sum(axis=1) / fleet.weight.sum() for kind in (FIXED_COST, UNIT_COST))
+        fixed, per_mwh = (
+            fleet.data[:, :, kind].sum(axis=1) / fleet.weight.sum() for kind in (FIXED_COST, UNIT_COST)
+        )
         last = fleet.first_kink[1:] - 1
         costs = (fixed + fleet.intercept[last]) / capacity + fleet.slope[last] + per_mwh
 
@@ -35,8 +37,19 @@ class Scale:
 
         mean_cost = np.average(np.abs(costs), weights=capacity)
         price = float(max(np.average(np.abs(merit_order), weights=fleet.weight), 0.2 * mean_cost)) or 1.0
-        named = np.concatenate([rows.kink / np.repeat(rows.weight, np.diff(rows.first)), rows.floor / rows.weight, rows.ceiling / rows.weight])
-        return cls(capacity, merit_order, price, max(1000 * price, 10 * np.abs(named[np.isfinite(named)]).max(initial=0)))
+        named = np.concatenate(
+            [
+                rows.kink / np.repeat(rows.weight, np.diff(rows.first)),
+                rows.floor / rows.weight,
+                rows.ceiling / rows.weight,
+            ]
+        )
+        return cls(
+            capacity,
+            merit_order,
+            price,
+            max(1000 * price, 10 * np.abs(named[np.isfinite(named)]).max(initial=0)),
+        )
 
     @property
     def step(self) -> float:
@@ -51,7 +64,10 @@ def first_prices(parts: Decomposition, scale: Scale, given: StartPrices | None) 
         rows = layout.rows(kind, name)
         guess = per_mwh[rows] * (kind == "zones")
         if name in getattr(given, kind):  # the mean is given, and the merit order tells the scenarios apart
-            step, probability = layout.points.step[layout.point[rows]], layout.points.probability[layout.point[rows]]
+            step, probability = (
+                layout.points.step[layout.point[rows]],
+                layout.points.probability[layout.point[rows]],
+            )
             shift = np.array(getattr(given, kind)[name], dtype=float) - np.bincount(step, probability * guess)
             guess = guess + np.nan_to_num(shift)[step]
         # The plan's own dispatch is not paid for, so its energy is worth nothing until it runs short.

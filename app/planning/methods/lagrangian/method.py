@@ -29,9 +29,7 @@ from app.planning.uncertainty.paths import all_paths
 from app.planning.uncertainty.tree import ScenarioTree
 
 DEFAULT_GAP = 0.01
-# Below this many on/off decisions, handing work to threads takes longer than doing it.
-_FEWEST_FOR_THREADS = 10_000
-# Beyond this many the full MILP would exhaust memory long before it raised the bound.
+# Beyond this many on/off decisions the full MILP would exhaust memory long before it raised the bound.
 _MOST_FOR_MILP = 60_000
 
 
@@ -68,16 +66,18 @@ class _Run:
             self.decisions = parts.statuses.size
             record.audit_seconds = 0.1 + 3 * (time.perf_counter() - before)  # both go by the size of the case
             scale = Scale.of(parts)
-            threads = self.context.threads if self.decisions >= _FEWEST_FOR_THREADS else 1
+            threads = 1 if parts.is_small else self.context.threads
             prices = first_prices(parts, scale, self.options.start_prices)
             root = Relaxation.of(parts, scale, prices, threads, run if threads > 1 else map)
         except NoDualError:
             return
-        search = self.searching = Search(root, Dispatcher(case, self.graph, self.tree, self.accuracy), record, self.options.seed)
+        search = self.searching = Search(
+            root, Dispatcher(case, self.graph, self.tree, self.accuracy), record, self.options.seed
+        )
         search.find_prices(0.02)
         if root.is_at_cap():
             return
-        search.find_plans()
+        search.find_plans(run)
         search.find_prices(0.0002, most=300)
         if self.decisions <= _MOST_FOR_MILP:
             search.polish()
@@ -119,7 +119,9 @@ class _Run:
         prices = None
         if search:
             layout, centre = search.parts.layout, search.root.bundle.centre
-            prices = DualPrices(zones=layout.by_step(centre, "zones"), reserves=layout.by_step(centre, "reserves"))
+            prices = DualPrices(
+                zones=layout.by_step(centre, "zones"), reserves=layout.by_step(centre, "reserves")
+            )
         return Answer(
             evaluation.finish(),
             termination,

@@ -41,9 +41,14 @@ class Points:
         node = tree.node_of[:, timeline.stage_of_step]
         probability = tree.probability[node]
         if plan_graph:
-            node, probability = np.vstack([node, np.full(timeline.steps, -1)]), np.vstack([probability, np.zeros(timeline.steps)])
+            node, probability = (
+                np.vstack([node, np.full(timeline.steps, -1)]),
+                np.vstack([probability, np.zeros(timeline.steps)]),
+            )
         # A branch ends where the paths through it part. It is named by its first node.
-        crowd = np.bincount(node.ravel() + 1)[node + 1] // np.diff(timeline.first_step)[timeline.stage_of_step]
+        crowd = (
+            np.bincount(node.ravel() + 1)[node + 1] // np.diff(timeline.first_step)[timeline.stage_of_step]
+        )
         begins = np.diff(crowd, prepend=0) != 0
         begun = np.maximum.accumulate(np.where(begins, np.arange(timeline.steps), 0), axis=1)
         names, branch = np.unique(np.take_along_axis(node, begun, axis=1), return_inverse=True)
@@ -58,7 +63,15 @@ class Points:
         step, _ = ranges(first_step, length)
         outcome, chance = np.empty_like(step), np.empty(len(step))
         outcome[of_path], chance[of_path] = tree.outcome[node], probability
-        return cls(graph, plan_graph, Branches(first_point, first_step, length, parent, 1), step, outcome, chance, of_path)
+        return cls(
+            graph,
+            plan_graph,
+            Branches(first_point, first_step, length, parent, 1),
+            step,
+            outcome,
+            chance,
+            of_path,
+        )
 
     def __len__(self) -> int:
         return len(self.step)

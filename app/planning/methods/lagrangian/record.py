@@ -60,10 +60,11 @@ class Record:
         if self.limits.seconds == 0:
             raise FinishedError("time_limit")
 
-    def count_evaluation(self) -> None:
-        self.evaluations += 1
-        self.check()
-
     def _report(self) -> None:
         bound, cost = min(self.bound, self.cost), self.best.cost if self.best else None
-        self.context.report("solving", iteration=self.evaluations, lower_bound=bound if np.isfinite(bound) else None, objective=cost)
+        self.context.report(
+            "solving",
+            iteration=self.evaluations,
+            lower_bound=bound if np.isfinite(bound) else None,
+            objective=cost,
+        )

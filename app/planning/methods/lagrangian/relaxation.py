@@ -26,24 +26,31 @@ class Relaxation:
 
     @classmethod
     def of(cls, parts: Decomposition, scale: Scale, prices: Floats, threads: int, run: Map) -> "Relaxation":
-        cuts, sweeps = (12, (30, 5)) if len(prices) <= _FEW_PRICES else (20, (4, 0))
+        cuts, sweeps = (12, (8, 8)) if len(prices) <= _FEW_PRICES else (20, (4, 0))
         families, rows = parts.blank_blocks(cuts), parts.rest.rows
         oracle = Oracle(parts, families, parts.statuses.copy(), threads, run)
         # Any prices give a bound, so capping them is safe, and it keeps an impossible schedule finite.
         cap = scale.highest_price * rows.weight
         rows = rows._replace(floor=np.maximum(rows.floor, -cap), ceiling=np.minimum(rows.ceiling, cap))
-        bundle = Bundle(rows, families, oracle, prices, scale.step, sweeps)
+        bundle = Bundle(rows, families, oracle, prices, scale.step, sweeps, adapts=len(prices) > _FEW_PRICES)
         bundle.restart()
         return cls(parts, scale, bundle, oracle)
 
     def copy(self) -> "Relaxation":
         families = [family.copy() for family in self.bundle.families]
-        oracle = Oracle(self.parts, families, self.statuses.copy(), len(self.oracle.scratches), self.oracle.run)
+        oracle = Oracle(
+            self.parts, families, self.statuses.copy(), len(self.oracle.scratches), self.oracle.run
+        )
         return replace(self, bundle=replace(self.bundle, families=families, oracle=oracle), oracle=oracle)
 
     @property
     def statuses(self) -> Statuses:
         return self.oracle.statuses
+
+    @property
+    def is_sharp(self) -> bool:
+        """Whether there are so few prices that the blend meets its rows closely within a few iterations."""
+        return len(self.bundle.centre) <= _FEW_PRICES
 
     def settle(self, tolerance: Callable[[], float], most: int, after_each: Callable[[], None]) -> None:
         """Iterates until the bound seems within `tolerance`, in money, of the best that prices can give."""
@@ -67,9 +74,9 @@ class Relaxation:
             agrees = (np.abs(on - statuses[unit]) < 1e-9) | (statuses[unit] == FREE)
             keep_cuts(blocks, unit, np.flatnonzero(agrees.all(axis=1)))
         self.statuses[:] = statuses
-        self.bundle.step = 3 * self.scale.step
+        self.bundle.step = self.scale.step * (3 if self.is_sharp else 1)
         self.bundle.restart()
 
     def is_at_cap(self) -> bool:
         """Whether some price has gone as far as it may, which suggests that no schedule can meet its row."""
-        return bool((np.abs(self.bundle.centre) >= self.scale.highest_price * self.bundle.rows.weight).any())
+        return bool((np.abs(self.bundle.centre) >= self.scale.highest_price * self.parts.layout.weight).any())

@@ -80,7 +80,9 @@ class Rest:
         if (rows.floor > rows.ceiling).any() or not np.isfinite(constant):
             raise NoDualError
         spanning = np.flatnonzero(~tied & (entries > 1))
-        spans = _spans(supply[:, spanning], cost[spanning], program.lower[spanning], program.upper[spanning], rows)
+        spans = _spans(
+            supply[:, spanning], cost[spanning], program.lower[spanning], program.upper[spanning], rows
+        )
         return cls(rows, spans, _networks(program, own, supply, scaling.cost), float(constant))
 
 
@@ -108,7 +110,9 @@ def _spans(supply: sparse.csc_array, cost: Floats, lower: Floats, upper: Floats,
 
 def _networks(program: LinearProgram, own: Ints, supply: sparse.csc_array, scale: float) -> list[Network]:
     matrix = program.matrix[own]
-    count, label = connected_components(sparse.block_array([[None, matrix], [matrix.T, None]]), directed=False)
+    count, label = connected_components(
+        sparse.block_array([[None, matrix], [matrix.T, None]]), directed=False
+    )
     row_label, column_label = label[: len(own)], label[len(own) :]
     # Many small networks, such as a run-of-river plant in each step, are solved in a few bundles.
     labels = np.unique(row_label)
@@ -116,7 +120,10 @@ def _networks(program: LinearProgram, own: Ints, supply: sparse.csc_array, scale
     group[labels] = np.arange(len(labels)) * min(len(labels), _MOST_NETWORKS) // max(len(labels), 1)
     networks = []
     for number in range(group.max(initial=-1) + 1):
-        rows, columns = np.flatnonzero(group[row_label] == number), np.flatnonzero(group[column_label] == number)
+        rows, columns = (
+            np.flatnonzero(group[row_label] == number),
+            np.flatnonzero(group[column_label] == number),
+        )
         part = LinearProgram(
             program.cost[columns],
             program.lower[columns],

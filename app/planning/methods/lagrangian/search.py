@@ -1,6 +1,8 @@
 """Prices first, then plans, from the cheapest way of finding one to the dearest."""
 
 from collections import Counter
+from contextlib import suppress
+from itertools import count
 
 import numpy as np
 
@@ -8,13 +10,15 @@ from app.model.arrays import Bools, Floats
 from app.planning.formulation.dispatch import Dispatcher
 from app.planning.formulation.whole import Dispatched
 from app.planning.methods.lagrangian.dive import Dive
-from app.planning.methods.lagrangian.record import Record
+from app.planning.methods.lagrangian.dual import Map
+from app.planning.methods.lagrangian.record import FinishedError, Record
 from app.planning.methods.lagrangian.relaxation import Relaxation
-from app.planning.methods.lagrangian.unit.arrays import Statuses
+from app.planning.methods.lagrangian.rest import NoDualError
+from app.planning.methods.lagrangian.unit.arrays import ON, Statuses
 
-_FIRST_ITERATIONS = 60
+_FIRST_ITERATIONS = 100
 _MOST_SETBACKS = 6
-_PATIENCE = 24
+_PATIENCE = 16
 
 
 class Search:
@@ -23,7 +27,6 @@ class Search:
         self.parts, self.points = root.parts, root.parts.points
         self.rng = np.random.default_rng(seed)
         self.counts: Counter[str] = Counter()
-        self.tried: dict[bytes, Floats | None] = {}
         self.contested = np.zeros(root.statuses.shape, dtype=bool)
         """Where the blend, or some plan, has differed from the best plan."""
 
@@ -32,22 +35,28 @@ class Search:
 
         def after_each() -> None:
             record.raise_bound(self.root.bundle.value)
-            record.count_evaluation()
+            record.evaluations += 1
+            record.check()
 
         record.raise_bound(self.root.bundle.value)
         self.root.settle(lambda: share_of_gap * record.allowance, most, after_each)
 
-    def find_plans(self) -> None:
-        """Dives from the root, and again within windows of the best plan, while that keeps paying."""
-        self._dive(None, None)
+    def find_plans(self, run: Map) -> None:
+        """Dives from the root, and again within windows of the best plan, while that keeps paying.
+
+        Where the oracle is too quick to share out, dives run in pairs instead, whatever the threads.
+        """
+        record, lanes = self.record, 2 if self.parts.is_small else 1
+        self._dives([(None, None)], map)
         self.find_prices(0.002)
         failures = 0
-        while failures < _PATIENCE:
-            before = self.record.cost
-            in_window = self.record.best and self.counts["dives"] % 4 and self.points.steps > 4
-            self._dive(self._window() if in_window else None, self.rng)
-            gained = before - self.record.cost > 0.02 * (self.record.cost - self.record.bound)
-            failures = 0 if gained else failures + 1
+        for number in count():
+            before, in_window = record.cost, record.best and number % 2 and self.points.steps > 4
+            starts = [(self._window() if in_window else None, rng) for rng in self.rng.spawn(lanes)]
+            self._dives(starts, run if lanes > 1 else map)
+            failures = 0 if before - record.cost > 0.02 * (record.cost - record.bound) else failures + 1
+            if failures == _PATIENCE:
+                return
 
     def polish(self) -> None:
         """A MILP over the contested decisions alone. It can improve the plan, never the bound."""
@@ -58,31 +67,41 @@ class Search:
         free = self.contested | (np.abs(share - self._best_statuses()) > 1e-3)
         self.counts["restricted_milps"] += 1
         on = record.best.on
-        record.offer(self.dispatcher.dispatch(on, free=free[:, self.points.of_path], limits=record.limits, gap=record.gap / 4))
+        record.offer(
+            self.dispatcher.dispatch(
+                on, free=free[:, self.points.of_path], limits=record.limits, gap=record.gap / 4
+            )
+        )
         record.check()
 
-    def _dive(self, statuses: Statuses | None, rng: np.random.Generator | None) -> None:
-        self.counts["dives"] += 1
-        dive = Dive(self.root.copy(), self.record.allowance, rng, self.record.count_evaluation)
-        if statuses is not None:
-            dive.restrict(statuses)
-        while (on := dive.descend(self.record.cost)) is not None:
-            missing = self._dispatch(on)
-            if missing is None or dive.setbacks == _MOST_SETBACKS:
-                return
-            dive.back_off(missing)
+    def _dives(self, starts: list[tuple[Statuses | None, np.random.Generator | None]], run: Map) -> None:
+        record = self.record
+        for dive, plans in list(run(lambda start: self._dive(*start), starts)):
+            self.counts.update(dives=1, dispatches=len(plans))
+            record.evaluations += dive.relaxation.bundle.evaluations - self.root.bundle.evaluations
+            for on, found in plans:
+                if record.best and found.cost < np.inf:
+                    self.contested |= on != self._best_statuses()
+                record.offer(found)
+        record.check()
 
-    def _dispatch(self, on: Statuses) -> Floats | None:
-        """What each row misses, if that is why the commitment has no dispatch."""
-        if on.tobytes() not in self.tried:
-            self.counts["dispatches"] += 1
-            found = self.dispatcher.dispatch(on[:, self.points.of_path] == 1, limits=self.record.limits)
-            if self.record.best and found.cost < np.inf:
-                self.contested |= on != self._best_statuses()
-            self.record.offer(found)
-            self.record.check()
-            self.tried[on.tobytes()] = self._by_row(found) if found.missing else None
-        return self.tried[on.tobytes()]
+    def _dive(
+        self, statuses: Statuses | None, rng: np.random.Generator | None
+    ) -> tuple[Dive, list[tuple[Statuses, Dispatched]]]:
+        record, plans = self.record, []
+        dive = Dive(self.root.copy(), record.allowance, rng, record.check)
+        with suppress(FinishedError, NoDualError):  # the other lane's plan must still be heard
+            if statuses is not None:
+                dive.restrict(statuses)
+            while (on := dive.descend(record.cost)) is not None:
+                if record.best and (on == self._best_statuses()).all():
+                    break
+                found = self.dispatcher.dispatch(on[:, self.points.of_path] == ON, limits=record.limits)
+                plans.append((on, found))
+                if not found.missing or dive.setbacks == _MOST_SETBACKS:
+                    break
+                dive.back_off(self._by_row(found))
+        return dive, plans
 
     def _by_row(self, found: Dispatched) -> Floats:
         layout = self.parts.layout

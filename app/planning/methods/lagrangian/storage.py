@@ -50,7 +50,9 @@ def build_stores(case: Case, layout: Layout, names: list[str]) -> Stores:
         own[LOW], own[HIGH] = points.values(unit.min), points.values(unit.max)
         if target := unit.final_target:
             own[LOW] = np.maximum(own[LOW], np.where(is_last, points.values(target.level), -np.inf))
-            own[HIGH] = np.minimum(own[HIGH], np.where(is_last & target.exact, points.values(target.level), np.inf))
+            own[HIGH] = np.minimum(
+                own[HIGH], np.where(is_last & target.exact, points.values(target.level), np.inf)
+            )
         own[CHARGE_MWH] = unit.cycle_efficiency * points.hours * points.values(unit.max_charge_mw)
         own[DISCHARGE_MWH] = points.hours * points.values(unit.max_discharge_mw)
         own[WEAR] = points.weight / points.hours * points.values(unit.cost_per_mwh)

@@ -39,7 +39,7 @@ class Blocks(NamedTuple):
         )
 
     def copy(self) -> "Blocks":
-        return Blocks(self.rows, self.metric, *(array.copy() for array in self[2:]))  # type: ignore[arg-type]
+        return self._make(array.copy() for array in self)
 
 
 @summing
@@ -57,7 +57,9 @@ def price_cuts(blocks: Blocks, block: int, prices: Floats) -> float:
     for each in range(len(rows)):
         local[each] = prices[rows[each]]
     for cut in range(blocks.count[block]):
-        blocks.reduced[block, cut] = blocks.cost[block, cut] - dot(blocks.vector[block, cut], local, len(rows))
+        blocks.reduced[block, cut] = blocks.cost[block, cut] - dot(
+            blocks.vector[block, cut], local, len(rows)
+        )
         least = min(least, blocks.reduced[block, cut])
     return least
 
@@ -83,7 +85,7 @@ def offer(blocks: Blocks, prices: Floats, cost: Floats, vector: Floats) -> None:
         blocks.cost[block, cut], blocks.weight[block, cut] = cost[block], blocks.count[block] == 1
         for each in range(vector.shape[1]):
             blocks.vector[block, cut, each] = vector[block, each]
-        _update_gram(blocks, block, cut)
+        _update_gram(blocks, block, cut, blocks.count[block])
 
 
 @routine
@@ -107,18 +109,27 @@ def _free_place(blocks: Blocks, block: int) -> int:
             kept[each] += share * (merged[each] - kept[each])
         blocks.cost[block, second] += share * (blocks.cost[block, lightest] - blocks.cost[block, second])
         weight[second] += weight[lightest]
-        _update_gram(blocks, block, second)
+        _update_gram(blocks, block, second, count)
     return lightest
 
 
 @routine
-def _update_gram(blocks: Blocks, block: int, cut: int) -> None:
+def _update_gram(blocks: Blocks, block: int, cut: int, others: int) -> None:
     width, weighted = blocks.rows.shape[1], blocks.scratch[1]
     for each in range(width):
         weighted[each] = blocks.metric[block, each] * blocks.vector[block, cut, each]
-    for other in range(blocks.count[block]):
+    for other in range(others):
         product = dot(blocks.vector[block, other], weighted, width)
         blocks.gram[block, cut, other] = blocks.gram[block, other, cut] = product
+
+
+@kernel
+def set_metric(blocks: Blocks, row_weight: Floats) -> None:
+    for block in range(len(blocks.count)):
+        for each, row in enumerate(blocks.rows[block]):
+            blocks.metric[block, each] = row_weight[row]
+        for cut in range(blocks.count[block]):
+            _update_gram(blocks, block, cut, cut + 1)
 
 
 def keep_cuts(blocks: Blocks, block: int, kept: Ints) -> None:

@@ -100,7 +100,12 @@ def _improve(blocks: Blocks, block: int, rows: Rows, master: Master, step: float
 @inlined
 def _shift_weights(blocks: Blocks, block: int, step: float) -> None:
     """Moves weight from the dearest cut in use to the cheapest, as far as pays, again and again."""
-    count, weight, reduced, gram = blocks.count[block], blocks.weight[block], blocks.reduced[block], blocks.gram[block]
+    count, weight, reduced, gram = (
+        blocks.count[block],
+        blocks.weight[block],
+        blocks.reduced[block],
+        blocks.gram[block],
+    )
     first_spread = np.inf
     for _ in range(4 * count):
         cheapest, dearest = 0, -1

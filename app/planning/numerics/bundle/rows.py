@@ -37,9 +37,20 @@ class Rows(NamedTuple):
         cost = np.append(cost[moves], np.full(count, np.inf))
         width = np.append((high - low)[moves], np.zeros(count))
         order = np.lexsort((cost, row))
-        starts = np.flatnonzero(np.append(True, (row[order][1:] != row[order][:-1]) | (cost[order][1:] != cost[order][:-1])))
+        starts = np.flatnonzero(
+            np.append(True, (row[order][1:] != row[order][:-1]) | (cost[order][1:] != cost[order][:-1]))
+        )
         row, kink, width = row[order][starts], cost[order][starts], np.add.reduceat(width[order], starts)
-        rows = cls(target, weight, floor, ceiling, np.searchsorted(row, np.arange(count + 1)), kink, base[row] + 0.0, base_cost[row] + 0.0)
+        rows = cls(
+            target,
+            weight,
+            floor,
+            ceiling,
+            np.searchsorted(row, np.arange(count + 1)),
+            kink,
+            base[row] + 0.0,
+            base_cost[row] + 0.0,
+        )
         _accumulate(rows, width)
         return rows
 

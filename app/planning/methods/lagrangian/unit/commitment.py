@@ -21,10 +21,14 @@ def cost_branch(fleet: Fleet, work: Scratch, branches: Branches, unit: int, bran
     first, step, length = branches.first_point[branch], branches.first_step[branch], branches.length[branch]
     for at in range(length - 1, -1, -1):
         since = step + at + 1
-        work.from_start[at], work.choice[ON, first + at] = _stay_on(fleet, work, branches, unit, branch, at, since)
+        work.from_start[at], work.choice[ON, first + at] = _stay_on(
+            fleet, work, branches, unit, branch, at, since
+        )
         work.from_stop[at] = np.inf
         if work.status[first + at] != ON:
-            work.from_stop[at], work.choice[OFF, first + at] = _stay_off(fleet, work, branches, unit, branch, at + 1, since)
+            work.from_stop[at], work.choice[OFF, first + at] = _stay_off(
+                fleet, work, branches, unit, branch, at + 1, since
+            )
 
     parent = branches.parent[branch]
     for since in range(step + 1):

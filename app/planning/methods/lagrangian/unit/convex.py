@@ -87,14 +87,19 @@ def _add_cost(fleet: Fleet, work: Scratch, unit: int, point: int, target: int, l
     while fleet.kink[kink] - minimum <= at:
         kink += 1
     value += weight * (fleet.intercept[kink] + fleet.slope[kink] * (minimum + at)) + data[FIXED_COST]
-    work.first_value[target] = value + work.bias[point] + net * (minimum + at) + work.reserve_price[point] * at
+    work.first_value[target] = (
+        value + work.bias[point] + net * (minimum + at) + work.reserve_price[point] * at
+    )
 
     net += work.reserve_price[point]
     work.x[target, 0], size = at, 0
     while at < high - TOLERANCE:
         end = min(x[piece + 1], fleet.kink[kink] - minimum, high)
         if end > at + TOLERANCE:
-            work.slope[target, size], work.x[target, size + 1] = slope[piece] + weight * fleet.slope[kink] + net, end
+            work.slope[target, size], work.x[target, size + 1] = (
+                slope[piece] + weight * fleet.slope[kink] + net,
+                end,
+            )
             size, at = size + 1, end
         piece += x[piece + 1] <= end
         kink += fleet.kink[kink] - minimum <= end
@@ -126,6 +131,9 @@ def same_shape(work: Scratch, one: int, other: int) -> bool:
     if work.size[one] != work.size[other] or work.x[one, 0] != work.x[other, 0]:
         return False
     for piece in range(work.size[one]):
-        if work.x[one, piece + 1] != work.x[other, piece + 1] or work.slope[one, piece] != work.slope[other, piece]:
+        if (
+            work.x[one, piece + 1] != work.x[other, piece + 1]
+            or work.slope[one, piece] != work.slope[other, piece]
+        ):
             return False
     return True

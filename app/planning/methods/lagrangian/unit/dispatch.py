@@ -34,7 +34,9 @@ _ANY_OUTPUT = 1e7
 
 
 @routine
-def cost_spells(fleet: Fleet, work: Scratch, unit: int, first: int, length: int, is_root: bool, spell: Floats) -> None:
+def cost_spells(
+    fleet: Fleet, work: Scratch, unit: int, first: int, length: int, is_root: bool, spell: Floats
+) -> None:
     """`spell[h, k]`: on from step h, and off after step k or, for the branch's last, whatever comes.
 
     Ramps soon forget when a spell began. Once its function has the shape that a later start had at the same
@@ -49,7 +51,9 @@ def cost_spells(fleet: Fleet, work: Scratch, unit: int, first: int, length: int,
         if start == length:
             may_begin = not is_root or fleet.was_on[unit] == ON
         else:
-            may_begin = work.status[first + start - 1] != ON if start else not is_root or fleet.was_on[unit] == OFF
+            may_begin = (
+                work.status[first + start - 1] != ON if start else not is_root or fleet.was_on[unit] == OFF
+            )
         if may_begin:
             _cost_spell(fleet, work, unit, first, length, is_root, start, spell)
 
@@ -86,7 +90,16 @@ def _cost_spell(
 
 @routine
 def dispatch_spell(
-    fleet: Fleet, work: Scratch, unit: int, first: int, last: int, starts: bool, stops: bool, is_root: bool, above: Floats, reserve: Floats
+    fleet: Fleet,
+    work: Scratch,
+    unit: int,
+    first: int,
+    last: int,
+    starts: bool,
+    stops: bool,
+    is_root: bool,
+    above: Floats,
+    reserve: Floats,
 ) -> None:
     """Writes the outputs above the minimum, and the reserves, of the points from `first` to `last`."""
     _enter(fleet, work, unit, starts, is_root)
@@ -129,6 +142,8 @@ def _stop_limit(fleet: Fleet, unit: int, point: int) -> float:
 
 
 @inlined
-def _advance_to_stop(fleet: Fleet, work: Scratch, unit: int, point: int, target: int, ceiling: float) -> float:
+def _advance_to_stop(
+    fleet: Fleet, work: Scratch, unit: int, point: int, target: int, ceiling: float
+) -> float:
     ceiling = min(ceiling, fleet.data[unit, point, STOP_CEILING])
     return advance(fleet, work, unit, point, NOW, target, ceiling, _stop_limit(fleet, unit, point))

@@ -57,7 +57,9 @@ def _load(
     energy, reserve = fleet.first_energy_row[unit], fleet.first_reserve_row[unit]
     for point in range(len(status)):
         work.energy_price[point], work.bias[point] = prices[energy + point], bias[point]
-        work.reserve_price[point] = prices[reserve + point] if reserve >= 0 and point < fleet.reserved else 0.0
+        work.reserve_price[point] = (
+            prices[reserve + point] if reserve >= 0 and point < fleet.reserved else 0.0
+        )
         work.status[point] = status[point]
     length = branches.length[0]
     for point in range(length, branches.copies * length):  # what one copy must do, all must
@@ -71,14 +73,21 @@ def _load(
 def _cost(fleet: Fleet, branches: Branches, work: Scratch, unit: int) -> float:
     work.after.fill(0.0)  # its last row is the root's, which the parent -1 points at
     for branch in range(len(branches.length) - 1, -1, -1):
-        first, length, is_root = branches.first_point[branch], branches.length[branch], branches.parent[branch] < 0
+        first, length, is_root = (
+            branches.first_point[branch],
+            branches.length[branch],
+            branches.parent[branch] < 0,
+        )
         cost_spells(fleet, work, unit, first, length, is_root, work.spell)
         for step in range(length):
             work.start_weight[step] = fleet.start_weight[first + step]
         for copy in range(1, branches.copies):
             cost_spells(fleet, work, unit, first + copy * length, length, is_root, work.copy_spell)
             for start in range(length + 1):
-                spell, more = work.spell[start, start % length : length], work.copy_spell[start, start % length : length]
+                spell, more = (
+                    work.spell[start, start % length : length],
+                    work.copy_spell[start, start % length : length],
+                )
                 for each in range(len(spell)):
                     spell[each] += more[each]
             for step in range(length):
@@ -99,7 +108,17 @@ def _trace(fleet: Fleet, branches: Branches, work: Scratch, unit: int, vector: F
             if status == ON and end > at:
                 for copy in range(branches.copies):
                     start = first + copy * length
-                    _write_spell(fleet, work, unit, start + at, start + end - 1, switched, end < length, parent < 0, vector)
+                    _write_spell(
+                        fleet,
+                        work,
+                        unit,
+                        start + at,
+                        start + end - 1,
+                        switched,
+                        end < length,
+                        parent < 0,
+                        vector,
+                    )
             if end == length:
                 break
             status, since, at, switched = ON + OFF - status, branches.first_step[branch] + end + 1, end, True
@@ -109,7 +128,15 @@ def _trace(fleet: Fleet, branches: Branches, work: Scratch, unit: int, vector: F
 
 @inlined
 def _write_spell(
-    fleet: Fleet, work: Scratch, unit: int, first: int, last: int, starts: bool, stops: bool, is_root: bool, vector: Floats
+    fleet: Fleet,
+    work: Scratch,
+    unit: int,
+    first: int,
+    last: int,
+    starts: bool,
+    stops: bool,
+    is_root: bool,
+    vector: Floats,
 ) -> None:
     points = len(fleet.weight)
     on = vector[-points:]  # holds the reserves for a moment, as only some points have room for theirs
