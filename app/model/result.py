@@ -148,7 +148,7 @@ class Result(Output):
     zone_prices: dict[str, Band]
     """By zone: what one more MWh of demand, spread over a step, would cost, in the money of that step."""
     reserve_prices: dict[str, Band]
-    """By reserve: what one more MW of it for an hour would cost. All prices take on/off decisions as fixed."""
+    """By reserve: what one more MW of it for an hour would cost. Prices take on/off decisions as fixed."""
     dual_prices: DualPrices | None = None
     """From `lagrangian`. They do count starts and no-load costs, and can start a later run."""
     storage: dict[str, Band]

@@ -13,12 +13,12 @@ import numpy as np
 
 from app.model.arrays import Floats, Ints
 from app.planning.methods.lagrangian.relaxation import Relaxation
+from app.planning.methods.lagrangian.rounding import doubt_in, rounded
 from app.planning.methods.lagrangian.unit.arrays import OFF, ON, Statuses
 
-_WHOLE = 1e-3
 _ITERATIONS = 15
 _MOST_HESITATIONS = 6
-# As shares of the allowance: what the margin may cost, and the leap in the bound that calls for second thoughts.
+# As shares of the allowance: what the margin may cost, and the leap that calls for second thoughts.
 _MARGIN_COST, _LEAP = 0.1, 0.15
 _LARGEST_MARGIN = 0.002  # of the fleet's capacity
 
@@ -31,10 +31,12 @@ class Dive:
         rng: np.random.Generator | None,
         check: Callable[[], None],
     ) -> None:
-        """`allowance` is the gap aimed at, in money. With `rng`, order and rounding vary from dive to dive."""
+        """`allowance` is the gap aimed at, in money. With `rng`, order and rounding vary."""
         self.relaxation, self.allowance, self.rng, self.check = relaxation, allowance, rng, check
         self.parts, self.scale = relaxation.parts, relaxation.scale
-        self.threshold = 0.5
+        self.on_tree = len(self.parts.points.shared.length) > 1
+        # A blend meets thousands of rows only roughly, which hides the cost of rounding down.
+        self.threshold = 0.2 if self.on_tree else 0.5
         self.negligible = (
             allowance * (rng.uniform(0.1, 1) if rng else 0.5) * (1 if relaxation.is_sharp else 0.1)
         )
@@ -48,8 +50,10 @@ class Dive:
             if (before := self._bound) >= cutoff:
                 return None
             share = relaxation.share_on()
-            doubt = self._doubt(share)
-            at_stake = self.scale.price * self.scale.capacity * (doubt * self._weight).sum(axis=1)
+            doubt = doubt_in(relaxation, share)
+            at_stake = (
+                self.scale.price * self.scale.capacity * (doubt * self.parts.layout.point_weight).sum(axis=1)
+            )
             if at_stake.sum() <= self.negligible:
                 hesitations += 1
                 if not relaxation.is_sharp or hesitations > _MOST_HESITATIONS or self._can_round(share):
@@ -61,7 +65,12 @@ class Dive:
             else:  # prices creep when only a little is missing
                 bundle.step *= 5
                 relaxation.settle(lambda: 0.0, 3, self.check)
-        return self.rounded(relaxation.share_on(), np.arange(self.parts.units), self.threshold / 5)
+        if self.on_tree:  # a unit settled early may since have come to be needed at some node
+            self.restrict(np.where(self._all_rounded() == ON, ON, self.parts.statuses))
+        return self._all_rounded()
+
+    def _all_rounded(self) -> Statuses:
+        return rounded(self.relaxation, self.relaxation.share_on(), self.threshold / 5)
 
     def restrict(self, statuses: Statuses) -> None:
         bundle = self.relaxation.bundle
@@ -70,14 +79,16 @@ class Dive:
         self.relaxation.settle(lambda: self.allowance / 100, _ITERATIONS, self.check)
 
     def _settle_units(self, share: Floats, doubt: Floats, units: Ints) -> None:
-        """Rounds to the nearer side. If the bound leaps, rounds up and rounds down too, and keeps the cheapest."""
+        """Rounds to the nearer side. If the bound leaps, tries up and down too, and keeps the best."""
         bundle = self.relaxation.bundle
         # On a tree some node is always in doubt again, so a unit is settled everywhere at once.
-        settled = (doubt[units] > 0) | (len(self.parts.points.shared.length) > 1)
-        choices = []
+        settled = (doubt[units] > 0) | self.on_tree
+        choices: list[Statuses] = []
         for threshold in (self.threshold * (self.rng.uniform(0.5, 1.3) if self.rng else 1), 0.01, 0.99):
             statuses = self.relaxation.statuses.copy()
-            statuses[units] = np.where(settled, self.rounded(share, units, threshold), statuses[units])
+            statuses[units] = np.where(
+                settled, rounded(self.relaxation, share, threshold, units), statuses[units]
+            )
             if not any((statuses == other).all() for other in choices):
                 choices.append(statuses)
 
@@ -101,7 +112,7 @@ class Dive:
         )
 
     def _first_margin(self) -> Floats:
-        """On the reserves, or else on demand: what a small part of the allowance buys, or the blend misses anyway."""
+        """On the reserves, or else on demand: what a little of the allowance buys, or the blend misses."""
         layout, bundle = self.parts.layout, self.relaxation.bundle
         held = layout.is_reserve if layout.is_reserve.any() else ~layout.is_reserve
         price = np.maximum(np.abs(bundle.centre), 0.02 * self.scale.price * layout.weight)[held].sum()
@@ -119,7 +130,7 @@ class Dive:
         return bool((short[layout.point[(self.margin > 0) & (bundle.centre > 0)]] <= 0).all())
 
     def back_off(self, missing: Floats) -> None:
-        """The commitment could not meet some rows. Moves their prices, and frees what was settled against them."""
+        """Some rows could not be met. Asks more of them, and at length frees what was settled there."""
         relaxation, bundle, layout = self.relaxation, self.relaxation.bundle, self.parts.layout
         self.setbacks += 1
         self.negligible /= 4
@@ -134,43 +145,6 @@ class Dive:
                 statuses[against] = self.parts.statuses[against]
             self.threshold *= 0.5 if (missing > 0).any() else 1.3
         self.restrict(statuses)
-
-    def rounded(self, share: Floats, units: Ints, threshold: float) -> Statuses:
-        """Schedules that keep the units' own rules, and are on where the share passes the threshold if they can be."""
-        relaxation, steps = self.relaxation, self.parts.points.steps
-        late = units[self.parts.late[units]]
-        if len(late):  # what the plan has on, every path must pay for
-            share = share.copy()
-            by_path = share[late, steps:].reshape(len(late), -1, steps)
-            share[late, :steps] = np.minimum(
-                share[late, :steps], np.maximum(by_path.mean(axis=1), share[late, :steps] - 0.4)
-            )
-        leaning = np.where(share > threshold, (threshold - share) / (1 - threshold), 1 - share / threshold)
-        bias = 3 * self.scale.price * self.scale.capacity[:, np.newaxis] * self._weight * leaning
-        on = relaxation.oracle.commitment(units, relaxation.bundle.centre, relaxation.statuses, bias)
-        if len(late):
-            statuses, is_late = self.parts.statuses.copy(), self.parts.late[units]
-            planned = np.tile(on[is_late, :steps], len(self.parts.points) // steps)
-            statuses[late] = np.where(planned == ON, ON, statuses[late])
-            statuses[late, :steps] = planned[:, :steps]
-            on[is_late] = relaxation.oracle.commitment(late, relaxation.bundle.centre, statuses, bias)
-        return on
-
-    @property
-    def _weight(self) -> Floats:
-        return self.parts.layout.weight[: len(self.parts.points)]
-
-    def _doubt(self, share: Floats) -> Floats:
-        """How far each share is from a whole answer; for a late start, also from its tie to the plan."""
-        doubt: Floats = np.minimum(share, 1 - share)
-        doubt[doubt < (_WHOLE if self.relaxation.is_sharp else 10 * _WHOLE)] = 0
-        steps = self.parts.points.steps
-        for unit in np.flatnonzero(self.parts.late):
-            if (share[unit].reshape(-1, steps) < share[unit, :steps] - _WHOLE).any():
-                doubt[unit] = np.maximum(
-                    doubt[unit], 0.5 * np.tile(share[unit, :steps], len(doubt[unit]) // steps)
-                )
-        return doubt
 
     def _next_units(self, at_stake: Floats, batch: int) -> Ints:
         """The largest units in doubt, and with them those so slight that they need no round of their own."""

@@ -1,7 +1,9 @@
 """The case taken apart: its blocks, and the dual function that they make together."""
 
 from collections.abc import Callable, Iterable
+from copy import deepcopy
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -100,26 +102,26 @@ class Oracle:
         self.parts, self.families, self.statuses, self.run = parts, families, statuses, run
         self.answers, self.no_bias = parts.blank_answers(), np.zeros(statuses.shape)
         self.scratches = [parts.scratch() for _ in range(threads)]
-        self.stores = Stores(*parts.stores[:5], *(array.copy() for array in parts.stores[5:]))  # type: ignore[arg-type]
+        self.stores = deepcopy(parts.stores)  # they hold scratch
         self.solvers = [WarmProgram(network.program) for network in parts.rest.networks]
 
     def __call__(self, prices: Floats) -> float:
         rest, (units, _, spans, *_) = self.parts.rest, self.families
-        tasks = [(self._solve_units, share) for share in range(len(self.scratches))]
-        tasks += [(self._solve_network, number) for number in range(len(rest.networks))]
-        tasks += [(self._solve_stores, 0)] * bool(len(self.stores.initial))
-        value = sum(self.run(lambda task: task[0](task[1], prices), tasks))
+        tasks = [partial(self._solve_units, share) for share in range(len(self.scratches))]
+        tasks += [partial(self._solve_network, number) for number in range(len(rest.networks))]
+        tasks += [partial(self._solve_stores)] * bool(len(self.stores.initial))
+        value = sum(self.run(lambda task: task(prices), tasks))
         if not np.isfinite(self.answers.value).all():
             raise NoDualError
         offer(units, prices, self.answers.cost, self.answers.vector)
         return float(value + self.answers.value.sum() + model_value(spans, prices) + rest.constant)
 
     def commitment(self, units: Ints, prices: Floats, statuses: Statuses, bias: Floats) -> Statuses:
-        """Where the given units would be on, at some prices and a bias. One that has no way keeps its last."""
-        last = self.answers.vector[units, -statuses.shape[1] :]
+        """Where the given units would be on, at some prices and a bias."""
         self._solve(units, self.scratches[0], prices, statuses, bias)
-        found = np.isfinite(self.answers.value[units, np.newaxis])
-        return np.where(found, self.answers.vector[units, -statuses.shape[1] :], last).astype(np.int8)
+        if not np.isfinite(self.answers.value[units]).all():
+            raise NoDualError
+        return self.answers.vector[units, -statuses.shape[1] :].astype(np.int8)
 
     def _solve_units(self, share: int, prices: Floats) -> float:
         units = np.arange(share, self.parts.units, len(self.scratches))
@@ -134,7 +136,7 @@ class Oracle:
         ):
             solve_units(self.parts.fleet, branches, work, group, prices, statuses, bias, self.answers)
 
-    def _solve_stores(self, _: int, prices: Floats) -> float:
+    def _solve_stores(self, prices: Floats) -> float:
         blocks = self.families[1]
         cost, output = np.empty(len(blocks.rows)), np.empty(blocks.rows.shape)
         if not solve_stores(self.stores, self.parts.points.branches, prices, cost, output):

@@ -36,6 +36,10 @@ def build_fleet(case: Case, layout: Layout, accuracy: float) -> tuple[Fleet, Sta
         statuses[number] = np.where(
             points.values(rules.must_run), ON, np.where(points.values(rules.must_off), OFF, FREE)
         )
+        if points.plan_graph:  # the plan cannot have a unit on that some path cannot
+            statuses[number, : points.steps][
+                (own[arrays.CEILING].reshape(-1, points.steps) < -_ROUNDING).any(axis=0)
+            ] = OFF
         held = np.append(hours, state.hours + elapsed)
         start_cost[number] = np.where(
             held >= rules.min_down_hours - _ROUNDING, start_costs(rules, held), np.inf

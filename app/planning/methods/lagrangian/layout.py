@@ -38,13 +38,16 @@ class Layout:
         return np.arange(len(self.point)) >= zones * len(self.points)
 
     @property
-    def weight(self) -> Floats:
-        """By row: the price that stands for one per MWh."""
+    def point_weight(self) -> Floats:
+        """The price that stands for one per MWh. The plan's own dispatch counts as a certain path."""
         points = self.points
-        by_point: Floats = (
-            np.where(points.probability > 0, points.probability, 1.0) * points.hours * points.discount
-        )
-        return by_point[self.point]
+        weight: Floats = np.where(points.probability > 0, points.weight, points.hours * points.discount)
+        return weight
+
+    @property
+    def weight(self) -> Floats:
+        """The same, by row."""
+        return self.point_weight[self.point]
 
     def by_step(self, prices: Floats, kind: str) -> dict[str, list[float]]:
         """Per MWh, and as means over the scenarios. What the plan's own dispatch adds is counted in."""

@@ -77,6 +77,7 @@ class _Run:
         search.find_prices(0.02)
         if root.is_at_cap():
             return
+        search.find_first_plan()
         search.find_plans(run)
         search.find_prices(0.0002, most=300)
         if self.decisions <= _MOST_FOR_MILP:

@@ -69,8 +69,8 @@ class Relaxation:
     def restrict(self, statuses: Statuses) -> None:
         """Keeps the units to other statuses from now on. Only cuts that agree with them stay."""
         blocks, points = self.bundle.families[0], statuses.shape[1]
-        for unit in np.flatnonzero((statuses != self.statuses).any(axis=1)):
-            on = blocks.vector[unit, : blocks.count[unit], -points:]
+        for unit in np.flatnonzero((statuses != self.statuses).any(axis=1)).tolist():
+            on = blocks.vector[unit, : blocks.cuts[unit], -points:]
             agrees = (np.abs(on - statuses[unit]) < 1e-9) | (statuses[unit] == FREE)
             keep_cuts(blocks, unit, np.flatnonzero(agrees.all(axis=1)))
         self.statuses[:] = statuses

@@ -16,6 +16,8 @@ from app.planning.numerics.program import LinearProgram
 from app.planning.numerics.warm import WarmProgram
 from app.planning.uncertainty.tree import ScenarioTree
 
+_MOST_NETWORKS = 64
+
 
 class NoDualError(Exception):
     """Some block has no optimum whatever the prices, so the case cannot be taken apart."""
@@ -47,7 +49,7 @@ class Rest:
     rows: Rows
     """With the columns that stand in one row alone: renewables, markets, shortage."""
     spans: Blocks
-    """Columns that stand in two priced rows and no other, such as lines. Their two ends are all their cuts."""
+    """Columns that stand in two priced rows and no other, such as lines. Their two ends are their cuts."""
     networks: list[Network]
     constant: float
 
@@ -103,7 +105,7 @@ def _spans(supply: sparse.csc_array, cost: Floats, lower: Floats, upper: Floats,
     blocks = Blocks.empty(supply.indices.reshape(-1, 2).astype(np.int64), rows.weight, cuts=2)
     vector = supply.data.reshape(-1, 2)
     offer(blocks, np.zeros(len(rows.target)), cost * lower, vector * lower[:, np.newaxis])
-    blocks.count[:], blocks.cost[:, 1], blocks.vector[:, 1] = 2, cost * upper, vector * upper[:, np.newaxis]
+    blocks.cuts[:], blocks.cost[:, 1], blocks.vector[:, 1] = 2, cost * upper, vector * upper[:, np.newaxis]
     blocks.gram[:] = np.einsum("bir,br,bjr->bij", blocks.vector, blocks.metric, blocks.vector)
     return blocks
 
@@ -135,6 +137,3 @@ def _networks(program: LinearProgram, own: Ints, supply: sparse.csc_array, scale
         touched = np.unique(supply[:, columns].indices).astype(np.int64)
         networks.append(Network(part, scale, touched, sparse.csr_array(supply[:, columns])[touched]))
     return networks
-
-
-_MOST_NETWORKS = 64

@@ -1,6 +1,7 @@
 """Prices first, then plans, from the cheapest way of finding one to the dearest."""
 
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import count
 
@@ -14,6 +15,7 @@ from app.planning.methods.lagrangian.dual import Map
 from app.planning.methods.lagrangian.record import FinishedError, Record
 from app.planning.methods.lagrangian.relaxation import Relaxation
 from app.planning.methods.lagrangian.rest import NoDualError
+from app.planning.methods.lagrangian.rounding import rounded
 from app.planning.methods.lagrangian.unit.arrays import ON, Statuses
 
 _FIRST_ITERATIONS = 100
@@ -40,6 +42,23 @@ class Search:
 
         record.raise_bound(self.root.bundle.value)
         self.root.settle(lambda: share_of_gap * record.allowance, most, after_each)
+
+    def find_first_plan(self) -> None:
+        """Has on all that the blend has on at all, and what higher prices draw in where that is short."""
+        root, record, units = self.root, self.record, np.arange(self.parts.units)
+        prices = root.bundle.centre
+        with suppress(NoDualError):
+            on = rounded(root, root.share_on(), threshold=0.01)
+            for attempt in range(_MOST_SETBACKS):
+                found = self.dispatcher.dispatch(on[:, self.points.of_path] == ON, limits=record.limits)
+                self.counts["dispatches"] += 1
+                record.offer(found)
+                record.check()
+                if not found.missing or (short := self._by_row(found)).min() < 0 or self.parts.late.any():
+                    return
+                prices = prices + (short > 0) * self.parts.layout.weight * root.scale.price * 3**attempt
+                kept = np.where(on == ON, ON, self.parts.statuses)
+                on = root.oracle.commitment(units, prices, kept, root.oracle.no_bias)
 
     def find_plans(self, run: Map) -> None:
         """Dives from the root, and again within windows of the best plan, while that keeps paying.
@@ -74,7 +93,7 @@ class Search:
         )
         record.check()
 
-    def _dives(self, starts: list[tuple[Statuses | None, np.random.Generator | None]], run: Map) -> None:
+    def _dives(self, starts: Sequence[tuple[Statuses | None, np.random.Generator | None]], run: Map) -> None:
         record = self.record
         for dive, plans in list(run(lambda start: self._dive(*start), starts)):
             self.counts.update(dives=1, dispatches=len(plans))

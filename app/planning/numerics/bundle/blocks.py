@@ -1,5 +1,6 @@
 """The cuts of a family of like blocks, and the weights that blend them."""
 
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ class Blocks(NamedTuple):
     """By block: the rows that its vectors speak of."""
     metric: Floats
     """By block: the weights of those rows."""
-    count: Ints
+    cuts: Ints
+    """By block: how many it has."""
     cost: Floats
     vector: Floats
     """By block and cut. Entries beyond the rows are the caller's own, and are blended like the rest."""
@@ -39,7 +41,7 @@ class Blocks(NamedTuple):
         )
 
     def copy(self) -> "Blocks":
-        return self._make(array.copy() for array in self)
+        return deepcopy(self)
 
 
 @summing
@@ -56,7 +58,7 @@ def price_cuts(blocks: Blocks, block: int, prices: Floats) -> float:
     rows, local, least = blocks.rows[block], blocks.scratch[0], np.inf
     for each in range(len(rows)):
         local[each] = prices[rows[each]]
-    for cut in range(blocks.count[block]):
+    for cut in range(blocks.cuts[block]):
         blocks.reduced[block, cut] = blocks.cost[block, cut] - dot(
             blocks.vector[block, cut], local, len(rows)
         )
@@ -68,7 +70,7 @@ def price_cuts(blocks: Blocks, block: int, prices: Floats) -> float:
 def model_value(blocks: Blocks, prices: Floats) -> float:
     """The blocks' part of the dual function, as far as their cuts know it."""
     value = 0.0
-    for block in range(len(blocks.count)):
+    for block in range(len(blocks.cuts)):
         value += price_cuts(blocks, block, prices)
     return value
 
@@ -76,24 +78,24 @@ def model_value(blocks: Blocks, prices: Floats) -> float:
 @kernel
 def offer(blocks: Blocks, prices: Floats, cost: Floats, vector: Floats) -> None:
     """Gives each block a solution, which it keeps if that beats its cuts at these prices."""
-    for block in range(len(blocks.count)):
+    for block in range(len(blocks.cuts)):
         least, width = price_cuts(blocks, block, prices), blocks.rows.shape[1]
         earned = dot(vector[block], blocks.scratch[0], width)
         if cost[block] - earned >= least - 1e-11 * (abs(earned) + abs(cost[block])):
             continue
         cut = _free_place(blocks, block)
-        blocks.cost[block, cut], blocks.weight[block, cut] = cost[block], blocks.count[block] == 1
+        blocks.cost[block, cut], blocks.weight[block, cut] = cost[block], blocks.cuts[block] == 1
         for each in range(vector.shape[1]):
             blocks.vector[block, cut, each] = vector[block, each]
-        _update_gram(blocks, block, cut, blocks.count[block])
+        _update_gram(blocks, block, cut, blocks.cuts[block])
 
 
 @routine
 def _free_place(blocks: Blocks, block: int) -> int:
     """A new place; else that of the dearest unused cut; else one freed by merging the two lightest."""
-    count, weight = blocks.count[block], blocks.weight[block]
+    count, weight = blocks.cuts[block], blocks.weight[block]
     if count < len(weight):
-        blocks.count[block] += 1
+        blocks.cuts[block] += 1
         return int(count)
     lightest, second = 0, -1
     for cut in range(1, count):
@@ -125,16 +127,16 @@ def _update_gram(blocks: Blocks, block: int, cut: int, others: int) -> None:
 
 @kernel
 def set_metric(blocks: Blocks, row_weight: Floats) -> None:
-    for block in range(len(blocks.count)):
+    for block in range(len(blocks.cuts)):
         for each, row in enumerate(blocks.rows[block]):
             blocks.metric[block, each] = row_weight[row]
-        for cut in range(blocks.count[block]):
+        for cut in range(blocks.cuts[block]):
             _update_gram(blocks, block, cut, cut + 1)
 
 
 def keep_cuts(blocks: Blocks, block: int, kept: Ints) -> None:
     """Drops a block's other cuts, as when it has been restricted."""
-    count = blocks.count[block] = len(kept)
+    count = blocks.cuts[block] = len(kept)
     for array in (blocks.cost, blocks.vector, blocks.weight):
         array[block, :count] = array[block, kept]
     blocks.gram[block, :count, :count] = blocks.gram[block][np.ix_(kept, kept)]
@@ -148,10 +150,10 @@ def keep_cuts(blocks: Blocks, block: int, kept: Ints) -> None:
 def blend(blocks: Blocks, out: Floats) -> None:
     """Writes the last entries of each block's blended vector."""
     first = blocks.vector.shape[2] - out.shape[1]
-    for block in range(len(blocks.count)):
+    for block in range(len(blocks.cuts)):
         for each in range(out.shape[1]):
             out[block, each] = 0.0
-        for cut in range(blocks.count[block]):
+        for cut in range(blocks.cuts[block]):
             if blocks.weight[block, cut] > 0:
                 vector = blocks.vector[block, cut, first:]
                 for each in range(out.shape[1]):

@@ -26,8 +26,8 @@ class Master(NamedTuple):
 def subtract_blend(blocks: Blocks, missing: Floats) -> float:
     """Takes the blocks' blended vectors off the rows, and returns their blended cost."""
     cost = 0.0
-    for block in range(len(blocks.count)):
-        for cut in range(blocks.count[block]):
+    for block in range(len(blocks.cuts)):
+        for cut in range(blocks.cuts[block]):
             weight = blocks.weight[block, cut]
             if weight > 0:
                 cost += weight * blocks.cost[block, cut]
@@ -50,15 +50,15 @@ def sweep(blocks: Blocks, rows: Rows, master: Master, step: float, mixed_sweeps:
     """
     gain = 0.0
     for number in range(1 + mixed_sweeps):
-        for block in range(len(blocks.count)):
-            if blocks.count[block] > 1 and (number == 0 or _is_mixed(blocks, block)):
+        for block in range(len(blocks.cuts)):
+            if blocks.cuts[block] > 1 and (number == 0 or _is_mixed(blocks, block)):
                 gain += _improve(blocks, block, rows, master, step) * (number == 0)
     return gain
 
 
 @inlined
 def _is_mixed(blocks: Blocks, block: int) -> bool:
-    for cut in range(blocks.count[block]):
+    for cut in range(blocks.cuts[block]):
         if blocks.weight[block, cut] > 0:
             return bool(blocks.weight[block, cut] < 1 - 1e-12)
     return False
@@ -72,7 +72,7 @@ def _set_price(rows: Rows, master: Master, step: float, row: int) -> None:
 
 @inlined
 def _improve(blocks: Blocks, block: int, rows: Rows, master: Master, step: float) -> float:
-    count, weight, before = blocks.count[block], blocks.weight[block], blocks.scratch[1]
+    count, weight, before = blocks.cuts[block], blocks.weight[block], blocks.scratch[1]
     least, gain = price_cuts(blocks, block, master.prices), 0.0
     for cut in range(count):
         before[cut] = weight[cut]
@@ -101,7 +101,7 @@ def _improve(blocks: Blocks, block: int, rows: Rows, master: Master, step: float
 def _shift_weights(blocks: Blocks, block: int, step: float) -> None:
     """Moves weight from the dearest cut in use to the cheapest, as far as pays, again and again."""
     count, weight, reduced, gram = (
-        blocks.count[block],
+        blocks.cuts[block],
         blocks.weight[block],
         blocks.reduced[block],
         blocks.gram[block],

@@ -69,7 +69,7 @@ class Bundle:
         return self.promise + radius * float(np.abs(self.imbalance * self.rows.weight / self.boost).sum())
 
     def _adapt(self, shift: Floats) -> None:
-        """A price that keeps going one way takes longer strides, since a few must travel a hundred times as far."""
+        """A price that keeps going one way takes longer strides, since a few must go very far."""
         agreement = np.sign(shift) * self.heading
         boost = np.clip(self.boost * np.where(agreement > 0, _LONGER, _SHORTER), 1, _LONGEST)
         self.rows = self.rows._replace(weight=self.rows.weight / self.boost * boost)

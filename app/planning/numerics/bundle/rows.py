@@ -48,8 +48,8 @@ class Rows(NamedTuple):
             ceiling,
             np.searchsorted(row, np.arange(count + 1)),
             kink,
-            base[row] + 0.0,
-            base_cost[row] + 0.0,
+            base[row].astype(np.float64),
+            base_cost[row].astype(np.float64),
         )
         _accumulate(rows, width)
         return rows
