@@ -14,9 +14,9 @@ from tests.support.random_units import STRUCTURES, random_unit_case
 from tests.support.solving import case_of, report, solved
 
 
-def optimum_of(case):
+def optimum_of(case, gap=1e-4):
     try:
-        return solved(case, "extensive", gap=1e-6)
+        return solved(case, "extensive", gap=gap)
     except PlanningError as error:
         return error.failure
 
@@ -49,7 +49,7 @@ def test_branching_closes_what_prices_cannot(seed, structure):
     case = random_unit_case(seed, structure, quadratics=False)
     result = solved(case, "lagrangian", gap=0)
     assert result.termination == "gap"
-    assert result.objective == pytest.approx(optimum_of(case).objective, rel=2e-6)
+    assert result.objective == pytest.approx(optimum_of(case, gap=0).objective, rel=2e-6)
 
 
 def rts(reference_data, day="2020-01-27"):
