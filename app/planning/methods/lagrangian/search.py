@@ -46,7 +46,7 @@ class Search:
     def find_first_plan(self) -> None:
         """Has on all that the blend has on at all, and what higher prices draw in where that is short."""
         root, record, units = self.root, self.record, np.arange(self.parts.units)
-        prices = root.bundle.centre
+        prices, layout = root.bundle.centre, self.parts.layout
         with suppress(NoDualError):
             on = rounded(root, root.share_on(), threshold=0.01)
             for attempt in range(_MOST_SETBACKS):
@@ -56,7 +56,9 @@ class Search:
                 record.check()
                 if not found.missing or (short := self._by_row(found)).min() < 0 or self.parts.late.any():
                     return
-                prices = prices + (short > 0) * self.parts.layout.weight * root.scale.price * 3**attempt
+                # Energy too where reserve is short: a unit that starts lets the others hold more.
+                wanted = np.isin(layout.point, layout.point[short > 0])
+                prices = prices + wanted * layout.weight * root.scale.price * 3**attempt
                 kept = np.where(on == ON, ON, self.parts.statuses)
                 on = root.oracle.commitment(units, prices, kept, root.oracle.no_bias)
 
