@@ -3,6 +3,7 @@
 A limit on address space would not do: compilers, BLAS and threads reserve gigabytes that they never touch.
 """
 
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,6 +13,8 @@ from app.services.settings import Settings
 
 MEGABYTE = 2**20
 SHARE_FOR_SOLVERS = 0.8
+# Finding descendants means reading the machine's whole process table, so it is done less often.
+CENSUS_SECONDS = 0.5
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -26,8 +29,26 @@ def limit_mb(settings: Settings) -> int:
     return int(SHARE_FOR_SOLVERS * total / settings.worker_slots / MEGABYTE)
 
 
-def resident_mb(pid: int) -> float:
+class Gauge:
+    """Measures a process together with all that it has started, such as a back end run apart."""
+
+    def __init__(self, pid: int) -> None:
+        self._pid = pid
+        self._descendants: list[int] = []
+        self._census_due = 0.0
+
+    def resident_mb(self) -> float:
+        used = sum(map(_resident_bytes, [self._pid, *self._descendants]))
+        # A newcomer counts from the next reading: until it loads its program, it shows its parent's memory.
+        if time.monotonic() >= self._census_due:
+            self._census_due = time.monotonic() + CENSUS_SECONDS
+            with suppress(psutil.Error):
+                self._descendants = [each.pid for each in psutil.Process(self._pid).children(recursive=True)]
+        return used / MEGABYTE
+
+
+def _resident_bytes(pid: int) -> int:
     try:
-        return psutil.Process(pid).memory_info().rss / MEGABYTE
+        return psutil.Process(pid).memory_info().rss
     except psutil.Error:
-        return 0.0
+        return 0

@@ -105,9 +105,9 @@ class SolverProcess:
             self._progress[progress.phase] = progress
 
     def _watch(self) -> None:
-        used_mb = 0.0
+        gauge, used_mb = memory.Gauge(self._process.pid), 0.0
         while used_mb <= self._memory_limit_mb and self._process.poll() is None:
-            used_mb = memory.resident_mb(self._process.pid)
+            used_mb = gauge.resident_mb()
             if self._finish.wait(WATCH_SECONDS):
                 break
         with suppress(ProcessLookupError, PermissionError):

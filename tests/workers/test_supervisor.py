@@ -4,7 +4,7 @@ import sys
 import textwrap
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
@@ -13,12 +13,13 @@ from app.services.attempts import Attempts
 from app.services.jobs import cancel, read_events, read_job
 from app.store import jobs
 from app.store.database import DatabaseUnavailableError
+from tests.support.deployment import alive
 from tests.support.jobs import eventually, queue_job, statuses
 from tests.support.servers import settings_with
 from workers import supervisor
 
 SOLVER = """
-import mmap, os, resource, signal, sys, time, types
+import mmap, os, resource, signal, subprocess, sys, time, types
 from app.model.result import PlanningError, Progress
 from workers import solver
 
@@ -81,6 +82,20 @@ def test_a_solver_s_end_fails_its_job_with_the_cause(database, body, kind, cause
     job = outcome(database, body, memory_limit_mb=300)
     assert (job.status, job.attempts, job.error.kind) == ("failed", 1, kind)
     assert cause in job.error.message
+
+
+def test_the_memory_cap_counts_what_the_solver_starts_and_ends_that_too(database):
+    body = f"""
+        hoard = "import time; hoard = b'x' * 120 * 2**20; {HANG}"
+        children = [subprocess.Popen([sys.executable, "-c", hoard]) for _ in range(2)]
+        observer.on_progress(Progress(phase="solving", seconds=0, iteration=children[0].pid))
+        time.sleep(60)
+    """
+    job = outcome(database, body, memory_limit_mb=300)
+    assert (job.status, job.error.kind) == ("failed", "memory_limit")
+    with suppress(psutil.NoSuchProcess):
+        child = psutil.Process(job.progress.iteration)
+        eventually(lambda: not alive(child))
 
 
 def test_a_solver_killed_on_its_last_attempt_fails_with_the_cause(database):
