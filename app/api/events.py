@@ -22,9 +22,8 @@ LONGEST_POLL_SECONDS = 1.0
 
 
 def respond(database: Database, job_id: UUID, after: int, stopping: threading.Event) -> Response:
-    events, ended = read_events(
-        database, job_id, after
-    )  # an unknown job fails here, before any header is sent
+    # An unknown job fails here, before any header is sent.
+    events, ended = read_events(database, job_id, after)
     if ended and not events:
         return Response(status_code=204)  # which tells a browser to stop reconnecting
     return StreamingResponse(

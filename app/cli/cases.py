@@ -7,7 +7,7 @@ from app.cli.files import replacing, unwritable
 from app.examples import example_document, first_plan
 from app.formats.case import read_document, write_case
 from app.formats.jade import import_jade
-from app.formats.pglib import from_pglib, is_pglib
+from app.formats.pglib import import_pglib, is_pglib
 from app.model.case import Case
 from app.model.checks import parse_case
 from app.model.faults import Fault, InvalidInputError
@@ -23,10 +23,7 @@ def write_example(name: str, scenarios: int | None, seed: int | None, out: Path)
 
 def write_jade(folder: Path, run: str, out: Path) -> None:
     _check(out)
-    case, notes = import_jade(folder, run)
-    _write(case, out)
-    if notes:
-        tell("Notes, which the case keeps in its description:", notes)
+    _write_imported(*import_jade(folder, run), out)
 
 
 def write_pglib(file: Path, out: Path) -> None:
@@ -35,9 +32,13 @@ def write_pglib(file: Path, out: Path) -> None:
     if not is_pglib(document):
         message = f"{file} is not a pglib-uc file, which has time_periods and thermal_generators"
         raise InvalidInputError([Fault(path="", message=message)])
-    case = from_pglib(document)
+    _write_imported(*import_pglib(document), out)
+
+
+def _write_imported(case: Case, notes: list[str], out: Path) -> None:
     _write(case, out)
-    tell("Notes, which the case keeps in its description:", [case.system.description])
+    if notes:
+        tell("Notes, which the case keeps in its description:", notes)
 
 
 def _check(out: Path, source: Path | None = None) -> None:

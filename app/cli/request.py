@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from app.cli.exits import tell
 from app.cli.files import unwritable
-from app.formats.case import read_case
+from app.formats.case import read_case_and_notes
 from app.model.case import Case
 from app.model.faults import Fault, InvalidInputError
 from app.planning.registry import Admission, admit, request_faults, warm_started
@@ -37,7 +38,7 @@ class Request:
         options, faults = self._options()
         faults += [*(unwritable(self.out, "--out", self.case_file) if self.out else ()), *other_faults]
         try:
-            case = read_case(self.case_file)
+            case, notes = read_case_and_notes(self.case_file)
         except InvalidInputError as error:
             raise InvalidInputError([*error.faults, *request_faults(self.method, options), *faults]) from None
         try:
@@ -50,6 +51,8 @@ class Request:
             raise InvalidInputError([*error.faults, *faults]) from None
         if faults:
             raise InvalidInputError(faults)
+        if notes:
+            tell(f"Notes on reading {self.case_file}:", notes)
         return Checked(case, options, admission)
 
     def _warm(self, case: Case, options: dict[str, object]) -> dict[str, object]:

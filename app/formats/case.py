@@ -7,7 +7,7 @@ from typing import Literal
 
 from app.formats.atomic import draft_of
 from app.formats.json_text import dump_json, load_json
-from app.formats.pglib import from_pglib, is_pglib
+from app.formats.pglib import import_pglib, is_pglib
 from app.formats.syntax import decode_text
 from app.formats.yaml_text import dump_yaml, load_yaml
 from app.model.case import Case
@@ -51,8 +51,13 @@ def _check_finite(at: Spot, value: object) -> None:
 
 def read_case(path: Path) -> Case:
     """A case file, or a pglib-uc file."""
+    return read_case_and_notes(path)[0]
+
+
+def read_case_and_notes(path: Path) -> tuple[Case, list[str]]:
+    """The notes say what was assumed or left out in making a case of another program's file."""
     document = read_document(path)
-    return from_pglib(document) if is_pglib(document) else parse_case(document)
+    return import_pglib(document) if is_pglib(document) else (parse_case(document), [])
 
 
 def read_document(path: Path) -> object:

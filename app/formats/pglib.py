@@ -44,17 +44,18 @@ def is_pglib(document: object) -> bool:
     )
 
 
-def from_pglib(document: object) -> Case:
-    """Raises `InvalidInputError`, with the paths and field names of the pglib-uc file."""
+def import_pglib(document: object) -> tuple[Case, list[str]]:
+    """The case, and the notes that its description keeps. Faults have the file's paths and field names."""
     file = parse_file(document)
+    notes = list(_notes(file))
     try:
-        return parse_case(_case(file))
+        return parse_case(_case(file, " ".join(notes))), notes
     except InvalidInputError as error:
         origins = {spelled(ours): spelled(theirs) for ours, theirs in _origins(file)}
         raise InvalidInputError(_traced(fault, origins) for fault in error.faults) from None
 
 
-def _case(file: PglibFile) -> dict[str, Any]:
+def _case(file: PglibFile, description: str) -> dict[str, Any]:
     series = {"demand": file.demand, "reserves": file.reserves}
     units = {name: _unit(unit) for name, unit in file.thermal_generators.items()}
     renewables = {
@@ -64,7 +65,7 @@ def _case(file: PglibFile) -> dict[str, Any]:
     return {
         "format_version": 1,
         "system": {
-            "description": _description(file, units),
+            "description": description,
             "zones": {ZONE: {"demand_mw": "demand"}},
             "reserves": {RESERVE: {"required_mw": "reserves"}},
             "thermal_units": units,
@@ -80,20 +81,19 @@ def _case(file: PglibFile) -> dict[str, Any]:
     }
 
 
-def _description(file: PglibFile, units: dict[str, Any]) -> str:
-    text = "From a pglib-uc file, which has no dates: the start is a placeholder."
+def _notes(file: PglibFile) -> Iterator[str]:
+    yield "From a pglib-uc file, which has no dates: the start is a placeholder."
     thinned = [
         name
         for name, unit in file.thermal_generators.items()
-        if 0 < len(units[name].get("cost_curve", ())) < len(unit.piecewise_production)
+        if 1 < len(_kept_points(unit.piecewise_production)) < len(unit.piecewise_production)
     ]
     if thinned:
         names = ", ".join(map(shown, thinned[:10])) + (" and others" if len(thinned) > 10 else "")
-        text += (
-            f" The curves of {counted(len(thinned), 'unit')} ({names}) leave out points that were repeated, "
+        yield (
+            f"The curves of {counted(len(thinned), 'unit')} ({names}) leave out points that were repeated, "
             "or above the convex curve by at most a millionth of their cost."
         )
-    return text
 
 
 def _unit(unit: Thermal) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Against a real service."""
 
 import json
+import re
 import signal
 from uuid import uuid4
 
@@ -8,7 +9,7 @@ import httpx
 import pytest
 
 from app.cli.service import embedded_service
-from tests.support.pglib import small_file
+from tests.support.pglib import COST, small_file
 
 ENDLESS = ("--set", "stall_iterations=1000000", "--set", "simulation_paths=10", "--threads", "1")
 
@@ -78,3 +79,27 @@ def test_the_service_is_asked_for_the_job_to_start_from(headrace, url, tmp_path)
     done = headrace("submit", "day.json", "--url", url, "--warm-start", uuid4())
     assert done.exit_code == 2
     assert "warm_start_job_id: gives no result" in done.stderr
+
+
+def test_a_job_starts_from_an_earlier_job_s_prices(headrace, url, tmp_path):
+    (tmp_path / "day.json").write_text(json.dumps(small_file()))
+    submit = ("submit", "day.json", "--url", url, "--wait")
+    first = headrace(*submit, "--method", "lagrangian", "--out", "cold.json")
+    job_id = re.search(r"/v1/jobs/(\S+)", first.stderr)[1]
+    assert headrace(*submit, "--warm-start", job_id, "--out", "warm.json").exit_code == 0
+    cold, warm = (json.loads((tmp_path / name).read_text()) for name in ("cold.json", "warm.json"))
+    assert (warm["method"], warm["options"]["start_prices"]) == ("lagrangian", cold["dual_prices"])
+    assert warm["objective"] == pytest.approx(COST)
+
+
+def test_what_reading_a_pglib_file_left_out_is_said_by_every_command(headrace, url, tmp_path):
+    file = small_file()
+    points = file["thermal_generators"]["base"]["piecewise_production"]
+    points.append(points[-1])
+    (tmp_path / "day.json").write_text(json.dumps(file))
+    for command in (["import", "pglib", "--out", "case.json"], ["solve"], ["submit", "--url", url]):
+        done = headrace(*command, "day.json")
+        assert done.exit_code == 0
+        assert "the start is a placeholder" in done.stderr
+        assert "1 unit ('base') leave out points" in done.stderr
+    assert "Notes" not in headrace("solve", "case.json").stderr

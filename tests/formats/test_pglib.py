@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from app.formats.case import read_case
-from app.formats.pglib import from_pglib, is_pglib
+from app.formats.pglib import import_pglib, is_pglib
 from tests.support.faulty_cases import GONE, edited, faults, sound_case
 from tests.support.pglib import small_file
 
@@ -28,7 +28,7 @@ def test_a_file_is_known_by_its_fields():
 
 
 def test_every_field_is_carried_over():
-    document = from_pglib(small_file()).document()
+    document = import_pglib(small_file())[0].document()
     system, scenario_set = document["system"], document["scenario_set"]
     assert system["thermal_units"]["peak"] == {
         "zone": "system",
@@ -64,7 +64,7 @@ def test_no_name_clashes_with_a_series():
         name: {"power_output_minimum": [0.5] * 3, "power_output_maximum": most}
         for name, most in limits.items()
     }
-    case = from_pglib(changed({"renewable_generators": renewables}))
+    case, _ = import_pglib(changed({"renewable_generators": renewables}))
     series = case.scenario_set.series
     assert {name: series[each.max_mw] for name, each in case.system.renewables.items()} == limits
     assert series["demand"] == [70, 130, 80]
@@ -72,10 +72,10 @@ def test_no_name_clashes_with_a_series():
 
 def test_rounding_and_repeats_leave_the_curve_and_are_noted():
     points = (40, 800), (40, 800), (60, 1200.001), (80, 1600), (100 - 1e-13, 2200)
-    system = from_pglib(changed(with_curve(*points))).system
+    system = import_pglib(changed(with_curve(*points)))[0].system
     assert [point.output_mw for point in system.thermal_units["base"].cost_curve] == [40, 80, 100]
     assert "1 unit ('base')" in system.description
-    assert "base" not in from_pglib(small_file()).system.description
+    assert "base" not in import_pglib(small_file())[0].system.description
 
 
 @pytest.mark.parametrize(
@@ -111,7 +111,7 @@ def test_rounding_and_repeats_leave_the_curve_and_are_noted():
     ],
 )
 def test_a_fault_has_the_files_own_path_and_words(changes, path, words):
-    ((found, message),) = faults(changed(changes), from_pglib)
+    ((found, message),) = faults(changed(changes), import_pglib)
     assert found == path
     assert words in message
 
