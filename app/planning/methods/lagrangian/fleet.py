@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from app.model.arrays import Floats, Ints
+from app.model.arrays import Bools, Floats, Ints
 from app.model.case import Case
 from app.model.commitment import Commitment
 from app.model.power import ThermalUnit
 from app.model.system import System
+from app.planning.formulation.assets.commitment.limits import fits
 from app.planning.formulation.curves import convex_curve, start_costs
 from app.planning.methods.lagrangian.layout import Layout
 from app.planning.methods.lagrangian.points import Points
@@ -27,7 +28,8 @@ def build_fleet(case: Case, layout: Layout, accuracy: float) -> tuple[Fleet, Sta
     )
     lag, hours = _lags(points)
     elapsed = points.graph.timeline.elapsed_hours[:-1]
-    a_path = points.of_path[0]
+    a_path, branches = points.of_path[0], points.branches
+    is_past_a_fork = np.repeat(branches.parent >= 0, branches.length)
     start_cost, may_stop = np.empty((len(units), len(hours) + len(elapsed))), []
     may_stop_in, was_above, curves = np.empty((len(units), points.steps), dtype=np.int8), [], []
     for number, ((_, unit, rules), state) in enumerate(zip(units, states, strict=True)):
@@ -47,10 +49,12 @@ def build_fleet(case: Case, layout: Layout, accuracy: float) -> tuple[Fleet, Sta
         may_stop.append(held >= rules.min_up_hours - _ROUNDING)
         was_above.append(max(0.0, state.output_mw - own[arrays.MINIMUM, a_path[0]]) * state.on)
         shutdown = np.broadcast_to(points.values(rules.shutdown_mw), len(points))[a_path[0]]
-        may_stop_in[number, 0] = (
-            max(state.output_mw - shutdown, was_above[-1] - own[arrays.RAMP_DOWN, a_path[0]]) <= _ROUNDING
-        )
+        fall = own[arrays.RAMP_DOWN, a_path[0]]
+        may_stop_in[number, 0] = fits(state.output_mw, shutdown) and fits(was_above[-1], fall)
         may_stop_in[number, 1:] = own[arrays.STOP_CEILING, a_path[:-1]] >= -_ROUNDING
+        if state.on and not may_stop_in[number, 0]:
+            coming_down = _is_coming_down(own[:, a_path], was_above[-1])[points.step]
+            statuses[number, coming_down & is_past_a_fork & (statuses[number] == FREE)] = ON
         low = own[arrays.MINIMUM].min()
         high = max(low, (own[arrays.MINIMUM] + own[arrays.CEILING]).max())
         curves.append(_pieces(*convex_curve(unit, low, high, accuracy)))
@@ -87,14 +91,14 @@ def build_fleet(case: Case, layout: Layout, accuracy: float) -> tuple[Fleet, Sta
 def _fill(data: Floats, system: System, unit: ThermalUnit, rules: Commitment, points: Points) -> None:
     values, hours, weight = points.values, points.hours, points.weight
     minimum = data[arrays.MINIMUM] = values(unit.min_mw)
-    data[arrays.CEILING] = values(unit.max_mw) * values(unit.availability) - minimum
+    data[arrays.CEILING] = _room(minimum, values(unit.max_mw) * values(unit.availability))
     data[arrays.RAMP_UP] = values(rules.ramp_up_mw_per_hour) * hours
     data[arrays.RAMP_DOWN] = values(rules.ramp_down_mw_per_hour) * hours
-    data[arrays.START_CEILING] = np.minimum(data[arrays.CEILING], values(rules.startup_mw) - minimum)
+    data[arrays.START_CEILING] = np.minimum(data[arrays.CEILING], _room(minimum, values(rules.startup_mw)))
     shutdown = values(rules.shutdown_mw)
     if isinstance(shutdown, np.ndarray):  # that of the next step, which is the same on every path
         shutdown = np.append(shutdown[points.of_path[0, 1:]], np.inf)[points.step]
-    data[arrays.STOP_CEILING] = shutdown - minimum
+    data[arrays.STOP_CEILING] = _room(minimum, shutdown)
     cost = values(unit.cost_per_mwh)
     if unit.fuel is not None and unit.heat_rate_gj_per_mwh is not None:
         fuel = system.fuels[unit.fuel]
@@ -104,6 +108,25 @@ def _fill(data: Floats, system: System, unit: ThermalUnit, rules: Commitment, po
         weight * values(rules.no_load_cost_per_hour),
         weight * cost,
     )
+
+
+def _room(minimum: Floats | float, limit: Floats | float) -> Floats:
+    """What the formulation forgives as rounding must be allowed here too, or the bound would be too high."""
+    room = np.subtract(limit, minimum)
+    return np.where((room < -_ROUNDING) & fits(minimum, np.asarray(limit)), 0.0, room)
+
+
+def _is_coming_down(data: Floats, was_above: float) -> Bools:
+    """By step, for a unit that cannot stop at once: whether its initial output still keeps it on.
+
+    Its program forgets its output where the tree forks, and would stop it there as no dispatch could.
+    """
+    fallen = np.cumsum(data[arrays.RAMP_DOWN])
+    before = data[arrays.MINIMUM] + np.maximum(was_above - fallen, 0)
+    may_stop = (
+        fits(was_above, fallen[1:]) & fits(before, data[arrays.MINIMUM] + data[arrays.STOP_CEILING])[:-1]
+    )
+    return ~np.logical_or.accumulate(np.append(False, may_stop))
 
 
 def _lags(points: Points) -> tuple[Ints, Floats]:
