@@ -5,6 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from app.model.arrays import Bools, Floats, Ints
+from app.model.case import Case
+from app.model.graph import ScenarioGraph
+from app.model.power import ThermalUnit
 from app.model.result import PlanningError, Violation
 from app.planning.formulation.expansion import Copies, Expansion
 from app.planning.formulation.formulate import Formulation, formulate
@@ -19,6 +22,7 @@ from app.planning.uncertainty.tree import ScenarioTree
 _MOST_LISTED = 100
 _DUST = 1e-6  # as a share of the largest miss
 _SEARCH_SECONDS, _SEARCH_GAP = 60.0, 1e-4
+_FEW_INTEGERS = 600
 
 
 def no_optimum(formulation: Formulation, paths: Ints, status: Status, limits: Limits) -> PlanningError:
@@ -34,6 +38,28 @@ def no_optimum(formulation: Formulation, paths: Ints, status: Status, limits: Li
             return PlanningError("no_plan", f"The run {cause} before it had a plan.")
         case _:
             return PlanningError("solver_failed", "No solver could solve the program accurately enough.")
+
+
+def check_capacity(case: Case, graph: ScenarioGraph, tree: ScenarioTree, limits: Limits) -> None:
+    """Raises if there is no plan even when every thermal unit may have any output up to its maximum.
+
+    That is far quicker to show than what the nearest commitment misses, which may be more.
+    """
+    units = {
+        name: ThermalUnit(zone=unit.zone, max_mw=unit.max_mw, availability=unit.availability)
+        for name, unit in case.system.thermal_units.items()
+    }
+    loose = case.model_copy(update={"system": case.system.model_copy(update={"thermal_units": units})})
+    formulation = formulate(loose, graph, priced_apart=True)
+    program = Expansion.of(formulation.staircase, tree).program
+    if (
+        solve_in_parts(program, np.zeros(len(program.row_lower), dtype=bool), limits=limits).status
+        == "infeasible"
+    ):
+        failure = explain(formulation, tree.paths, limits).failure
+        remark = "They are missed even with every unit free to give its maximum, so more may be missing."
+        message = f"{failure.message} {remark}" if failure.violations else failure.message
+        raise PlanningError(failure.kind, message, failure.violations)
 
 
 def explain(formulation: Formulation, paths: Ints, limits: Limits) -> PlanningError:
@@ -69,17 +95,21 @@ def explain(formulation: Formulation, paths: Ints, limits: Limits) -> PlanningEr
     found.sort(key=lambda violation: (violation.step, -violation.amount))
     listed = f"; the first {_MOST_LISTED} of {len(found):,} are listed" if len(found) > _MOST_LISTED else ""
     message = f"No plan keeps every hard rule. Price or loosen those that the nearest plan misses{listed}."
+    switches = solution.x[np.flatnonzero(expansion.integer)]
+    if (np.abs(switches - np.rint(switches)) > _DUST).any():
+        message += " That plan has units partly on, so more may be missing."
     return PlanningError("infeasible", message, found[:_MOST_LISTED])
 
 
 def _nearest(relaxed: Elastic, integer: Bools, solver: Solver, limits: Limits) -> Iterator[Solution]:
-    """With units that may be partly on, which is quick and mostly enough; and then with whole ones."""
+    """With whole units. Where they are many, first with units that may be partly on, which is quicker."""
     # An explanation is worth overrunning a time limit for, but not a cancellation.
     program, limits = relaxed.program, Limits(cancelled=limits.cancelled)
     if not integer.any():
         yield solve(program, limits=limits)
     else:
-        yield solve_in_parts(program, np.zeros(len(program.row_lower), dtype=bool), limits=limits)
+        if integer.sum() > _FEW_INTEGERS:
+            yield solve_in_parts(program, np.zeros(len(program.row_lower), dtype=bool), limits=limits)
         integer = np.pad(integer, (0, len(program.cost) - len(integer)))
         found = solve_milp(
             program, integer, gap=_SEARCH_GAP, solver=solver, limits=Limits(_SEARCH_SECONDS, limits.cancelled)

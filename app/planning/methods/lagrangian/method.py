@@ -2,6 +2,7 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from app.planning.evaluation.evaluation import Evaluation
 from app.planning.formulation.curves import accuracy_for
 from app.planning.formulation.dispatch import Dispatcher
 from app.planning.formulation.formulate import formulate
-from app.planning.formulation.infeasibility import no_optimum
+from app.planning.formulation.infeasibility import check_capacity, no_optimum
 from app.planning.formulation.whole import solve_whole
 from app.planning.methods.lagrangian.dual import Decomposition, Map
 from app.planning.methods.lagrangian.merit_order import Scale, first_prices
@@ -31,6 +32,8 @@ from app.planning.uncertainty.tree import ScenarioTree
 DEFAULT_GAP = 0.01
 # Beyond this many on/off decisions the full MILP would exhaust memory long before it raised the bound.
 _MOST_FOR_MILP = 60_000
+# Beyond this many, finding the commitment nearest to a case that cannot be met takes more than seconds.
+_QUICK_TO_EXPLAIN = 10_000
 
 
 def solve(case: Case, options: LagrangianOptions, context: RunContext) -> Answer:
@@ -39,7 +42,8 @@ def solve(case: Case, options: LagrangianOptions, context: RunContext) -> Answer
     run = _Run(case, options, context)
     with ThreadPoolExecutor(context.threads) as threads:
         try:
-            run.search(threads.map)
+            with suppress(NoDualError):
+                run.search(threads.map)
             termination = run.finish_by_milp()
         except FinishedError as finished:
             termination = finished.termination
@@ -59,18 +63,14 @@ class _Run:
 
     def search(self, run: Map) -> None:
         """Returns when prices and plans can do no more, or the case seems to have no plan at all."""
-        case, record = self.case, self.record
-        try:
-            before = time.perf_counter()
-            parts = Decomposition.of(case, self.graph, self.tree, self.accuracy)
-            self.decisions = parts.statuses.size
-            record.audit_seconds = 0.1 + 3 * (time.perf_counter() - before)  # both go by the size of the case
-            scale = Scale.of(parts)
-            threads = 1 if parts.is_small else self.context.threads
-            prices = first_prices(parts, scale, self.options.start_prices)
-            root = Relaxation.of(parts, scale, prices, threads, run if threads > 1 else map)
-        except NoDualError:
-            return
+        case, record, before = self.case, self.record, time.perf_counter()
+        parts = Decomposition.of(case, self.graph, self.tree, self.accuracy)
+        self.decisions = parts.statuses.size
+        record.audit_seconds = 0.1 + 3 * (time.perf_counter() - before)  # both go by the size of the case
+        scale = Scale.of(parts)
+        threads = 1 if parts.is_small else self.context.threads
+        prices = first_prices(parts, scale, self.options.start_prices)
+        root = Relaxation.of(parts, scale, prices, threads, run if threads > 1 else map)
         search = self.searching = Search(
             root, Dispatcher(case, self.graph, self.tree, self.accuracy), record, self.options.seed
         )
@@ -89,6 +89,8 @@ class _Run:
         if record.best and self.decisions > _MOST_FOR_MILP:
             self.notes.append("Prices can prove no smaller gap, and the case is too large to branch on.")
             return "stalled"
+        if not record.best and self.decisions > _QUICK_TO_EXPLAIN:
+            check_capacity(self.case, self.graph, self.tree, record.limits)
         self.notes.append("Prices alone did not reach the gap, so the full MILP went on from the best plan.")
 
         def on_bounds(bound: float, _: float) -> None:

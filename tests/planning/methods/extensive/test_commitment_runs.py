@@ -88,6 +88,7 @@ def test_piqp_is_refused_for_integers():
     [
         ([80, 130], {}, ("system.zones.grid", "demand", 1, 30)),
         ([80, 80], {"rules": {"startup_mw": 55}}, ("system.zones.grid", "demand", 0, 25)),
+        ([40, 90], {"rules": {"ramp_up_mw_per_hour": 20}}, ("system.zones.grid", "demand", 1, 30)),
         ([80, 10], {}, ("system.zones.grid", "demand", 1, 10)),  # half a unit would do
         ([80, 30], {"rules": {"must_run": True}}, ("system.zones.grid", "no surplus", 1, 10)),
         ([70, 90], {"reserve": 25}, ("system.reserves.spinning", "reserve", 1, 15)),
@@ -100,6 +101,13 @@ def test_a_case_that_cannot_be_met_names_the_step_the_rule_and_the_mw(method, lo
         solved(document, method)
     (found,) = raised.value.failure.violations
     assert (found.asset, found.rule, found.step, pytest.approx(found.amount), found.unit) == (*expected, "MW")
+
+
+def test_an_amount_found_with_units_partly_on_says_that_it_may_be_too_small():
+    document = one_unit_case([40, 90] + [60] * 200, {"ramp_up_mw_per_hour": 20}, system=ALONE)
+    with pytest.raises(PlanningError, match="partly on, so more may be missing") as raised:
+        solved(document, "extensive")
+    assert 0 < sum(found.amount for found in raised.value.failure.violations) < 30
 
 
 def test_must_run_is_named_when_an_outage_and_a_minimum_time_defeat_it():

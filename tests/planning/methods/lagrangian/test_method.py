@@ -8,10 +8,9 @@ from app.examples import example_document
 from app.formats.case import read_case
 from app.model.result import PlanningError
 from app.planning.context import Observer
-from app.planning.methods.lagrangian import method
 from tests.support.machine import require
 from tests.support.random_units import STRUCTURES, random_unit_case
-from tests.support.solving import case_of, report, solved
+from tests.support.solving import report, solved
 
 
 def optimum_of(case, gap=1e-4):
@@ -19,13 +18,6 @@ def optimum_of(case, gap=1e-4):
         return solved(case, "extensive", gap=gap)
     except PlanningError as error:
         return error.failure
-
-
-@pytest.fixture
-def prices_alone(monkeypatch):
-    """With no MILP to lean on, the bound is the dual's and the plan a dive's."""
-    monkeypatch.setattr(method, "_MOST_FOR_MILP", 0)
-    monkeypatch.setattr("app.planning.methods.lagrangian.search._PATIENCE", 2)
 
 
 @pytest.mark.usefixtures("prices_alone")
@@ -117,22 +109,3 @@ def test_cancelling_after_the_first_plan_returns_it(reference_data):
 def test_a_limit_before_the_first_plan_says_so(reference_data):
     with pytest.raises(PlanningError, match="reached its time limit before it had a plan"):
         solved(rts(reference_data), "lagrangian", time_limit_seconds=1e-6)
-
-
-@pytest.mark.parametrize(
-    ("demand", "reserve", "missed"),
-    [([50, 130, 50], 0, ("system.zones.grid", 1, 30)), ([50, 50, 90], 25, ("system.reserves.spin", 2, 15))],
-)
-def test_a_case_that_cannot_be_met_names_the_step_and_the_mw(demand, reserve, missed):
-    system = {
-        "zones": {"grid": {"demand_mw": "load"}},
-        "thermal_units": {
-            "coal": {"zone": "grid", "min_mw": 20, "max_mw": 100, "cost_per_mwh": 9, "commitment": {}}
-        },
-        "reserves": {"spin": {"required_mw": reserve}},
-    }
-    state = {"thermal_units": {"coal": {"on": False, "hours": 5}}}
-    with pytest.raises(PlanningError) as raised:
-        solved(case_of(system, 3, state=state, series={"load": demand}), "lagrangian")
-    (violation,) = raised.value.failure.violations
-    assert (violation.asset, violation.step, violation.amount) == (*missed[:2], pytest.approx(missed[2]))
