@@ -8,6 +8,7 @@ from app.planning.methods.lagrangian.dual import Decomposition
 from app.planning.methods.lagrangian.merit_order import Scale, first_prices
 from app.planning.methods.lagrangian.relaxation import Relaxation
 from app.planning.methods.lagrangian.unit.solve import solve_units
+from app.planning.numerics.bundle.blocks import set_metric
 from app.planning.uncertainty.paths import all_paths
 from app.planning.uncertainty.tree import ScenarioTree
 
@@ -38,3 +39,4 @@ def warm_up(context: RunContext) -> None:
     relaxation = Relaxation.of(parts, scale, first_prices(parts, scale, None), 1, map)
     relaxation.bundle.iterate()
     relaxation.share_on()
+    set_metric(relaxation.bundle.families[0], relaxation.bundle.rows.weight)  # only large cases call it
