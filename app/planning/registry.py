@@ -18,8 +18,9 @@ ANY_UNCERTAINTY = ("none", "fan", "tree", "independent", "markov", "two_stage")
 
 # Beyond this many variables `sddp` is the quicker way to the same answer.
 EXTENSIVE_PREFERRED_VARIABLES = 200_000
-# Beyond either of these, `lagrangian` is the quicker way to a commitment.
-MILP_PREFERRED_DECISIONS = 1_500
+# Beyond these, `lagrangian` is the quicker way to a commitment. With few units, prices prove less.
+MILP_PREFERRED_DECISIONS = 400
+FEW_UNITS, MILP_PREFERRED_DECISIONS_OF_FEW = 12, 1_500
 MILP_PREFERRED_VARIABLES = 50_000
 
 
@@ -174,7 +175,9 @@ def _choose_for_commitment(case: Case, size: Size, options: Mapping[str, object]
     refusal = METHODS["lagrangian"].refusal(case, size)
     if not refusal and options.get(start_prices.OPTION) is not None:
         return "lagrangian", "It is the method that can start from the prices given."
-    if size.on_off_decisions <= MILP_PREFERRED_DECISIONS and size.tree_variables <= MILP_PREFERRED_VARIABLES:
+    has_few = len(list(case.system.committed_units())) <= FEW_UNITS
+    most = MILP_PREFERRED_DECISIONS_OF_FEW if has_few else MILP_PREFERRED_DECISIONS
+    if size.on_off_decisions <= most and size.tree_variables <= MILP_PREFERRED_VARIABLES:
         return "extensive", f"With {size}, the case is small enough to solve as one program."
     if refusal:
         return "extensive", f"The case is solved as one program ({size}), since {refusal}."
