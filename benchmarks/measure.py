@@ -5,13 +5,17 @@ import os
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+import psutil
 
 from benchmarks.cases import reference_data
 
 # Libraries must not start threads that the benchmark did not ask for.
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+_SAMPLE_SECONDS = 0.1
 
 
 def tool(name: str) -> Path:
@@ -22,16 +26,21 @@ def tool(name: str) -> Path:
 def measured(
     command: Sequence[str | Path], environment: Mapping[str, str] | None = None
 ) -> tuple[str, float]:
-    """What a command prints, and the most memory that it held, in MB."""
+    """What a command prints, and the most memory that it and its children held together, in MB."""
     variables = {**os.environ, **_ONE_THREAD, **(environment or {})}
+    peak, output = 0, None
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=variables) as process:
-        assert process.stdout
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
+        root = psutil.Process(process.pid)
+        while output is None:
+            with suppress(psutil.Error):
+                peak = max(
+                    peak, sum(each.memory_info().rss for each in [root, *root.children(recursive=True)])
+                )
+            with suppress(subprocess.TimeoutExpired):
+                output, _ = process.communicate(timeout=_SAMPLE_SECONDS)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command, output)
-    return output, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return output, peak / 2**20
 
 
 def solve(case: Path, *flags: str, environment: Mapping[str, str] | None = None) -> dict[str, Any]:

@@ -25,8 +25,8 @@ from app.planning.methods.sddp.warm_up import warm_up
 from app.planning.numerics.program import Limits
 from app.planning.uncertainty.estimates import CONFIDENCE, mean_interval
 
-_MOST_REPAIRS = 50
-_DEAD_ENDS_PER_BATCH = 20
+_MOST_REPAIRS = 100
+_DEAD_ENDS_AT_ONCE = 20
 
 
 def solve(case: Case, options: SddpOptions, context: RunContext) -> Answer:
@@ -75,9 +75,10 @@ def _simulate(training: Training, paths: Ints, weights: Floats) -> Findings:
         evaluation = Evaluation(formulation.case, formulation.graph, "every simulated path")
         training.weak_spots = []
         for places, walk in simulate(policy, paths, training.threads, context.threads):
-            training.weak_spots += list(walk.state[walk.stuck][:_DEAD_ENDS_PER_BATCH])
-            if not training.weak_spots:
-                evaluation.add(formulation.plan(walk.paths, weights[places], walk.x, walk.duals))
+            if walk.stuck.any():
+                training.weak_spots = list(walk.state[walk.stuck][:_DEAD_ENDS_AT_ONCE])
+                break
+            evaluation.add(formulation.plan(walk.paths, weights[places], walk.x, walk.duals))
         if not training.weak_spots:
             return evaluation.finish()
         if context.observer.cancelled():
