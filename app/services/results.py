@@ -40,5 +40,5 @@ def read_table(database: Database, job_id: UUID, name: str, offset: int, limit: 
 def _require_result(session: Session, job_id: UUID) -> None:
     job = job_view(existing_job(session, job_id))
     if not job.has_result:
-        cause = f": {job.error.message}" if job.error else ""
+        cause = f": {job.error.message}" if job.error and job.status == "failed" else ""
         raise ConflictError(WHY_NO_RESULT[job.status] + cause, job.status, job.error)

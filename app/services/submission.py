@@ -6,6 +6,7 @@ from uuid import UUID, uuid4
 
 from pydantic import Field, ValidationError
 
+from app.formats.pglib import is_pglib
 from app.model.base import Input
 from app.model.case import Case
 from app.model.checks import parse_case
@@ -138,6 +139,11 @@ def _source_faults(given: set[str]) -> list[Fault]:
 
 
 def _inline_case(document: object) -> Case:
+    if is_pglib(document):
+        message = (
+            "is a pglib-uc file; make a case of it with `headrace import pglib`, or use `headrace submit`"
+        )
+        raise InvalidInputError([Fault(path="case", message=message)])
     try:
         return parse_case(document)
     except InvalidInputError as error:

@@ -1,8 +1,10 @@
 import pytest
 
 from app.services.attempts import Attempts
-from app.services.errors import NotFoundError
-from app.services.results import read_table
+from app.services.errors import ConflictError, NotFoundError
+from app.services.jobs import cancel
+from app.services.results import read_result, read_table
+from app.services.views import JobError
 from app.store import results
 from tests.support.jobs import queue_job, solved
 from tests.support.servers import settings_with
@@ -35,3 +37,17 @@ def test_a_page_loads_only_its_own_chunks(database):
 def test_an_unknown_table_is_answered_with_the_known_ones(database):
     with pytest.raises(NotFoundError, match="it has steps"):
         read_table(database, finished_job(database, 1), "'; --\x00", 0, 1)
+
+
+def test_a_cancel_before_the_first_plan_is_said_once(database):
+    attempts = Attempts(database, settings_with())
+    claim = attempts.claim(queue_job(database))
+    cancel(database, claim.job_id)
+    error = JobError(kind="no_plan", message="The run was cancelled before it had a plan.")
+    attempts.end(claim, error)
+    with pytest.raises(ConflictError) as conflict:
+        read_result(database, claim.job_id)
+    assert (str(conflict.value), conflict.value.failure) == (
+        "the job was cancelled before it had a plan",
+        error,
+    )

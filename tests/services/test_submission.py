@@ -8,6 +8,7 @@ from app.services.attempts import Attempts, Solved
 from app.services.documents import SCENARIO_SETS, SYSTEMS
 from app.services.submission import submit
 from tests.support.jobs import small_case, stored_rows
+from tests.support.pglib import small_file
 from tests.support.servers import settings_with
 
 CASE = small_case()
@@ -28,6 +29,7 @@ def test_every_fault_is_listed_once_and_nothing_is_stored(database):
         ([], [""]),
         ({}, ["case"]),
         ({"case": 3}, ["case"]),
+        ({"case": small_file()}, ["case"]),
         (
             {"case": BAD_CASE, "options": {"gap": 2}, "typo": 1},
             ["case.format_version", "options.gap", "typo"],
