@@ -11,6 +11,7 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.routing import Match
 
+from app.model.checks.wording import counted
 from app.model.faults import Fault, InvalidInputError, field_path
 from app.model.result import Output
 from app.services.errors import ConflictError, NotFoundError
@@ -57,8 +58,7 @@ def handle_errors(app: FastAPI) -> None:
 
 
 def _invalid_input(request: Request, error: InvalidInputError) -> Response:
-    count = len(error.faults)
-    detail = f"the request has {count} fault{'' if count == 1 else 's'}, and nothing was stored"
+    detail = f"the request has {counted(len(error.faults), 'fault')}, and nothing was stored"
     return problem(422, detail, errors=[fault.model_dump() for fault in error.faults])
 
 

@@ -15,7 +15,6 @@ from app.model.case import Case
 from app.model.faults import Fault, InvalidInputError
 from app.model.result import Result, Violation
 
-FINAL_STATUSES = ("succeeded", "failed", "cancelled")
 LOOPBACK = ("localhost", "127.0.0.1", "::1")
 HOST = re.compile(rb"([\w:-]{1,63}\.)*[\w:-]{1,63}\.?")
 TIMEOUT = httpx.Timeout(120, connect=10)

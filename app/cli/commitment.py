@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from app.cli.figures import counted
+from app.model.checks.wording import counted
 from app.model.result import Result
 from app.model.state import State
 

@@ -29,14 +29,14 @@ def tell(headline: str, details: Iterable[object] = ()) -> None:
 
 @contextmanager
 def explained() -> Iterator[None]:
+    from app.model.checks.wording import counted
     from app.model.faults import InvalidInputError
     from app.model.result import PlanningError
 
     try:
         yield
     except InvalidInputError as error:
-        count = len(error.faults)
-        tell(f"The input has {count} fault{'' if count == 1 else 's'}:", error.faults)
+        tell(f"The input has {counted(len(error.faults), 'fault')}:", error.faults)
         raise typer.Exit(BAD_INPUT) from None
     except PlanningError as error:
         tell(f"No plan ({error.failure.kind}): {error.failure.message}", error.failure.violations)

@@ -17,7 +17,3 @@ def figure(value: float, digits: int = 4) -> str:
 
 def percent(fraction: float) -> str:
     return f"{figure(100 * fraction, 3)} %"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -5,9 +5,10 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 
-from app.cli.client import FINAL_STATUSES, Client, Event, Job, UnreachableError
+from app.cli.client import Client, Event, Job, UnreachableError
 from app.cli.progress import ProgressDisplay
 from app.model.result import Progress, Result
+from app.services.views import FINAL_STATUSES
 
 PATIENCE_SECONDS = 600.0
 PAUSE_SECONDS = 1.0

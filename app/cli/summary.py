@@ -10,8 +10,9 @@ from rich.text import Text
 
 from app.cli.commitment import commitment_rows
 from app.cli.exits import printable
-from app.cli.figures import NEGLIGIBLE, counted, figure, percent
+from app.cli.figures import NEGLIGIBLE, figure, percent
 from app.model.case import Case
+from app.model.checks.wording import counted
 from app.model.result import Band, Result
 
 MOST_ROWS = 8
