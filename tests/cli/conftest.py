@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -21,6 +22,8 @@ def headrace(tmp_path, monkeypatch):
 def start_headrace(tmp_path):
     """Starts the installed command as a process."""
     started = []
+    # A shell has its background jobs ignore Ctrl-C, and the command would inherit that.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def start(*arguments):
         command = [Path(sys.executable).with_name("headrace"), *arguments]
@@ -30,6 +33,7 @@ def start_headrace(tmp_path):
         return started[-1]
 
     yield start
+    signal.signal(signal.SIGINT, before)
     for process in started:
         with process:
             process.terminate()
