@@ -115,10 +115,8 @@ class SolverProcess:
         self._process.wait()
         self._reader.join()
         if self._ending is None and used_mb > self._memory_limit_mb:
-            message = (
-                f"the solver used {used_mb:.0f} MB of memory, and its limit is {self._memory_limit_mb} MB "
-                "(HEADRACE_MEMORY_LIMIT_MB)"
-            )
+            limit = f"{self._memory_limit_mb} MB (HEADRACE_MEMORY_LIMIT_MB)"
+            message = f"the solver passed its memory limit of {limit}"
             self._ending = JobError(kind="memory_limit", message=message)
 
 

@@ -74,7 +74,7 @@ def solver_pid(database, job_id):
         ("print('noise'); 1 / 0", "solver_crashed", "ZeroDivisionError"),
         (f"observer.on_progress(Progress.model_construct()); {HANG}", "solver_crashed", "could not be read"),
         ("raise MemoryError", "memory_limit", "more memory"),
-        (f"hoard = b'x' * 400 * 2**20; {HANG}", "memory_limit", "limit is 300 MB"),
+        (f"hoard = b'x' * 400 * 2**20; {HANG}", "memory_limit", "limit of 300 MB"),
         (f"reserved = mmap.mmap(-1, 2**30); time.sleep(0.3); {INFEASIBLE}", "infeasible", "no way"),
     ],
 )
