@@ -125,11 +125,14 @@ def request_faults(method: str, options: Mapping[str, object] | None) -> list[Fa
         schema = METHODS[method].options
     else:
         return [Fault(path="method", message=f"'{method}' is none of {', '.join([AUTO, *METHODS])}")]
+    known = {key: value for key, value in (options or {}).items() if key in schema.model_fields}
+    unknown = f"is no option of {method}, which takes {', '.join(schema.model_fields)}"
+    faults = [Fault(path=f"options.{key}", message=unknown) for key in options or {} if key not in known]
     try:
-        schema.model_validate(options or {})
+        schema.model_validate(known)
     except ValidationError as error:
-        return InvalidInputError(faults_of(error)).under("options").faults
-    return []
+        faults += InvalidInputError(faults_of(error)).under("options").faults
+    return faults
 
 
 def warm_started(

@@ -149,3 +149,8 @@ def test_start_prices_must_fit_the_case():
         f"options.start_prices.{path}" for path in ("zones.z", "zones.y", "reserves.z")
     }
     assert faults["options.start_prices.zones.z"] == "has 1 entry, but the horizon has 2 steps"
+
+
+def test_an_option_of_another_method_names_the_one_that_auto_chose():
+    message = refusals(textbook.problem_1(), "auto", max_iterations=5)["options.max_iterations"]
+    assert message.startswith("is no option of extensive, which takes seed, gap")
