@@ -22,6 +22,8 @@ EXTENSIVE_PREFERRED_VARIABLES = 200_000
 MILP_PREFERRED_DECISIONS = 400
 FEW_UNITS, MILP_PREFERRED_DECISIONS_OF_FEW = 12, 1_500
 MILP_PREFERRED_VARIABLES = 50_000
+# The memory of a unit's program grows with the square of the steps: a gigabyte at 2,000.
+LAGRANGIAN_PREFERRED_STEPS = 3_000
 
 
 @dataclass(frozen=True)
@@ -184,4 +186,7 @@ def _choose_for_commitment(case: Case, size: Size, options: Mapping[str, object]
         return "extensive", f"With {size}, the case is small enough to solve as one program."
     if refusal:
         return "extensive", f"The case is solved as one program ({size}), since {refusal}."
+    steps = sum(run.count for run in case.scenario_set.horizon.steps)
+    if steps > LAGRANGIAN_PREFERRED_STEPS and not METHODS["extensive"].refusal(case, size):
+        return "extensive", f"With {steps:,} steps, scheduling each unit alone would take too much memory."
     return "lagrangian", f"With {size}, it is quicker to schedule each unit alone against prices."

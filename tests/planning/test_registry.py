@@ -98,6 +98,8 @@ def test_on_off_decisions_are_counted_over_all_nodes(document, decisions):
         (fleet(20, 21), {}, "lagrangian", "420 on/off decisions"),
         (fleet(12, 125), {}, "extensive", "1,500 on/off decisions"),
         (fleet(12, 126), {}, "lagrangian", "1,512 on/off decisions"),
+        (fleet(2, 3000), {}, "lagrangian", "6,000 on/off decisions"),
+        (fleet(2, 8760), {}, "extensive", "8,760 steps"),
         (fleet(31, 50, risk=RISK), {}, "extensive", "lagrangian does not take a risk measure"),
         (fleet(2, 10, uncertainty=coin_tosses(10)), {}, "extensive", "'independent'"),
         (fleet(10, 24, uncertainty=paths("two_stage", 100)), {}, "lagrangian", "100 scenarios"),
