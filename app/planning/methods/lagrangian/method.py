@@ -26,6 +26,7 @@ from app.planning.methods.lagrangian.rest import NoDualError
 from app.planning.methods.lagrangian.search import Search
 from app.planning.methods.lagrangian.warm_up import warm_up
 from app.planning.numerics.program import Limits
+from app.planning.uncertainty.estimates import gap_termination, relative_gap
 from app.planning.uncertainty.paths import all_paths
 from app.planning.uncertainty.tree import ScenarioTree
 
@@ -108,7 +109,9 @@ class _Run:
         if found.status in ("optimal", "interrupted"):
             record.raise_bound(found.bound)
         record.check()
-        return "time_limit" if found.status == "interrupted" else "stalled"
+        if found.status == "interrupted":
+            return "time_limit"
+        return gap_termination(relative_gap(record.cost, record.bound), record.gap) or "stalled"
 
     def answer(self, termination: Termination) -> Answer:
         record, search = self.record, self.searching

@@ -49,6 +49,15 @@ def test_the_milp_takes_over_when_a_block_cannot_be_solved(monkeypatch):
     assert "full MILP" in result.notes[0]
 
 
+def test_a_gap_of_zero_is_closed_once_only_the_finest_tangents_are_left(monkeypatch):
+    monkeypatch.setattr("app.planning.methods.lagrangian.search._PATIENCE", 1)
+    result = solved(
+        one_unit_case([73.1], unit={"quadratic_costs": [{"cost_per_mw2h": 0.01}]}), "lagrangian", gap=0
+    )
+    assert result.objective == pytest.approx(731 + 0.01 * 73.1**2)
+    assert (result.termination, result.gap > 1e-9) == ("optimal", True)
+
+
 @pytest.mark.usefixtures("prices_alone")
 @pytest.mark.parametrize("is_large", [False, True])
 @pytest.mark.parametrize(
