@@ -20,7 +20,7 @@ from app.planning.methods.lagrangian.unit.arrays import ON, Statuses
 
 _FIRST_ITERATIONS = 100
 _MOST_SETBACKS = 6
-_PATIENCE = 16
+_PATIENCE, _PATIENCE_WITHOUT_PLAN = 16, 3
 
 
 class Search:
@@ -76,7 +76,8 @@ class Search:
             starts = [(self._window() if in_window else None, rng) for rng in self.rng.spawn(lanes)]
             self._dives(starts, run if lanes > 1 else map)
             failures = 0 if before - record.cost > 0.02 * (record.cost - record.bound) else failures + 1
-            if failures == _PATIENCE:
+            # With no plan in sight, the MILP of a small case is the quicker way to one.
+            if failures == (_PATIENCE if record.best or not self.parts.is_small else _PATIENCE_WITHOUT_PLAN):
                 return
 
     def polish(self) -> None:
