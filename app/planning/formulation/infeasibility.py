@@ -34,8 +34,7 @@ def no_optimum(formulation: Formulation, paths: Ints, status: Status, limits: Li
             message = "The cost can fall without limit. Limit the markets and flows that earn money."
             return PlanningError("unbounded", message)
         case "interrupted":
-            cause = "was cancelled" if limits.cancelled() else "reached its time limit"
-            return PlanningError("no_plan", f"The run {cause} before it had a plan.")
+            return cut_short(limits.cancelled())
         case _:
             return PlanningError("solver_failed", "No solver could solve the program accurately enough.")
 
@@ -60,6 +59,11 @@ def check_capacity(case: Case, graph: ScenarioGraph, tree: ScenarioTree, limits:
         remark = "They are missed even with every unit free to give its maximum, so more may be missing."
         message = f"{failure.message} {remark}" if failure.violations else failure.message
         raise PlanningError(failure.kind, message, failure.violations)
+
+
+def cut_short(cancelled: bool) -> PlanningError:
+    cause = "was cancelled" if cancelled else "reached its time limit"
+    return PlanningError("no_plan", f"The run {cause} before it had a plan.")
 
 
 def explain(formulation: Formulation, paths: Ints, limits: Limits) -> PlanningError:

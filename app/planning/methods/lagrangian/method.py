@@ -9,14 +9,14 @@ import numpy as np
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
 from app.model.options import LagrangianOptions
-from app.model.result import DualPrices, PlanningError, Termination
+from app.model.result import DualPrices, Termination
 from app.planning.answer import Answer
 from app.planning.context import RunContext
 from app.planning.evaluation.evaluation import Evaluation
 from app.planning.formulation.curves import accuracy_for
 from app.planning.formulation.dispatch import Dispatcher
 from app.planning.formulation.formulate import formulate
-from app.planning.formulation.infeasibility import check_capacity, no_optimum
+from app.planning.formulation.infeasibility import check_capacity, cut_short, no_optimum
 from app.planning.formulation.whole import solve_whole
 from app.planning.methods.lagrangian.dual import Decomposition, Map
 from app.planning.methods.lagrangian.merit_order import Scale, first_prices
@@ -116,8 +116,7 @@ class _Run:
     def answer(self, termination: Termination) -> Answer:
         record, search = self.record, self.searching
         if record.best is None:
-            cause = "was cancelled" if termination == "cancelled" else "reached its time limit"
-            raise PlanningError("no_plan", f"The run {cause} before it had a plan.")
+            raise cut_short(termination == "cancelled")
         self.context.report("auditing")
         evaluation = Evaluation(self.case, self.graph, "every node")
         for plan in record.best.plans():

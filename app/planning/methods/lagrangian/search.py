@@ -50,7 +50,7 @@ class Search:
         with suppress(NoDualError):
             on = rounded(root, root.share_on(), threshold=0.01)
             for attempt in range(_MOST_SETBACKS):
-                found = self.dispatcher.dispatch(on[:, self.points.of_path] == ON, limits=record.limits)
+                found = self._dispatch(on)
                 self.counts["dispatches"] += 1
                 record.offer(found)
                 record.check()
@@ -118,12 +118,15 @@ class Search:
             while (on := dive.descend(record.cost)) is not None:
                 if record.best and (on == self._best_statuses()).all():
                     break
-                found = self.dispatcher.dispatch(on[:, self.points.of_path] == ON, limits=record.limits)
+                found = self._dispatch(on)
                 plans.append((on, found))
                 if not found.missing or dive.setbacks == _MOST_SETBACKS:
                     break
                 dive.back_off(self._by_row(found))
         return dive, plans
+
+    def _dispatch(self, on: Statuses) -> Dispatched:
+        return self.dispatcher.dispatch(on[:, self.points.of_path] == ON, limits=self.record.limits)
 
     def _by_row(self, found: Dispatched) -> Floats:
         layout = self.parts.layout
