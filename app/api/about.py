@@ -6,7 +6,7 @@ from fastapi import APIRouter, HTTPException
 
 from app.api.inputs import Service
 from app.api.openapi import problems
-from app.model.result import Output
+from app.model.output import Output
 from app.services import methods
 from app.services.views import MethodInfo, Page
 

@@ -13,7 +13,7 @@ from starlette.routing import Match
 
 from app.model.checks.wording import counted
 from app.model.faults import Fault, InvalidInputError, field_path
-from app.model.result import Output
+from app.model.output import Output
 from app.services.errors import ConflictError, NotFoundError
 from app.services.views import JobError, Status
 from app.store.database import DatabaseUnavailableError

@@ -13,9 +13,20 @@ import numpy as np
 
 from app.model.arrays import Floats, Ints
 from app.model.base import SeriesValues
+from app.model.recipe import Recipe
 from app.model.scenario_set import ScenarioSet
 from app.model.timeline import Timeline
-from app.model.uncertainty import Fan, Independent, Markov, Outcome, Tree, TreeNode, TwoStage
+from app.model.uncertainty import (
+    Fan,
+    Independent,
+    Markov,
+    MemoryLoss,
+    Outcome,
+    Subtree,
+    Tree,
+    TreeNode,
+    TwoStage,
+)
 
 
 @dataclass(frozen=True)
@@ -59,6 +70,24 @@ class ScenarioGraph:
             timeline = replace(timeline, first_step=np.array([0, 0, timeline.steps]))
         drafts = list(_drafts(scenario_set, timeline))
         return cls(timeline, [draft.stage() for draft in drafts], _tabulate(scenario_set, timeline, drafts))
+
+    @classmethod
+    def of_paths(
+        cls, scenario_set: ScenarioSet, drawn: Mapping[str, Floats], labels: list[str], known_stages: int = 0
+    ) -> "ScenarioGraph":
+        """A fan straight from arrays, each with a row per path and a column per slot.
+
+        Path k is outcome 0 of the known stages, where all rows must agree, and outcome k of the others.
+        """
+        timeline, count = Timeline.of(scenario_set.horizon), len(labels)
+        each, one = np.arange(count), np.zeros(1, dtype=np.int64)
+        known = Stage(["known"], one, np.array([0, 1]), one, np.ones(1))
+        parting = Stage(labels, each, np.array([0, count]), each, np.full(count, 1 / count))
+        apart = Stage(labels, each, np.arange(count + 1), each, np.ones(count))
+        stages = [*[known] * known_stages, parting, *[apart] * timeline.stages][: timeline.stages]
+        blocks = np.diff(timeline.first_slot)
+        certain = {name: spread(values, blocks)[np.newaxis] for name, values in scenario_set.series.items()}
+        return cls(timeline, stages, certain | dict(drawn))
 
     def values(self, quantity: float | str) -> Floats:
         """A number or a named series, with a column per slot and one row or a row per outcome."""
@@ -125,8 +154,12 @@ def _drafts(scenario_set: ScenarioSet, timeline: Timeline) -> Iterator[_Draft]:
             return _independent([[Outcome(name="plan")], paths])
         case Markov() as markov:
             return _markov(markov)
-        case Tree() as tree:
-            return _tree(tree)
+        case Tree(nodes=nodes):
+            return _tree(nodes)
+        case MemoryLoss(subtrees=subtrees):
+            return _forgetting(subtrees)
+        case Recipe():
+            raise ValueError("a recipe has no graph until its scenarios are generated")
         case Fan() as fan:
             return _fan(fan, scenario_set, timeline)
 
@@ -158,9 +191,16 @@ def _markov(markov: Markov) -> Iterator[_Draft]:
         yield draft
 
 
-def _tree(tree: Tree) -> Iterator[_Draft]:
+def _forgetting(subtrees: list[Subtree]) -> Iterator[_Draft]:
+    for subtree in subtrees:
+        *inner, leaves = _tree(subtree.nodes)
+        yield from inner
+        yield replace(leaves, node=[0] * len(leaves.node))
+
+
+def _tree(nodes: list[TreeNode]) -> Iterator[_Draft]:
     children: dict[str | None, list[TreeNode]] = defaultdict(list)
-    for node in tree.nodes:
+    for node in nodes:
         children[node.parent].append(node)
     parents: Sequence[str | None] = [None]
     while children[parents[0]]:

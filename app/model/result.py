@@ -3,21 +3,21 @@
 from datetime import datetime
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
+
+from app.model.generation import Generation
+from app.model.information import ValueOfInformation
+from app.model.output import Output
 
 Termination = Literal["optimal", "gap", "stalled", "iteration_limit", "time_limit", "cancelled"]
-ObjectiveKind = Literal["exact", "estimate", "relaxation"]
+ObjectiveKind = Literal["exact", "upper_bound", "estimate", "relaxation"]
 FailureKind = Literal["infeasible", "unbounded", "no_plan", "audit_failed", "solver_failed"]
-
-
-class Output(BaseModel):
-    model_config = ConfigDict(use_attribute_docstrings=True, allow_inf_nan=False)
 
 
 class Progress(Output):
     """Where a run stands. Those that carry a bound are the rows of a result's `convergence`."""
 
-    phase: Literal["compiling", "building", "solving", "simulating", "auditing"]
+    phase: Literal["compiling", "generating", "building", "solving", "simulating", "auditing"]
     seconds: float
     iteration: int | None = None
     lower_bound: float | None = None
@@ -132,11 +132,13 @@ class Result(Output):
     lower_bound: float | None
     """Proven, or null."""
     gap: float | None
-    """(objective - lower_bound) / max(1, |objective|); null unless the objective is exact."""
+    """(objective - lower_bound) / max(1, |objective|); null for an estimate or a relaxation."""
     seconds: float
     audit: Audit
     notes: list[str]
     cost: Cost
+    energy_mwh: dict[str, float]
+    """Expected totals over the horizon, such as `thermal`, `hydro` and `sales`."""
     shortfalls: list[Shortfall]
     time_zone: str
     steps: list[Step]
@@ -153,6 +155,10 @@ class Result(Output):
     """From `lagrangian`. They do count starts and no-load costs, and can start a later run."""
     storage: dict[str, Band]
     """By store, at the end of each step."""
+    value_of_information: ValueOfInformation | None = None
+    generation: Generation | None = None
+    """For a recipe: how well its scenarios match the record, and what their reduction lost."""
+    has_policy: bool = False
     convergence: list[Progress]
     statistics: dict[str, float | int | str]
     """Counts and names that describe the run. They are for people: the keys may change."""

@@ -5,6 +5,8 @@ from typing import Literal
 from pydantic import AwareDatetime, Field
 
 from app.model.base import Count, Input, Name, Positive, Probability, SeriesValues, Text
+from app.model.future import FutureCost
+from app.model.recipe import Recipe
 from app.model.state import State
 from app.model.uncertainty import Risk, Uncertainty
 
@@ -44,7 +46,15 @@ class ScenarioSet(Input):
     uncertainty: Uncertainty | None = None
     risk: Risk | None = None
     """With none, the expected cost is minimised."""
+    future_costs: list[FutureCost] = Field(default_factory=list)
+    """What the time after the horizon will cost, given the final storage. They add up."""
 
     @property
     def uncertainty_kind(self) -> str:
         return "none" if self.uncertainty is None else self.uncertainty.kind
+
+    @property
+    def generated_kind(self) -> str:
+        """The kind of uncertainty once a recipe has been followed."""
+        recipe = self.uncertainty
+        return recipe.generated_kind if isinstance(recipe, Recipe) else self.uncertainty_kind

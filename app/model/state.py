@@ -39,6 +39,8 @@ class State(Input):
     storage_units: dict[Name, StoredEnergy] = Field(default_factory=dict)
     waterways: dict[Name, WaterInTransit] = Field(default_factory=dict)
     thermal_units: dict[Name, UnitState] = Field(default_factory=dict)
+    recent_values: dict[Name, list[Number]] = Field(default_factory=dict)
+    """By series of an autoregressive model: its values in the periods before, the latest last."""
 
     def storage(self, kind: str, name: str) -> float:
         return float(getattr(self, kind)[name].storage)

@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from app.model.base import Fraction, Input, Name, Probability, SeriesValues
+from app.model.recipe import Recipe
 
 
 class Outcome(Input):
@@ -38,6 +39,19 @@ class Tree(Input):
 
     kind: Literal["tree"]
     nodes: list[TreeNode] = Field(min_length=1)
+
+
+class Subtree(Input):
+    """The stages between two memory losses. Every branch has the same length."""
+
+    nodes: list[TreeNode] = Field(min_length=1)
+
+
+class MemoryLoss(Input):
+    """A tree that forgets: every leaf of one subtree is followed by the whole of the next."""
+
+    kind: Literal["memory_loss"]
+    subtrees: list[Subtree] = Field(min_length=1)
 
 
 class IndependentStage(Input):
@@ -83,7 +97,9 @@ class TwoStage(Input):
     """If given, the plan covers this quantile of each step's demand instead of its mean."""
 
 
-Uncertainty = Annotated[Fan | Tree | Independent | Markov | TwoStage, Field(discriminator="kind")]
+Uncertainty = Annotated[
+    Fan | Tree | MemoryLoss | Independent | Markov | TwoStage | Recipe, Field(discriminator="kind")
+]
 
 
 class Risk(Input):

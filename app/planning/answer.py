@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from app.model.generation import Generation
+from app.model.information import ValueOfInformation
+from app.model.policy import Rule
 from app.model.result import DualPrices, Interval, ObjectiveKind, Termination
 from app.planning.evaluation.evaluation import Findings
 
@@ -17,5 +20,11 @@ class Answer:
     """Whether the paths are only some of the scenarios."""
     interval: Interval | None = None
     dual_prices: DualPrices | None = None
+    upper_bound: float | None = None
+    """The objective, when its kind is `upper_bound`: the audit's figures for the pieces, put together."""
+    value_of_information: ValueOfInformation | None = None
+    generation: Generation | None = None
+    rule: Rule | None = None
+    """What the method learned, to be stored as a policy."""
     notes: list[str] = field(default_factory=list)
     statistics: dict[str, float | int | str] = field(default_factory=dict)

@@ -8,13 +8,26 @@ from pydantic import ValidationError
 from app.model.case import Case
 from app.model.checks.wording import listed
 from app.model.faults import Fault, InvalidInputError, faults_of
-from app.model.options import ExtensiveOptions, LagrangianOptions, Options, SddpOptions, WaitAndSeeOptions
+from app.model.options import Options
+from app.model.policy import Policy
 from app.planning import refusals, start_prices
+from app.planning.entries import (
+    Method,
+    extensive,
+    l_shaped,
+    lagrangian,
+    progressive_hedging,
+    rolling_horizon,
+    sddp,
+    simulate,
+    single_reservoir,
+    stabilized_dual,
+    wait_and_see,
+)
 from app.planning.size import Size
 
 AUTO = "auto"
 AUTO_SUMMARY = "Picks a method from the case's shape and size, and says why."
-ANY_UNCERTAINTY = ("none", "fan", "tree", "independent", "markov", "two_stage")
 
 # Beyond this many variables `sddp` is the quicker way to the same answer.
 EXTENSIVE_PREFERRED_VARIABLES = 200_000
@@ -26,67 +39,19 @@ MILP_PREFERRED_VARIABLES = 50_000
 LAGRANGIAN_PREFERRED_STEPS = 3_000
 
 
-@dataclass(frozen=True)
-class Method:
-    name: str
-    summary: str
-    options: type[Options]
-    module: str
-    """Has `solve(case, options, context)`. Named, not imported, so that only a solver process loads it."""
-    uncertainty: tuple[str, ...] = ANY_UNCERTAINTY
-    max_tree_variables: int | None = None
-    refuses: tuple[refusals.Refusal, ...] = ()
-    plans: bool = True
-    """Whether its result is a plan to follow."""
-
-    @property
-    def takes_start_prices(self) -> bool:
-        return start_prices.OPTION in self.options.model_fields
-
-    def refusal(self, case: Case, size: Size) -> str | None:
-        kind = case.scenario_set.uncertainty_kind
-        reasons = [] if kind in self.uncertainty else [f"does not take uncertainty of the kind '{kind}'"]
-        reasons += [reason for refusal in self.refuses for reason in refusal(case)]
-        if reasons:
-            return f"{self.name} {listed(reasons)}"
-        if self.max_tree_variables is not None and size.tree_variables > self.max_tree_variables:
-            return f"the case has {size}, but {self.name} takes at most {self.max_tree_variables:,} variables"
-        return None
-
-
-METHODS = {
-    method.name: method
-    for method in (
-        Method(
-            "extensive",
-            "Solves the whole problem as one program. Exact, for as many scenarios as fit in memory.",
-            ExtensiveOptions,
-            "app.planning.methods.extensive",
-            max_tree_variables=5_000_000,
-        ),
-        Method(
-            "sddp",
-            "Learns water values stage by stage, then simulates them. For long horizons with many outcomes.",
-            SddpOptions,
-            "app.planning.methods.sddp.method",
-            uncertainty=("none", "independent", "markov"),
-            refuses=(refusals.committed_units, refusals.non_convex_contracts),
-        ),
-        Method(
-            "lagrangian",
-            "Prices demand and reserve, and schedules each unit alone. For many on/off decisions.",
-            LagrangianOptions,
-            "app.planning.methods.lagrangian.method",
-            uncertainty=("none", "fan", "tree", "two_stage"),
-            refuses=(refusals.risk_measure, refusals.no_committed_unit),
-        ),
-        Method(
-            "wait-and-see",
-            "Solves each scenario with foresight. Gives a bound and a spread of costs, not a plan to follow.",
-            WaitAndSeeOptions,
-            "app.planning.methods.wait_and_see",
-            plans=False,
-        ),
+METHODS: dict[str, Method] = {
+    entry.METHOD.name: entry.METHOD
+    for entry in (
+        extensive,
+        progressive_hedging,
+        l_shaped,
+        sddp,
+        rolling_horizon,
+        stabilized_dual,
+        single_reservoir,
+        lagrangian,
+        wait_and_see,
+        simulate,
     )
 }
 
@@ -99,9 +64,13 @@ class Admission:
     options: Options
     reason: str | None
     """Why `auto` chose it."""
+    policy: Policy | None = None
+    """The policy to simulate, or to go on training."""
 
 
-def admit(case: Case, method: str = AUTO, options: Mapping[str, object] | None = None) -> Admission:
+def admit(
+    case: Case, method: str = AUTO, options: Mapping[str, object] | None = None, policy: Policy | None = None
+) -> Admission:
     """Raises `InvalidInputError`, with paths under `method` and `options`, unless the job can run."""
     size = Size.of(case)
     name, reason = _choose(case, size, options or {}) if method == AUTO else (method, None)
@@ -113,9 +82,23 @@ def admit(case: Case, method: str = AUTO, options: Mapping[str, object] | None =
     if not faults and (options or {}).get("solver") == "piqp":
         for reason in [*refusals.committed_units(case), *refusals.non_convex_contracts(case)][:1]:
             faults.append(Fault(path="options.solver", message=f"piqp {reason}; use highs or ortools"))
+    if name in METHODS:
+        faults += _policy_faults(METHODS[name], policy)
     if faults:
         raise InvalidInputError(faults)
-    return Admission(METHODS[name], METHODS[name].options.model_validate(options or {}), reason)
+    checked = METHODS[name].options.model_validate(options or {})
+    if faults := list(METHODS[name].faults(case, checked, policy)):
+        raise InvalidInputError(faults)
+    return Admission(METHODS[name], checked, reason, policy)
+
+
+def _policy_faults(method: Method, policy: Policy | None) -> list[Fault]:
+    if policy is None and method.takes_policy == "always":
+        return [Fault(path="policy", message=f"is needed: {method.name} follows a stored policy")]
+    if policy is not None and method.takes_policy == "no":
+        takers = listed([name for name, each in METHODS.items() if each.takes_policy != "no"], "or")
+        return [Fault(path="policy", message=f"{method.name} takes no policy; use {takers}")]
+    return []
 
 
 def request_faults(method: str, options: Mapping[str, object] | None) -> list[Fault]:
@@ -156,7 +139,11 @@ def warm_started(
 
 
 def _advice(case: Case, size: Size, refused: str) -> str:
-    others = {name: each.refusal(case, size) for name, each in METHODS.items() if name != refused}
+    others = {
+        name: each.refusal(case, size)
+        for name, each in METHODS.items()
+        if name != refused and each.takes_policy != "always"
+    }
     fitting = [name for name, refusal in others.items() if not refusal]
     if any(METHODS[name].plans for name in fitting):
         return f"use {listed(fitting, 'or')}"

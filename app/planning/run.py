@@ -1,17 +1,20 @@
 """From an admitted case to an audited result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 
 import pyarrow as pa
 
 from app.model.case import Case
+from app.model.policy import Policy
+from app.model.recipe import Recipe
 from app.model.result import PlanningError, Result, Step, TableInfo
 from app.model.timeline import Timeline
 from app.planning.answer import Answer
 from app.planning.context import Observer, RunContext
 from app.planning.registry import Admission
 from app.planning.uncertainty.estimates import relative_gap
+from app.planning.uncertainty.generate import generate
 from app.planning.uncertainty.tree import ScenarioTree
 
 # A bound may pass the audited cost by this share of it before one of the two must be wrong.
@@ -22,24 +25,36 @@ _BOUND_TOLERANCE = 1e-6
 class Report:
     result: Result
     tables: dict[str, pa.Table]
+    policy: Policy | None
 
 
 def run(case: Case, admission: Admission, observer: Observer | None = None) -> Report:
     """Raises `PlanningError` when there is no audited plan to give."""
     method = import_module(admission.method.module)
-    context = RunContext(admission.options, observer or Observer())
+    context = RunContext(admission.options, observer or Observer(), admission.policy)
+    generation = None
+    if isinstance(case.scenario_set.uncertainty, Recipe) and not admission.method.reads_recipes:
+        context.report("generating")
+        scenario_set, generation = generate(case.scenario_set)
+        case = case.model_copy(update={"scenario_set": scenario_set})
     answer: Answer = method.solve(case, admission.options, context)
+    answer = replace(answer, generation=answer.generation or generation)
     audit = answer.findings.audit
     if not audit.passed:
         raise PlanningError("audit_failed", "The plan failed its audit and is withheld.", audit.violations)
     result = _result(case, admission, answer, context)
-    return Report(result, {name: table.data for name, table in answer.findings.tables.items()})
+    policy = None
+    if answer.rule is not None:
+        policy = Policy(
+            format_version=1, method=result.method, options=result.options, case=case, rule=answer.rule
+        )
+    return Report(result, {name: table.data for name, table in answer.findings.tables.items()}, policy)
 
 
 def _result(case: Case, admission: Admission, answer: Answer, context: RunContext) -> Result:
     findings, risk, horizon = answer.findings, case.scenario_set.risk, case.scenario_set.horizon
-    cost, exact = findings.cost, answer.objective_kind == "exact"
-    objective = cost.mean
+    cost, exact = findings.cost, answer.objective_kind in ("exact", "upper_bound")
+    objective = cost.mean if answer.upper_bound is None else answer.upper_bound
     if risk and not answer.sampled:
         adjusted = ScenarioTree.of(findings.paths, findings.weights).risk_adjusted(findings.costs, risk)
         cost = cost.model_copy(update={"risk_adjusted": adjusted})
@@ -61,6 +76,7 @@ def _result(case: Case, admission: Admission, answer: Answer, context: RunContex
         audit=findings.audit,
         notes=answer.notes,
         cost=cost,
+        energy_mwh=findings.energy_mwh,
         shortfalls=findings.shortfalls,
         time_zone=horizon.time_zone,
         steps=[
@@ -73,6 +89,9 @@ def _result(case: Case, admission: Admission, answer: Answer, context: RunContex
         reserve_prices=findings.reserve_prices,
         dual_prices=answer.dual_prices,
         storage=findings.storage,
+        value_of_information=answer.value_of_information,
+        generation=answer.generation,
+        has_policy=answer.rule is not None,
         convergence=context.convergence,
         statistics=answer.statistics,
         tables={

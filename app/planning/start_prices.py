@@ -15,7 +15,7 @@ from app.model.checks.report import Report, Spot
 from app.model.checks.rules import refers
 from app.model.checks.wording import counted
 from app.model.faults import Fault, faults_of
-from app.model.options import StartPrices
+from app.model.options.lagrangian import StartPrices
 from app.model.timeline import Timeline
 
 OPTION = "start_prices"

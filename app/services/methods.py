@@ -1,7 +1,8 @@
 """The registry, as clients see it."""
 
 from app.model.options import Options
-from app.planning.registry import ANY_UNCERTAINTY, AUTO, AUTO_SUMMARY, METHODS
+from app.planning.entries import ANY_UNCERTAINTY
+from app.planning.registry import AUTO, AUTO_SUMMARY, METHODS
 from app.services.views import MethodInfo
 
 

@@ -6,7 +6,8 @@ from uuid import UUID
 
 from pydantic import Field
 
-from app.model.result import FailureKind, Output, Progress, Violation
+from app.model.output import Output
+from app.model.result import FailureKind, Progress, Violation
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 FINAL_STATUSES = ("succeeded", "failed", "cancelled")

@@ -37,6 +37,7 @@ class Findings:
 
     audit: Audit
     cost: Cost
+    energy_mwh: dict[str, float]
     shortfalls: list[Shortfall]
     schedule: Schedule
     water_values: dict[str, Band]
@@ -105,6 +106,7 @@ class Evaluation:
         return Findings(
             audit=self._audit(paths),
             cost=summarise_cost(costs, by_kind, weights),
+            energy_mwh={},
             shortfalls=self._shortfalls.summary(total_weight),
             schedule=summaries.schedule,
             water_values=summaries.water_values,

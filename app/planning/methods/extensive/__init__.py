@@ -4,7 +4,7 @@ import numpy as np
 
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
-from app.model.options import ExtensiveOptions
+from app.model.options.extensive import ExtensiveOptions
 from app.model.result import Termination
 from app.planning.answer import Answer
 from app.planning.context import RunContext

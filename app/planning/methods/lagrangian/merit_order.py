@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.model.arrays import Floats
-from app.model.options import StartPrices
+from app.model.options.lagrangian import StartPrices
 from app.planning.methods.lagrangian.dual import Decomposition
 from app.planning.methods.lagrangian.unit.arrays import CEILING, FIXED_COST, MINIMUM, UNIT_COST
 

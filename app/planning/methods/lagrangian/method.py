@@ -8,7 +8,7 @@ import numpy as np
 
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
-from app.model.options import LagrangianOptions
+from app.model.options.lagrangian import LagrangianOptions
 from app.model.result import DualPrices, Termination
 from app.planning.answer import Answer
 from app.planning.context import RunContext

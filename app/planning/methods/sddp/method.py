@@ -8,7 +8,7 @@ import numpy as np
 from app.model.arrays import Floats, Ints
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
-from app.model.options import SddpOptions
+from app.model.options.sddp import SddpOptions
 from app.model.result import Interval, PlanningError, Termination
 from app.planning.answer import Answer
 from app.planning.context import RunContext

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from app.model.arrays import Ints
-from app.model.options import SddpOptions
+from app.model.options.sddp import SddpOptions
 from app.planning.formulation.formulate import Formulation
 from app.planning.methods.sddp.cut_pool import CutPool
 from app.planning.methods.sddp.fallback import NodeSolver

@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.model.arrays import Floats, Ints
-from app.model.options import SddpOptions
+from app.model.options.sddp import SddpOptions
 from app.model.result import Termination
 from app.planning.formulation.curves import DEFAULT_GAP
 from app.planning.methods.sddp.simulation import simulate

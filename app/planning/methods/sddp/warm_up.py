@@ -4,7 +4,7 @@ import numpy as np
 
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
-from app.model.options import SddpOptions
+from app.model.options.sddp import SddpOptions
 from app.planning.compiling import is_cached
 from app.planning.context import RunContext
 from app.planning.formulation.formulate import formulate

@@ -5,7 +5,7 @@ import numpy as np
 from app.model.arrays import Floats, Ints
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
-from app.model.options import WaitAndSeeOptions
+from app.model.options.wait_and_see import WaitAndSeeOptions
 from app.model.result import Termination
 from app.model.two_stage import is_two_stage
 from app.planning.answer import Answer

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from app.model.arrays import Ints
-from app.model.options import WaitAndSeeOptions
+from app.model.options.wait_and_see import WaitAndSeeOptions
 from app.planning.context import RunContext
 from app.planning.formulation.curves import search_gap
 from app.planning.formulation.formulate import Formulation

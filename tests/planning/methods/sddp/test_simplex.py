@@ -5,7 +5,7 @@ import pytest
 
 from app.model.checks import parse_case
 from app.model.graph import ScenarioGraph
-from app.model.options import SddpOptions
+from app.model.options.sddp import SddpOptions
 from app.planning.formulation.formulate import formulate
 from app.planning.methods.sddp import sweeps
 from app.planning.methods.sddp.policy import Policy

@@ -1,0 +1,7 @@
+"""The options of `l-shaped`."""
+
+from app.model.options import TreeOptions
+
+
+class LShapedOptions(TreeOptions):
+    pass

@@ -1,0 +1,7 @@
+"""The options of `simulate`."""
+
+from app.model.options import Options
+
+
+class SimulateOptions(Options):
+    pass

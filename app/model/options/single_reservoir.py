@@ -1,0 +1,7 @@
+"""The options of `single-reservoir`."""
+
+from app.model.options import Options
+
+
+class SingleReservoirOptions(Options):
+    pass

@@ -1,0 +1,7 @@
+"""The options of `stabilized-dual`."""
+
+from app.model.options import Options
+
+
+class StabilizedDualOptions(Options):
+    pass

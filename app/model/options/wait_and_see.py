@@ -1,0 +1,10 @@
+"""The options of `wait-and-see`."""
+
+from pydantic import Field
+
+from app.model.options.extensive import ExtensiveOptions
+
+
+class WaitAndSeeOptions(ExtensiveOptions):
+    max_scenarios: int = Field(default=1000, strict=True, ge=2, le=100_000)
+    """With more scenarios than this, a sample of this size is solved."""

@@ -1,0 +1,1 @@
+"""What each kind of policy holds, in the user's units."""

@@ -1,0 +1,14 @@
+"""`rolling-horizon` in the registry."""
+
+from app.model.options.rolling_horizon import RollingHorizonOptions
+from app.planning import refusals
+from app.planning.entries import Method
+
+METHOD = Method(
+    "rolling-horizon",
+    "Replans at every step, keeping later limits with a stated confidence.",
+    RollingHorizonOptions,
+    "app.planning.methods.rolling_horizon.method",
+    uncertainty=("none", "recipe"),
+    refuses=(refusals.committed_units, refusals.non_convex_contracts),
+)
