@@ -5,7 +5,10 @@ from typing import Any
 
 EXAMPLES = {
     "first-plan": "One lake, two thermal units and four uncertain weeks. Synthetic; fits on a screen.",
-    "quebec-4": "Four reservoirs in cascade with head effect, over 52 weeks of synthetic inflows.",
+    "quebec-4": "Four reservoirs in cascade with head effect, on a tree of 52 weeks of synthetic inflows.",
+    "quebec-21": "21 reservoirs and 25 plants in 5 zones, on a tree of 92 weeks of synthetic inflows.",
+    "quebec-8": "Eight reservoirs over two years of synthetic inflows, with a memory loss between them.",
+    "france-year": "A year of 11 thermal plants, two reservoirs and a peak-day contract. Synthetic.",
     "east-germany": "A week's commitment of 25 units, with pumped storage and a tree of loads. Synthetic.",
 }
 
