@@ -27,6 +27,7 @@ Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=LAR
 Fraction = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=1)]
 Probability = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=1)]
 Count = Annotated[int, Field(strict=True, ge=1, le=1_000_000)]
+Tally = Annotated[int, Field(strict=True, ge=0, le=1_000_000)]
 
 
 def _number(value: object, where: str = "") -> float:

@@ -2,7 +2,7 @@
 
 from pydantic import Field, StrictBool
 
-from app.model.base import Amount, Input, Name, NonNegative, Positive, Quantity, Switch
+from app.model.base import Amount, Input, Name, NonNegative, Positive, Quantity, Switch, Tally
 
 
 class StartCategory(Input):
@@ -15,6 +15,12 @@ class Cooling(Input):
 
     cold_cost: NonNegative
     time_constant_hours: Positive
+
+
+class OutputLevel(Input):
+    output_mw: Positive
+    min_hours: NonNegative = 0.0
+    """How long the unit stays here before it may move to another level or stop."""
 
 
 class Commitment(Input):
@@ -42,6 +48,10 @@ class Commitment(Input):
     """A start costs that of the last category whose hours it has been off, or else the first's.
     Hours must rise, and costs must not fall."""
     cooling: Cooling | None = None
+    max_starts_per_day: Tally | None = None
+    """Days are those of the horizon's time zone. A start belongs to the day on which its step begins."""
+    levels: list[OutputLevel] = Field(default_factory=list)
+    """If given, in rising order, the only outputs that the unit may have while on. It then holds no reserve."""
     late_start: StrictBool = False
     """In a two-stage case, whether a scenario may have the unit on where the plan has it off."""
 

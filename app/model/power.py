@@ -15,6 +15,22 @@ class ShortageTier(Input):
     max_mw: Amount | None = None
 
 
+class ImbalancePiece(Input):
+    up_to_mw: Amount | None = None
+    """The shortage, or surplus, at which the piece ends. The last piece has no end."""
+    cost_per_mwh: Quantity
+    """Of each MWh within the piece. Below zero, it is earned."""
+
+
+class ImbalancePenalty(Input):
+    """A convex cost of the gap between demand and supply. Both sides are listed outwards from balance."""
+
+    shortage: list[ImbalancePiece] = Field(min_length=1)
+    surplus: list[ImbalancePiece] = Field(min_length=1)
+    cost_per_hour: Quantity = 0.0
+    """What is paid even in balance."""
+
+
 class Zone(Input):
     """A place where supply equals demand in every block."""
 
@@ -23,6 +39,8 @@ class Zone(Input):
     """Cheapest first. With none, demand must be met."""
     surplus_cost_per_mwh: Amount | None = None
     """The price of supply above demand. With none, there may be no surplus."""
+    imbalance_penalty: ImbalancePenalty | None = None
+    """Prices any shortage and any surplus, in place of `shortage_tiers` and `surplus_cost_per_mwh`."""
 
 
 class LossTranche(Input):

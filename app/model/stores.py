@@ -13,6 +13,7 @@ from app.model.base import (
     Amount,
     Input,
     Name,
+    NonNegative,
     Number,
     Positive,
     Probability,
@@ -137,6 +138,23 @@ class EnergyStore(Store):
     final_value: EnergyFinalValue | None = None
 
 
+class RiverLosses(Input):
+    """Losses grow as a parabola between these two flows. Beyond the second, more flow gives no more power."""
+
+    lossless_up_to_mw: NonNegative
+    saturated_at_mw: NonNegative
+
+
+class RunOfRiver(Input):
+    """The inflow that cannot be stored gives power as it comes, at no cost, on top of the reservoir's output.
+
+    What the zone has no use for is let go.
+    """
+
+    storable_share: Share
+    losses: RiverLosses | None = None
+
+
 class EnergyReservoir(EnergyStore):
     """A reservoir, or a whole valley, counted in the energy it can yield, together with its turbines."""
 
@@ -151,6 +169,19 @@ class EnergyReservoir(EnergyStore):
     max_spill_mw: Amount | None = None
     """By default unlimited."""
     spill_cost_per_mwh: Amount = 0.0
+    run_of_river: RunOfRiver | None = None
+    """With none, all inflow can be stored."""
+
+
+class PeakContract(EnergyStore):
+    """The right to have customers give up load, from a stock that nothing refills."""
+
+    zone: Name
+    max: StepQuantity | None = None
+    max_mw: Amount
+    cost_per_mwh: Quantity = 0.0
+    all_or_nothing: StrictBool = False
+    """Whether a step takes either `max_mw` in all its blocks, or nothing."""
 
 
 class StorageUnit(EnergyStore):

@@ -7,11 +7,11 @@ from pydantic import Field
 from app.model.base import Input, Name, Quantity, Text
 from app.model.commitment import Commitment, Reserve
 from app.model.power import DeliveryContract, FixedInjection, Fuel, Line, Market, Renewable, ThermalUnit, Zone
-from app.model.stores import EnergyReservoir, Reservoir, ReservoirGroup, StorageUnit, Store
+from app.model.stores import EnergyReservoir, PeakContract, Reservoir, ReservoirGroup, StorageUnit, Store
 from app.model.water import HydroPlant, Junction, Pump, Waterway
 
 # The kinds that hold storage of their own, and so need a start in the initial state.
-STORE_KINDS = ("reservoirs", "energy_reservoirs", "storage_units")
+STORE_KINDS = ("reservoirs", "energy_reservoirs", "storage_units", "peak_contracts")
 
 
 class System(Input):
@@ -34,6 +34,7 @@ class System(Input):
     pumps: dict[Name, Pump] = Field(default_factory=dict)
     energy_reservoirs: dict[Name, EnergyReservoir] = Field(default_factory=dict)
     storage_units: dict[Name, StorageUnit] = Field(default_factory=dict)
+    peak_contracts: dict[Name, PeakContract] = Field(default_factory=dict)
     reservoir_groups: dict[Name, ReservoirGroup] = Field(default_factory=dict)
 
     def stores(self) -> Iterator[tuple[str, str, Store]]:

@@ -29,7 +29,7 @@ def planned_case(case: Case, graph: ScenarioGraph) -> Case:
         else:  # clipped, since rounding must not take a mean out of a field's range
             planned = np.clip(np.average(values, axis=0, weights=probability), values.min(0), values.max(0))
         series[name] = [step.tolist() for step in np.split(planned, graph.timeline.first_slot[1:-1])]
-    covered = {"shortage_tiers": [], "surplus_cost_per_mwh": 0.0}
+    covered = {"shortage_tiers": [], "surplus_cost_per_mwh": 0.0, "imbalance_penalty": None}
     zones = {name: zone.model_copy(update=covered) for name, zone in system.zones.items()}
     scenario_set = case.scenario_set.model_copy(update={"series": series, "uncertainty": None, "risk": None})
     return case.model_copy(

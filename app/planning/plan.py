@@ -15,6 +15,7 @@ class Key(NamedTuple):
 
 # What a plan holds for each asset. Storage has a column per step, and all else a column per slot.
 # A committed unit also has `on` (0 or 1), and a thermal unit that counts towards a reserve has `reserve_mw`.
+# An energy reservoir with a run of river also has `run_of_river_mw`, which is no part of its `output_mw`.
 DECISIONS = {
     "zones": ("shortage_mw", "surplus_mw"),
     "lines": ("forward_mw", "reverse_mw", "forward_loss_mw", "reverse_loss_mw"),
@@ -29,6 +30,7 @@ DECISIONS = {
     "pumps": ("power_mw", "flow_m3s"),
     "energy_reservoirs": ("output_mw", "spill_mw", "storage_mwh"),
     "storage_units": ("charge_mw", "discharge_mw", "storage_mwh"),
+    "peak_contracts": ("output_mw", "storage_mwh"),
     "reservoir_groups": ("storage_mwh",),
 }
 
@@ -39,6 +41,7 @@ PRICES = {
     "reservoirs": "value_per_hm3",
     "energy_reservoirs": "value_per_mwh",
     "storage_units": "value_per_mwh",
+    "peak_contracts": "value_per_mwh",
 }
 
 

@@ -34,6 +34,26 @@ def non_convex_contracts(case: Case) -> Iterator[str]:
         yield f"does not take delivery contracts whose cost is not convex ({_some(names)})"
 
 
+def all_or_nothing_contracts(case: Case) -> Iterator[str]:
+    if names := [name for name, contract in case.system.peak_contracts.items() if contract.all_or_nothing]:
+        yield f"does not take all-or-nothing peak contracts ({_some(names)})"
+
+
+# All that needs whole-number decisions.
+CONTINUOUS_ONLY: tuple[Refusal, ...] = (committed_units, non_convex_contracts, all_or_nothing_contracts)
+
+
+def output_levels(case: Case) -> Iterator[str]:
+    if names := [name for name, _, commitment in case.system.committed_units() if commitment.levels]:
+        yield f"does not take units with fixed output levels ({_some(names)})"
+
+
+def start_limits(case: Case) -> Iterator[str]:
+    units = case.system.committed_units()
+    if names := [name for name, _, commitment in units if commitment.max_starts_per_day is not None]:
+        yield f"does not take units with a limit on starts per day ({_some(names)})"
+
+
 def risk_measure(case: Case) -> Iterator[str]:
     if case.scenario_set.risk is not None:
         yield "does not take a risk measure (scenario_set.risk)"

@@ -22,6 +22,7 @@ _NOUNS = {
     "reservoirs": "reservoir",
     "energy_reservoirs": "energy reservoir",
     "storage_units": "storage unit",
+    "peak_contracts": "peak contract",
     "waterways": "waterway",
     "thermal_units": "thermal unit",
 }
