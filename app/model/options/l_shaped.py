@@ -1,7 +1,13 @@
 """The options of `l-shaped`."""
 
+from typing import Literal
+
+from app.model.base import Count
 from app.model.options import TreeOptions
 
 
 class LShapedOptions(TreeOptions):
-    pass
+    cuts: Literal["single", "multiple"] = "single"
+    """`single` makes one cut from each state, and `multiple` one for each root of the subtree that follows."""
+    max_iterations: Count | None = None
+    """An iteration solves the first subtree, and then the later ones from a few of its leaves."""

@@ -9,6 +9,6 @@ METHOD = Method(
     "Cuts the horizon where the inflows forget their past. For very wide trees with memory loss.",
     LShapedOptions,
     "app.planning.methods.l_shaped.method",
-    uncertainty=("memory_loss", "independent"),
-    refuses=(refusals.committed_units, refusals.non_convex_contracts),
+    uncertainty=("none", "fan", "tree", "memory_loss", "independent"),
+    refuses=(refusals.committed_units, refusals.non_convex_contracts, refusals.risk_measure),
 )

@@ -1,0 +1,1 @@
+"""The extended L-shaped method: Benders decomposition at each loss of memory."""

@@ -1,0 +1,155 @@
+"""Closes the gap between the cuts and the hull, subtree by subtree."""
+
+from itertools import islice
+
+import numpy as np
+
+from app.model.arrays import Ints
+from app.model.options.l_shaped import LShapedOptions
+from app.model.result import PlanningError
+from app.planning.context import Arrays, RunContext
+from app.planning.formulation.formulate import Formulation
+from app.planning.formulation.infeasibility import explain, no_optimum
+from app.planning.methods.l_shaped.choice import choose
+from app.planning.methods.l_shaped.recourse import START, Origin, Recourse
+from app.planning.methods.l_shaped.visits import Outlook, Visit
+from app.planning.methods.l_shaped.work import Work, status_of
+from app.planning.numerics.program import Limits
+from app.planning.uncertainty.paths import sample_paths
+
+_FIRST_STATES = 4
+_STATES_PER_PASS = 8
+_COLUMNS_EXPLAINED = 200_000
+
+
+class Search:
+    def __init__(self, formulation: Formulation, options: LShapedOptions, context: RunContext) -> None:
+        self.work = Work(formulation, options, lambda: context.interruption() is not None)
+        self.subtrees, self._options, self._context = self.work.subtrees, options, context
+        self.recourses = [
+            Recourse(len(subtree.parts) if options.cuts == "multiple" and number else 1)
+            for number, subtree in enumerate(self.subtrees)
+        ]
+        """The first subtree has one state, so its last cut is the bound, and its last point the plan."""
+        self._suspicion = [np.zeros(len(subtree.paths)) for subtree in self.subtrees]
+
+    @property
+    def lower(self) -> float:
+        cuts = self.recourses[0].cuts
+        return self.work.formulation.money(cuts[-1].constant) if cuts else -np.inf
+
+    @property
+    def upper(self) -> float:
+        points = self.recourses[0].points
+        return self.work.formulation.money(points[-1].cost) + self.above_tangents if points else np.inf
+
+    @property
+    def above_tangents(self) -> float:
+        """The part of the gap that only finer tangents can close."""
+        return self.work.formulation.money(sum(point.above_tangents for point in self.recourses[0].points))
+
+    def start(self) -> None:
+        """Plans with foresight give the first states, which are far likelier than any guess."""
+        if len(self.subtrees) == 1:
+            return
+        rng = np.random.default_rng(self._options.seed)
+        paths = np.unique(sample_paths(self.work.formulation.graph, _FIRST_STATES, rng), axis=0)
+        answers = self._map([{"path": path} for path in paths])
+        for path, answer in zip(paths, answers, strict=True):
+            if status_of(answer) == "infeasible":
+                raise self._infeasible(path[np.newaxis])
+        plans = [
+            (path, answer["x"])
+            for path, answer in zip(paths, answers, strict=True)
+            if status_of(answer) == "optimal"
+        ]
+        for number, subtree in reversed(list(enumerate(self.subtrees))[1:]):
+            origins = [
+                Origin(x[subtree.entry], path[: subtree.stages.start], x[: subtree.columns.start])
+                for path, x in plans
+            ]
+            self._visit(number, list({origin.state.tobytes(): origin for origin in origins}.values()))
+
+    def solve_first(self) -> Visit:
+        (visit,) = self._visit(0, [START])
+        first = self.recourses[0]
+        del first.cuts[:-1], first.points[:-1]
+        return visit
+
+    def learn(self, first: Visit, allowed: float) -> bool:
+        """A pass forward through the later subtrees, and one back. Says whether it found anything new.
+
+        `allowed` is the gap, in money, that may be left.
+        """
+        before, visits, chosen = self._known(), [first], []
+        for number in range(1, len(self.subtrees)):
+            chosen.append(self._worst_leaves(visits, self.recourses[number], allowed))
+            visits = self._visit(number, chosen[-1])
+        for number in range(len(self.subtrees) - 2, 0, -1):
+            self._visit(number, chosen[number - 1])
+        return self._known() > before
+
+    def _known(self) -> int:
+        return sum(len(recourse.cuts) + len(recourse.points) for recourse in self.recourses)
+
+    def _worst_leaves(self, visits: list[Visit], following: Recourse, allowed: float) -> list[Origin]:
+        visits = [visit for visit in visits if visit.is_solved]
+        if not visits:
+            return []
+        blames = [blame for visit in visits if (blame := visit.blame(following)) is not None]
+        if len(blames) < len(visits):
+            blames, allowed = [visit.subtree.probability for visit in visits], 0.0
+        states = np.concatenate([visit.exits() for visit in visits])
+        allowed *= self.work.formulation.scaling.cost / (2 * (len(self.subtrees) - 1))
+        picked = choose(states, np.concatenate(blames), following, _STATES_PER_PASS, allowed)
+        return [visits[place // len(blames[0])].origin_at(place % len(blames[0])) for place in picked]
+
+    def _visit(self, number: int, origins: list[Origin]) -> list[Visit]:
+        subtree = self.subtrees[number]
+        outlook = Outlook.of(self.recourses[number + 1] if number + 1 < len(self.subtrees) else None)
+        tails, parts = [outlook.cuts, *([outlook.hull] if outlook.hull else [])], len(subtree.parts)
+        tasks = [
+            {"subtree": np.array(number), "part": np.array(part), "state": origin.state} | tail
+            for origin in origins
+            for tail in tails
+            for part in range(parts)
+        ]
+        answers, visits = iter(self._map(tasks)), []
+        for origin in origins:
+            outer, inner = list(islice(answers, parts)), list(islice(answers, parts if outlook.hull else 0))
+            self._check(number, outer)
+            visits.append(Visit(subtree, origin, outer, inner))
+            visits[-1].teach(self.recourses[number], outlook)
+        return visits
+
+    def _map(self, tasks: list[Arrays]) -> list[Arrays]:
+        return list(self._context.map(self.work, tasks))
+
+    def _check(self, number: int, answers: list[Arrays]) -> None:
+        """Raises if the answers show that the case has no optimum."""
+        for part, answer in zip(self.subtrees[number].parts, answers, strict=True):
+            self._suspicion[number][part.leaves] += answer.get("suspicion", 0.0)
+            if status_of(answer) == "infeasible" and "slope" not in answer:
+                raise self._infeasible(self._suspects())
+            if status_of(answer) == "unbounded":
+                raise no_optimum(self.work.formulation, self._suspects(), "unbounded", Limits())
+
+    def _suspects(self) -> Ints:
+        """The scenarios that had most to do with infeasibility, as many as can be explained at once."""
+        most = max(2, _COLUMNS_EXPLAINED // int(self.work.formulation.staircase.first_column[-1]))
+        paths, scores = np.empty((1, 0), dtype=np.int64), np.zeros(1)
+        for subtree, suspicion in zip(self.subtrees, self._suspicion, strict=True):
+            joint = np.add.outer(scores, suspicion / (suspicion.max() or 1.0)).ravel()
+            kept = np.argsort(-joint, kind="stable")[:most]
+            before, leaf = np.divmod(kept, len(suspicion))
+            paths, scores = np.hstack([paths[before], subtree.paths[leaf]]), joint[kept]
+        return paths
+
+    def _infeasible(self, paths: Ints) -> PlanningError:
+        error = explain(self.work.formulation, paths, Limits(cancelled=self._context.observer.cancelled))
+        if error.failure.kind == "infeasible":
+            return error
+        message = (
+            "No plan keeps every hard rule in all scenarios, though one does in any few. Price the rules."
+        )
+        return PlanningError("infeasible", message)
