@@ -1,0 +1,1 @@
+"""A compiled interior point for linear programs with a diagonal quadratic term. See `kept.py`."""

@@ -1,0 +1,191 @@
+"""Mehrotra's predictor and corrector, with a small proximal term that keeps the Newton system regular.
+
+With t and z the slack and multiplier of a side, s its sign, y the duals and v the values, a solution has
+
+    cost + curvature v - A'y = sum of s z   for a column,        y = sum of s z   for an inequality,
+    A v = v   for a row,        s (v - limit) = t   and   t z = 0   for a side.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from app.planning.compiling import kernel, routine, summing
+from app.planning.numerics.interior.factor import Factor, factorise, multiply, substitute
+from app.planning.numerics.interior.iterate import Iterate, Problem
+from app.planning.numerics.interior.pattern import Pattern
+from app.planning.numerics.program import Floats
+from app.planning.numerics.scaling import TYPICAL_COST, TYPICAL_QUANTITY
+
+_RIGID = 1e60
+_DUAL_NOISE = 1e-9
+
+
+class Work(NamedTuple):
+    step: Iterate
+    unknowns: Floats
+    product: Floats
+    stiffness: Floats
+    """By unknown, the sum of z / t."""
+    pull: Floats
+    row_miss: Floats
+    price_miss: Floats
+    side_miss: Floats
+    aim: Floats
+    """By side, the change wanted in t z."""
+    inverse_slack: Floats
+
+    @classmethod
+    def blank(cls, point: Iterate) -> "Work":
+        step = Iterate(*map(np.zeros_like, point))
+        return cls(step, *np.zeros((6, len(point.value))), *np.zeros((3, len(point.slack))))
+
+
+class Settings(NamedTuple):
+    gap: float
+    miss: float
+    """How far a row or a bound may be missed, as a share of its size."""
+    proximity: float
+    reach: float
+    """The share of the way to the nearest bound that a step may go."""
+    refinements: int
+
+
+@kernel
+def advance(
+    pattern: Pattern,
+    problem: Problem,
+    point: Iterate,
+    factor: Factor,
+    work: Work,
+    settings: Settings,
+    steps: int,
+) -> tuple[int, float]:
+    """Takes at most so many steps. Gives their number and the error, which is at most 1 at a solution."""
+    for taken in range(steps + 1):
+        error = _measure(pattern, problem, point, work, settings)
+        if taken == steps or not 1 < error < np.inf:
+            break
+        _fill_diagonal(pattern, problem, point, factor, work, settings.proximity)
+        factorise(pattern, factor)
+        for side in range(len(work.aim)):
+            work.aim[side] = -point.slack[side] * point.multiplier[side]
+        primal, dual = _direction(pattern, problem, point, factor, work, np.int64(0))
+        _aim_at_the_path(problem, point, work, min(1.0, primal), min(1.0, dual))
+        primal, dual = _direction(pattern, problem, point, factor, work, settings.refinements)
+        primal, dual = min(1.0, settings.reach * primal), min(1.0, settings.reach * dual)
+        _add(point.value, primal, work.step.value)
+        _add(point.slack, primal, work.step.slack)
+        _add(point.dual, dual, work.step.dual)
+        _add(point.multiplier, dual, work.step.multiplier)
+    return taken, error
+
+
+@routine
+def _add(values: Floats, length: float, step: Floats) -> None:
+    for index in range(len(values)):
+        values[index] += length * step[index]
+
+
+@summing
+def _measure(pattern: Pattern, problem: Problem, point: Iterate, work: Work, settings: Settings) -> float:
+    """Notes how far each equation is missed, and gives the worst as a multiple of what is allowed."""
+    value, price_miss = point.value, work.price_miss
+    for unknown in range(len(value)):
+        work.unknowns[unknown] = point.dual[unknown] if pattern.is_row[unknown] else value[unknown]
+    multiply(pattern, work.unknowns, work.product)
+    gross = gap = worst_miss = worst_price = 0.0
+    for unknown in range(len(value)):
+        slope = problem.cost[unknown] + problem.curvature[unknown] * value[unknown]
+        gross += abs(slope * value[unknown])
+        is_row, product = pattern.is_row[unknown], work.product[unknown]
+        price_miss[unknown] = point.dual[unknown] if is_row else slope - product
+        work.row_miss[unknown] = product - value[unknown] if is_row else 0.0
+        worst_miss = max(worst_miss, abs(work.row_miss[unknown]) / (1 + abs(value[unknown])))
+        work.pull[unknown] = _DUAL_NOISE * (TYPICAL_COST + abs(slope))
+    for side in range(len(point.slack)):
+        owner, sign, multiplier = problem.owner[side], problem.sign[side], point.multiplier[side]
+        work.side_miss[side] = sign * (value[owner] - problem.limit[side]) - point.slack[side]
+        worst_miss = max(worst_miss, abs(work.side_miss[side]) / (1 + point.slack[side] + abs(value[owner])))
+        price_miss[owner] -= sign * multiplier
+        work.pull[owner] += 0.5 * multiplier  # a smaller miss leaves the reduced cost its sign
+        gap += point.slack[side] * multiplier
+    for unknown in range(len(value)):
+        if problem.moves[unknown]:
+            worst_price = max(worst_price, abs(price_miss[unknown]) / work.pull[unknown])
+            gap += abs(price_miss[unknown] * value[unknown])
+    gap /= settings.gap * max(gross, 1e-3 * TYPICAL_COST)
+    return max(gap, worst_miss / settings.miss, worst_price) if np.isfinite(gap) else np.inf
+
+
+@routine
+def _fill_diagonal(
+    pattern: Pattern, problem: Problem, point: Iterate, factor: Factor, work: Work, proximity: float
+) -> None:
+    stiffness, units = work.stiffness, TYPICAL_COST / TYPICAL_QUANTITY
+    for unknown in range(len(stiffness)):
+        stiffness[unknown] = 1 / _RIGID if problem.moves[unknown] else _RIGID
+    for side in range(len(point.slack)):
+        work.inverse_slack[side] = 1 / point.slack[side]
+        stiffness[problem.owner[side]] += point.multiplier[side] * work.inverse_slack[side]
+    for unknown in range(len(stiffness)):
+        if pattern.is_row[unknown]:
+            factor.diagonal[unknown] = 1 / stiffness[unknown] + proximity / units
+        else:
+            factor.diagonal[unknown] = -(stiffness[unknown] + problem.curvature[unknown] + proximity * units)
+
+
+@summing
+def _direction(
+    pattern: Pattern, problem: Problem, point: Iterate, factor: Factor, work: Work, refinements: int
+) -> tuple[float, float]:
+    """Newton's step towards `work.aim`, and the lengths at which a slack and a multiplier would reach zero."""
+    step, pull, solved = work.step, work.pull, work.unknowns
+    for unknown in range(len(pull)):
+        pull[unknown] = -work.price_miss[unknown]
+    for side in range(len(work.aim)):
+        wanted = work.aim[side] - point.multiplier[side] * work.side_miss[side]
+        pull[problem.owner[side]] += problem.sign[side] * wanted * work.inverse_slack[side]
+    for unknown in range(len(pull)):
+        of_row = pull[unknown] / work.stiffness[unknown] - work.row_miss[unknown]
+        step.value[unknown] = solved[unknown] = of_row if pattern.is_row[unknown] else -pull[unknown]
+    substitute(pattern, factor, solved)
+    for _ in range(refinements):
+        _refine(pattern, factor, step.value, solved, work.product)
+    for unknown in range(len(pull)):
+        is_row = pattern.is_row[unknown]
+        change = (pull[unknown] - solved[unknown]) / work.stiffness[unknown] if is_row else solved[unknown]
+        step.value[unknown] = change if problem.moves[unknown] else 0.0
+        step.dual[unknown] = solved[unknown] if is_row else 0.0
+    primal = dual = 1e-9
+    for side in range(len(work.aim)):
+        slack = problem.sign[side] * step.value[problem.owner[side]] + work.side_miss[side]
+        multiplier = (work.aim[side] - point.multiplier[side] * slack) * work.inverse_slack[side]
+        step.slack[side], step.multiplier[side] = slack, multiplier
+        primal = max(primal, -slack * work.inverse_slack[side])
+        dual = max(dual, -multiplier / point.multiplier[side])
+    return 1 / primal, 1 / dual
+
+
+@routine
+def _refine(pattern: Pattern, factor: Factor, wanted: Floats, solved: Floats, rest: Floats) -> None:
+    multiply(pattern, solved, rest)
+    for unknown in range(len(rest)):
+        rest[unknown] = wanted[unknown] - rest[unknown] - factor.diagonal[unknown] * solved[unknown]
+    substitute(pattern, factor, rest)
+    _add(solved, 1.0, rest)
+
+
+@summing
+def _aim_at_the_path(problem: Problem, point: Iterate, work: Work, primal: float, dual: float) -> None:
+    """The further the predictor could go, the lower the aim. Its second-order error is taken off."""
+    step, now, predicted, weight = work.step, 1e-300, 0.0, 1e-300
+    for side in range(len(work.aim)):
+        slack, multiplier = point.slack[side], point.multiplier[side]
+        now += slack * multiplier
+        predicted += (slack + primal * step.slack[side]) * (multiplier + dual * step.multiplier[side])
+        weight += problem.weight[side]
+    level = min(1.0, predicted / now) ** 3 * now / weight
+    trust = min(1.0, 4 * primal * dual)
+    for side in range(len(work.aim)):
+        work.aim[side] += level * problem.weight[side] - trust * step.slack[side] * step.multiplier[side]
