@@ -1,7 +1,13 @@
 """The options of `stabilized-dual`."""
 
+from pydantic import Field
+
+from app.model.base import Count
 from app.model.options import Options
 
 
 class StabilizedDualOptions(Options):
-    pass
+    risk_factor: float = Field(default=1.0, strict=True, ge=0, le=100)
+    """How many of its standard deviations the dual function is lowered by. With 0, only the means count."""
+    max_iterations: Count = 5000
+    """Of the bundle method."""
