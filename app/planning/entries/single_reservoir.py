@@ -1,8 +1,8 @@
 """`single-reservoir` in the registry."""
 
 from app.model.options.single_reservoir import SingleReservoirOptions
-from app.planning import refusals
 from app.planning.entries import Method
+from app.planning.reservoir import assumptions
 
 METHOD = Method(
     "single-reservoir",
@@ -10,5 +10,5 @@ METHOD = Method(
     SingleReservoirOptions,
     "app.planning.methods.single_reservoir.method",
     uncertainty=("none",),
-    refuses=(refusals.committed_units, refusals.non_convex_contracts),
+    refuses=(assumptions.one_merit_order, assumptions.one_store),
 )

@@ -11,30 +11,37 @@ from app.model.two_stage import is_two_stage
 from app.planning.answer import Answer
 from app.planning.context import RunContext
 from app.planning.evaluation.evaluation import Evaluation
-from app.planning.formulation.curves import DEFAULT_GAP, accuracy_for
-from app.planning.formulation.formulate import formulate
-from app.planning.methods.wait_and_see.scenarios import solve_all
+from app.planning.formulation.curves import DEFAULT_GAP
+from app.planning.methods.wait_and_see.batches import dynamic_programs, linear_programs
+from app.planning.reservoir.assumptions import has_exact_program
+from app.planning.reservoir.warm_up import warm_up
 from app.planning.uncertainty.estimates import gap_termination, mean_interval, relative_gap
 from app.planning.uncertainty.paths import all_paths, sample_paths
 
 
 def solve(case: Case, options: WaitAndSeeOptions, context: RunContext) -> Answer:
+    by_program = options.solver == "auto" and has_exact_program(case) and not is_two_stage(case)
+    if by_program:
+        context.off_the_clock(lambda: warm_up(context))
     context.report("building")
     graph = ScenarioGraph.of(case.scenario_set)
-    formulation = formulate(case, graph, accuracy=accuracy_for(options.gap), foresight=True)
     paths, weights, sampled = _scenarios(graph, options)
 
     evaluation = Evaluation(case, graph, "every scenario solved", foresight=True)
     solved = retries = 0
     bound_sum = weight_sum = 0.0
-    for run, solutions in solve_all(formulation, paths, options, context):
-        x, duals = np.array([s.x for s in solutions]), np.array([s.duals for s in solutions])
-        evaluation.add(formulation.plan(paths[run], weights[run], x, duals))
-        bounds = np.array([s.bound for s in solutions]) + formulation.staircase.fixed_costs(paths[run])
-        bound_sum, weight_sum = bound_sum + (weights[run] * bounds).sum(), weight_sum + weights[run].sum()
-        solved, retries = solved + len(run), retries + sum(s.retries for s in solutions)
+    is_linear = True
+    batches = dynamic_programs if by_program else linear_programs
+    for batch in batches(case, graph, paths, weights, options, context):
+        plan = batch.plan
+        evaluation.add(plan)
+        bound_sum, weight_sum = (
+            bound_sum + (plan.weights * batch.bounds).sum(),
+            weight_sum + plan.weights.sum(),
+        )
+        solved, retries, is_linear = solved + len(plan.paths), retries + batch.retries, batch.is_linear
         context.report("solving", iteration=solved)
-    bound = formulation.money(bound_sum / weight_sum)
+    bound = float(bound_sum / weight_sum)
     context.report("auditing", iteration=solved, lower_bound=bound)
 
     complete = solved == len(paths)
@@ -49,7 +56,7 @@ def solve(case: Case, options: WaitAndSeeOptions, context: RunContext) -> Answer
         notes.append("With foresight there is no plan ahead, so its dispatch and its reserve are left out.")
     findings = evaluation.finish()
     termination: Termination | None = "optimal" if complete else None
-    if complete and not formulation.is_linear:
+    if complete and not is_linear:
         gap = DEFAULT_GAP if options.gap is None else options.gap
         termination = gap_termination(relative_gap(findings.cost.mean, bound), gap)
     return Answer(
@@ -62,7 +69,7 @@ def solve(case: Case, options: WaitAndSeeOptions, context: RunContext) -> Answer
         sampled=sampled or not complete,
         interval=mean_interval(findings.costs) if sampled else None,
         notes=notes,
-        statistics={"scenarios": solved, "solver_retries": retries},
+        statistics={"scenarios": solved, "solver_retries": retries, "dynamic_programs": solved * by_program},
     )
 
 

@@ -1,0 +1,1 @@
+"""One reservoir beside thermal plants, solved exactly by dynamic programming."""
