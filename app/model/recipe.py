@@ -1,10 +1,12 @@
 """A recipe: models of the uncertain series, with a size and a seed, in place of the scenarios themselves."""
 
+import math
 from typing import Annotated, Literal
 
 from pydantic import AwareDatetime, Field
 
-from app.model.base import Count, Fraction, Input, Name, Number, Positive
+from app.model.base import Count, Fraction, Input, Name, Number, Positive, Probability
+from app.model.outcome import Outcome
 
 Period = Literal["hour", "day", "week", "month"]
 Matrix = list[list[Number]]
@@ -16,6 +18,12 @@ class History(Input):
     start: AwareDatetime
     period: Period
     series: dict[Name, list[Number | None]] = Field(min_length=1)
+    weeks_per_year: Literal[52] | None = None
+    """For a record that numbers its weeks 1 to 52 in every year. Otherwise a week is seven days."""
+
+    @property
+    def length(self) -> int:
+        return max(map(len, self.series.values()))
 
 
 class Season(Input):
@@ -34,10 +42,24 @@ class Parameters(Input):
     series: list[Name] = Field(min_length=1)
     period: Period
     seasons: list[Season] = Field(min_length=1)
-    """From January, for months and weeks."""
+    """One for all times, or the 12 months (for months and days), the 52 weeks or the 24 hours of the day."""
 
 
-class Autoregressive(Input):
+class _Limited(Input):
+    floor: Number | None = None
+    """A value drawn below this is raised to it."""
+    ceiling: Number | None = None
+    """A value drawn above this is lowered to it."""
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return (
+            -math.inf if self.floor is None else self.floor,
+            math.inf if self.ceiling is None else self.ceiling,
+        )
+
+
+class Autoregressive(_Limited):
     """A periodic autoregressive model, PAR(p). Exactly one of `history` and `parameters` gives it."""
 
     kind: Literal["autoregressive"]
@@ -48,21 +70,48 @@ class Autoregressive(Input):
     noise: Literal["normal", "log_normal"] = "normal"
     """Normal noise is added to what the past predicts, and log-normal noise multiplies it."""
 
+    @property
+    def names(self) -> list[str]:
+        return list(
+            self.parameters.series if self.parameters else self.history.series if self.history else []
+        )
+
 
 class Resampled(Input):
-    """Whole years of the record, drawn at random."""
+    """Whole years of the record."""
 
     kind: Literal["resampled"]
     history: History
+    order: Literal["random", "historical"] = "random"
+    """In historical order, each path starts a year later than the one before and follows the record."""
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.history.series)
 
 
-class Gaussian(Input):
+class GivenPaths(Input):
+    """The paths of a fan, to reduce, to build a tree from, or to join with other sources."""
+
+    kind: Literal["paths"]
+    paths: list[Outcome] = Field(min_length=1)
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(name for path in self.paths for name in path.series))
+
+
+class Gaussian(_Limited):
     """One series, normal over the whole horizon, about the scenario set's own values of it."""
 
     kind: Literal["gaussian"]
     series: Name
     covariance: Matrix
     """A row and a column for each step."""
+
+    @property
+    def names(self) -> list[str]:
+        return [self.series]
 
 
 class Outages(Input):
@@ -77,14 +126,27 @@ class Outages(Input):
     """At a check. A list gives it after 1, 2, ... periods in service, and its last entry holds from then."""
     repair_probability: Fraction
 
+    @property
+    def names(self) -> list[str]:
+        return [self.series]
 
-Source = Annotated[Autoregressive | Resampled | Gaussian | Outages, Field(discriminator="kind")]
+
+Source = Annotated[Autoregressive | Resampled | GivenPaths | Gaussian | Outages, Field(discriminator="kind")]
 
 
-class TreeShape(Input):
+class Reduction(Input):
     scenarios: Count
-    """How many leaves the tree, or each subtree, has."""
+    """How many are kept; with memory loss, in each subtree."""
     method: Literal["backward", "forward"] = "backward"
+
+
+class TreeShape(Reduction):
+    density: Probability = 0.61
+    """Roughly the tree's nodes as a share of those of a fan with as many scenarios. Less branches later."""
+    branch_at_stages: list[Annotated[int, Field(strict=True, ge=0)]] | None = Field(
+        default=None, min_length=1
+    )
+    """The stages, numbered from 0, in which a node may have siblings. By default, all that are not known."""
 
 
 class Recipe(Input):
@@ -98,8 +160,16 @@ class Recipe(Input):
     """The first steps take the scenario set's own values, and later ones are drawn given them."""
     tree: TreeShape | None = None
     """With none, the paths are a fan."""
+    reduction: Reduction | None = None
+    """Keeps only some paths of the fan."""
     memory_loss_after_steps: list[Count] = Field(default_factory=list)
-    """After so many steps the series forget their past, and a new subtree starts."""
+    """So many steps from the start, the series forget their past and a new subtree starts."""
+
+    @property
+    def scenarios(self) -> int:
+        """With memory loss, those of each subtree."""
+        kept = self.tree or self.reduction
+        return kept.scenarios if kept else self.paths
 
     @property
     def generated_kind(self) -> str:

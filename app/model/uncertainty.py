@@ -8,15 +8,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from app.model.base import Fraction, Input, Name, Probability, SeriesValues
+from app.model.base import Fraction, Input, Name, Probability
+from app.model.outcome import Outcome as Outcome
 from app.model.recipe import Recipe
-
-
-class Outcome(Input):
-    name: Name | None = None
-    probability: Probability | None = None
-    series: dict[Name, SeriesValues] = Field(default_factory=dict)
-    """Values for the steps of the stage; for a path, those of the whole horizon."""
 
 
 class Fan(Input):

@@ -5,10 +5,13 @@ from decimal import Decimal
 
 import numpy as np
 
+from app.model.branching import tree_widths
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
 from app.model.power import ThermalUnit
+from app.model.recipe import Recipe
 from app.model.system import System
+from app.model.timeline import Timeline
 from app.model.two_stage import is_two_stage
 from app.planning.plan import DECISIONS
 
@@ -23,14 +26,18 @@ class Size:
 
     @classmethod
     def of(cls, case: Case) -> "Size":
-        graph = ScenarioGraph.of(case.scenario_set)
-        widths = graph.tree_widths()
-        slots = np.diff(graph.timeline.first_slot[graph.timeline.first_step]).tolist()
+        if isinstance(recipe := case.scenario_set.uncertainty, Recipe):
+            timeline = Timeline.of(case.scenario_set.horizon)
+            widths = tree_widths(recipe, timeline)
+        else:
+            graph = ScenarioGraph.of(case.scenario_set)
+            timeline, widths = graph.timeline, graph.tree_widths()
+        slots = np.diff(timeline.first_slot[timeline.first_step]).tolist()
         tree_slots = sum(width * count for width, count in zip(widths, slots, strict=True))
         late = [commitment.late_start for _, _, commitment in case.system.committed_units()]
         if is_two_stage(case):
-            decisions = len(late) * graph.timeline.slots + sum(late) * tree_slots
-            tree_slots += graph.timeline.slots  # the plan's own dispatch
+            decisions = len(late) * timeline.slots + sum(late) * tree_slots
+            tree_slots += timeline.slots  # the plan's own dispatch
         else:
             decisions = len(late) * tree_slots
         return cls(widths[-1], tree_slots * _variables_per_slot(case.system), decisions)

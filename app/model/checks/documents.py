@@ -3,19 +3,23 @@
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from app.model.case import Case
 from app.model.checks.commitment import check_commitment
-from app.model.checks.horizon import check_horizon, timeline_without_blocks
+from app.model.checks.horizon import Layout, check_horizon, timeline_without_blocks
 from app.model.checks.hydro import check_hydro
 from app.model.checks.power import check_power
+from app.model.checks.reach import Reach, reaches
+from app.model.checks.recipe import check_recipe
 from app.model.checks.report import Report, Spot
 from app.model.checks.reserves import check_reserves
 from app.model.checks.river import check_river
 from app.model.checks.salvage import read
 from app.model.checks.schema import Shape
-from app.model.checks.series import Catalogue, check_coverage, lay_out
+from app.model.checks.series import Catalogue, check_coverage, check_recent_values, lay_out
 from app.model.checks.shape_messages import date_message
+from app.model.checks.sources import Clock
 from app.model.checks.state import check_state
 from app.model.checks.stores import check_stores
 from app.model.checks.switching import check_switching
@@ -25,8 +29,10 @@ from app.model.checks.uses import check_unused, check_uses, find_uses
 from app.model.checks.values import Values
 from app.model.checks.wording import shown
 from app.model.faults import InvalidInputError
+from app.model.recipe import Recipe
 from app.model.scenario_set import ScenarioSet
 from app.model.system import System
+from app.model.timeline import Timeline
 from app.model.uncertainty import TwoStage
 
 FORMAT_VERSION = 1
@@ -69,10 +75,9 @@ def _check(system_at: Spot, system: System, at: Spot, scenario_set: ScenarioSet)
     values, layout, uncertain, two_stage = Values(), None, set[str](), False
     if scenario_set is not UNREADABLE:
         layout = check_horizon(at / "horizon", scenario_set.horizon)
-        catalogue = Catalogue(
-            scenario_set, check_uncertainty(at / "uncertainty", scenario_set.uncertainty, layout)
-        )
-        uncertain, two_stage = set(catalogue.uncertain), isinstance(scenario_set.uncertainty, TwoStage)
+        catalogue = _check_uncertain_series(at, scenario_set, layout)
+        uncertain = {*catalogue.uncertain, *catalogue.drawn}
+        two_stage = isinstance(scenario_set.uncertainty, TwoStage)
         if two_stage:
             check_two_stage(at, scenario_set)
         if layout is not None:
@@ -91,6 +96,20 @@ def _check(system_at: Spot, system: System, at: Spot, scenario_set: ScenarioSet)
         check_state(at / "initial_state", state, system_at, system, values)
         if layout and (timeline := timeline_without_blocks(at / "horizon", scenario_set.horizon)):
             check_switching(system_at, system, at / "initial_state", state, timeline, values)
+
+
+def _check_uncertain_series(at: Spot, scenario_set: ScenarioSet, layout: Layout | None) -> Catalogue:
+    uncertainty, horizon = scenario_set.uncertainty, scenario_set.horizon
+    outcomes = check_uncertainty(at / "uncertainty", uncertainty, layout)
+    drawn: dict[str, Reach] | None = {}
+    if isinstance(uncertainty, Recipe):
+        is_sound = layout is not None and not (at / "horizon").faulty_within
+        clock = Clock(Timeline.of(horizon), ZoneInfo(horizon.time_zone)) if is_sound else None
+        check_recipe(at, scenario_set, uncertainty, clock)
+        drawn = reaches(at, uncertainty, scenario_set)
+    catalogue = Catalogue(scenario_set, outcomes, drawn)
+    check_recent_values(at / "initial_state" / "recent_values", scenario_set, catalogue)
+    return catalogue
 
 
 def _given(document: object, key: str) -> Any:

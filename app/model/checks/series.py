@@ -10,11 +10,13 @@ from app.model.base import SeriesValues
 from app.model.checks.horizon import Layout
 from app.model.checks.limits import MOST_VALUES, fits
 from app.model.checks.outcomes import Placed
+from app.model.checks.reach import Reach
 from app.model.checks.report import Spot
-from app.model.checks.unreadable import UNREADABLE
+from app.model.checks.unreadable import UNREADABLE, rule
 from app.model.checks.values import Values
 from app.model.checks.wording import counted, shown
 from app.model.graph import ScenarioGraph
+from app.model.recipe import Recipe
 from app.model.scenario_set import ScenarioSet
 from app.model.uncertainty import Fan, Independent, IndependentStage, Outcome, TwoStage
 
@@ -24,19 +26,31 @@ Series = dict[str, SeriesValues]
 class Catalogue:
     """The names of the series, and where they are given."""
 
-    def __init__(self, scenario_set: ScenarioSet, outcomes: list[Placed]) -> None:
+    def __init__(
+        self, scenario_set: ScenarioSet, outcomes: list[Placed], drawn: dict[str, Reach] | None
+    ) -> None:
+        """`drawn` is what the sources of a recipe draw, or None if they cannot be read."""
+        self.drawn = drawn or {}
         self.base = {} if scenario_set.series is UNREADABLE else scenario_set.series
         self.outcomes = [placed for placed in outcomes if placed.outcome.series is not UNREADABLE]
         self.uncertain = Counter(name for placed in self.outcomes for name in placed.outcome.series)
         """How many outcomes give each."""
-        self.names = [*self.base, *(name for name in self.uncertain if name not in self.base)]
-        self.complete = scenario_set.series is not UNREADABLE and (
-            scenario_set.uncertainty is None or bool(self.outcomes)
-        )
+        self.names = list(dict.fromkeys([*self.base, *self.uncertain, *self.drawn]))
+        is_given = scenario_set.uncertainty is None or bool(self.outcomes or drawn)
+        self.complete = scenario_set.series is not UNREADABLE and drawn is not None and is_given
 
     def first_given(self) -> dict[str, Spot]:
-        """The first outcome that gives each uncertain series."""
-        return {name: placed.at for placed in reversed(self.outcomes) for name in placed.outcome.series}
+        """The first outcome, or the source, that gives each uncertain series."""
+        first = {name: placed.at for placed in reversed(self.outcomes) for name in placed.outcome.series}
+        given = {name: at / "series" / name for name, at in first.items()}
+        return given | {name: reach.source_at for name, reach in self.drawn.items()}
+
+
+@rule
+def check_recent_values(at: Spot, scenario_set: ScenarioSet, catalogue: Catalogue) -> None:
+    for name in scenario_set.initial_state.recent_values:
+        if catalogue.complete and name not in catalogue.names:
+            (at / name).unknown("series", name, catalogue.names)
 
 
 def check_coverage(catalogue: Catalogue, excused: set[str]) -> None:
@@ -53,7 +67,7 @@ def check_coverage(catalogue: Catalogue, excused: set[str]) -> None:
 
 def lay_out(at: Spot, scenario_set: ScenarioSet, catalogue: Catalogue, layout: Layout) -> Values:
     """Values are checked a stage at a time, so every kind of uncertainty is laid out as if independent."""
-    has_paths = isinstance(scenario_set.uncertainty, Fan | TwoStage)
+    has_paths = isinstance(scenario_set.uncertainty, Fan | TwoStage | Recipe)
     whole = has_paths or not catalogue.outcomes or layout.stages is None
     first_step = [0, len(layout.blocks)] if whole else layout.first_step
     base = _fitting(at, catalogue.base, layout.blocks, "the horizon")

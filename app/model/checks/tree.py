@@ -6,16 +6,50 @@ from collections import defaultdict
 from app.model.checks.outcomes import Placed, check_distinct_names, check_probabilities
 from app.model.checks.report import Spot
 from app.model.checks.unreadable import UNREADABLE, numbered
-from app.model.checks.wording import chain, counted, shown
-from app.model.uncertainty import TreeNode
+from app.model.checks.wording import chain, counted, listed, shown
+from app.model.uncertainty import Subtree, TreeNode
 
 ROOT = -1
 
 
 def check_tree(at: Spot, given: list[TreeNode], stages: int | None) -> list[Placed]:
+    depths = _check_nodes(at, given, stages, f"the horizon has {counted(stages or 0, 'stage')}")
+    return _place(at, given, depths, range(stages or 0))
+
+
+def check_subtrees(at: Spot, subtrees: list[Subtree], stages: int | None) -> list[Placed]:
+    """A subtree is as long as its longest branch, and together they span the horizon."""
+    if subtrees is UNREADABLE:
+        return []
+    faults_before, sound = at.report.count, not at.faulty_within
+    found = [
+        (at / number / "nodes", subtree.nodes, _check_nodes(at / number / "nodes", subtree.nodes))
+        for number, subtree in numbered(subtrees)
+    ]
+    lengths = [max(depths.values(), default=0) + 1 for _, _, depths in found]
+    if sound and at.report.count == faults_before and stages not in (None, sum(lengths)):
+        spans = f"{listed([f'{length:,}' for length in lengths])} stages"
+        at.fault(f"the subtrees span {spans}, but the horizon has {stages:,} in all")
+    matched = sound and stages == sum(lengths)
+    placed, first = [], 0
+    for (spot, nodes, depths), length in zip(found, lengths, strict=True):
+        placed += _place(spot, nodes, depths, range(first, first + length * matched))
+        first += length
+    return placed
+
+
+def _place(at: Spot, given: list[TreeNode], depths: dict[int, int], stages: range) -> list[Placed]:
+    stage = {number: stages[depth] for number, depth in depths.items() if depth < len(stages)}
+    return [Placed(at / number, node, stage.get(number), "node") for number, node in numbered(given)]
+
+
+def _check_nodes(
+    at: Spot, given: list[TreeNode], stages: int | None = None, span: str = ""
+) -> dict[int, int]:
+    """Returns the depth of each node. With no `span` to fit, branches must match the longest."""
     nodes = dict(numbered(given))
     if not nodes:
-        return []
+        return {}
     check_distinct_names(at, nodes.items())
     parents = _find_parents(at, nodes, whole=len(nodes) == len(given))
     _cut_cycles(at, nodes, parents)
@@ -26,10 +60,12 @@ def check_tree(at: Spot, given: list[TreeNode], stages: int | None) -> list[Plac
     lost = [node for number, node in enumerate(given) if number not in parents]
     _check_families(at, nodes, children, lost)
     depths = _depths(children)
+    if not span:
+        stages = max(depths.values(), default=0) + 1
+        span = f"the subtree's longest has {stages:,}"
     if stages is not None:
-        _check_branches(at, depths, set(children), stages, len(lost))
-    placed = {number: depth for number, depth in depths.items() if depth < (stages or 0)}
-    return [Placed(at / number, node, placed.get(number), "node") for number, node in nodes.items()]
+        _check_branches(at, depths, set(children), stages, len(lost), f"but {span}")
+    return depths
 
 
 def _find_parents(at: Spot, nodes: dict[int, TreeNode], whole: bool) -> dict[int, int]:
@@ -96,8 +132,9 @@ def _depths(children: dict[int, list[int]]) -> dict[int, int]:
     return depths
 
 
-def _check_branches(at: Spot, depths: dict[int, int], parents: set[int], stages: int, lost: int) -> None:
-    horizon = f"but the horizon has {counted(stages, 'stage')}"
+def _check_branches(
+    at: Spot, depths: dict[int, int], parents: set[int], stages: int, lost: int, horizon: str
+) -> None:
     short = [number for number, depth in depths.items() if depth < stages - 1 and number not in parents]
     for number in short if len(short) > lost else []:
         length = counted(depths[number] + 1, "node")

@@ -8,11 +8,22 @@ from app.model.checks.limits import MOST_FAN_NODES, MOST_LINKS, MOST_UNCERTAIN_S
 from app.model.checks.outcomes import Placed, check_distinct_names, check_probabilities, label
 from app.model.checks.report import Spot
 from app.model.checks.rules import adds_to_one
-from app.model.checks.tree import check_tree
+from app.model.checks.tree import check_subtrees, check_tree
 from app.model.checks.unreadable import UNREADABLE, numbered, rule
 from app.model.checks.wording import counted
+from app.model.recipe import GivenPaths, Recipe
 from app.model.scenario_set import ScenarioSet
-from app.model.uncertainty import Fan, Independent, Markov, MarkovStage, Outcome, Tree, TwoStage, Uncertainty
+from app.model.uncertainty import (
+    Fan,
+    Independent,
+    Markov,
+    MarkovStage,
+    MemoryLoss,
+    Outcome,
+    Tree,
+    TwoStage,
+    Uncertainty,
+)
 
 
 def check_uncertainty(at: Spot, uncertainty: Uncertainty | None, layout: Layout | None) -> list[Placed]:
@@ -30,6 +41,15 @@ def check_uncertainty(at: Spot, uncertainty: Uncertainty | None, layout: Layout 
             return placed
         case Tree():
             return check_tree(at / "nodes", uncertainty.nodes, stages)
+        case MemoryLoss():
+            return check_subtrees(at / "subtrees", uncertainty.subtrees, stages)
+        case Recipe():
+            return [
+                placed
+                for number, source in numbered(uncertainty.sources)
+                if isinstance(source, GivenPaths)
+                for placed in _check_alternatives(at / "sources" / number / "paths", source.paths, 0, "path")
+            ]
         case Independent():
             return _check_independent(at / "stages", uncertainty, layout)
         case Markov():

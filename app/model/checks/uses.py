@@ -56,6 +56,8 @@ def check_uses(uses: list[Use], catalogue: Catalogue, values: Values) -> None:
     known = dict.fromkeys(catalogue.names)
     verdicts: dict[tuple[str, Varies], list[str]] = {}
     for at, name, varies in uses:
+        for message in catalogue.drawn[name].misfits(name, varies) if name in catalogue.drawn else ():
+            at.fault(message)
         if name in values.series:
             if (name, varies) not in verdicts:
                 verdicts[name, varies] = list(_misfits(name, varies, values))
@@ -79,12 +81,12 @@ def _misfits(name: str, varies: Varies, values: Values) -> Iterator[str]:
 def check_unused(at: Spot, uses: list[Use], catalogue: Catalogue) -> set[str]:
     """Reports and returns the uncertain series that nothing uses."""
     used = dict.fromkeys(use.series for use in uses)
-    unused = [name for name in catalogue.uncertain if name not in used and name not in at.report.mentioned]
+    uncertain = dict.fromkeys([*catalogue.uncertain, *catalogue.drawn])
+    unused = [name for name in uncertain if name not in used and name not in at.report.mentioned]
     first_given = catalogue.first_given() if unused else {}
     for name in unused:
         meant = at.report.closest(name, used)
         advice = f"did you mean {shown(meant)}?" if meant else "name it in a field, or remove it"
-        (first_given[name] / "series" / name).fault(
-            f"nothing in the system uses this uncertain series; {advice}"
-        )
+        which = f"the series {shown(name)}" if name in catalogue.drawn else "this uncertain series"
+        first_given[name].fault(f"nothing in the system uses {which}; {advice}")
     return set(unused)
