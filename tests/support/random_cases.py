@@ -4,12 +4,17 @@ from itertools import count, pairwise
 
 import numpy as np
 
+from tests.support.random_features import add_features
+
 KINDS = ("none", "independent", "markov", "fan", "tree")
 
 
-def random_case(seed, kind=None, hard=False, risk=None):
-    """With `hard`, rules lose their prices, so some states, and some whole cases, have no plan."""
-    return _Draw(seed, hard).case(kind or KINDS[seed % len(KINDS)], risk)
+def random_case(seed, kind=None, hard=False, risk=None, features=()):
+    """With `hard`, rules lose their prices, so some states, and some whole cases, have no plan.
+
+    `features` are some of `random_features.FEATURES`, each of which the case is then sure to have.
+    """
+    return _Draw(seed, hard).case(kind or KINDS[seed % len(KINDS)], risk, features)
 
 
 class _Draw:
@@ -39,12 +44,13 @@ class _Draw:
     def maybe(self, probability=0.5, **fields):
         return {key: make() for key, make in fields.items()} if self.chance(probability) else {}
 
-    def case(self, kind, risk):
+    def case(self, kind, risk, features):
         self.state = {"reservoirs": {}, "energy_reservoirs": {}, "storage_units": {}, "waterways": {}}
         system = self.power()
         system |= self.rivers() | self.energy_stores()
         system["reservoir_groups"] = self.some("group", lambda: self.group(system), most=1)
-        scenario_set = self.scenarios(kind)
+        extras = add_features(self, system, features, lambda low, high: self.quantity(low, high, varies=0.6))
+        scenario_set = self.scenarios(kind) | extras
         if self.chance(0.4) if risk is None else risk:
             weight, tail = self.number(0.1, 0.9), self.pick([0.0, 0.2, 0.5, 1.0])
             scenario_set["risk"] = {"cvar_weight": weight, "tail_probability": tail}

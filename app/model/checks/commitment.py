@@ -39,6 +39,7 @@ def check_commitment(at: Spot, system: System, layout: Layout | None, uncertain:
         _check_certain(spot / "min_mw", unit.min_mw, uncertain)
         for key in _CERTAIN:
             _check_certain(spot / "commitment" / key, getattr(commitment, key), uncertain)
+        in_order(spot / "commitment" / "levels", commitment.levels, "output_mw", "be above")
         categories = spot / "commitment" / "start_categories"
         in_order(categories, commitment.start_categories, "hours_off", "be above")
         in_order(

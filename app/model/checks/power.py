@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
+import numpy as np
 from pydantic import BaseModel
 
+from app.model.checks.imbalance import check_imbalance
 from app.model.checks.report import Spot
 from app.model.checks.rules import (
     bends_one_way,
@@ -23,6 +25,7 @@ from app.model.system import System
 
 def check_power(at: Spot, system: System, values: Values) -> None:
     _check_zone_names(at, system)
+    check_imbalance(at, system, values)
     for name, zone in named(system.zones):
         tiers = _prices(at / "zones" / name / "shortage_tiers", zone.shortage_tiers, "cost_per_mwh", values)
         _check_cheapest_first(tiers, values)
@@ -35,6 +38,7 @@ def check_power(at: Spot, system: System, values: Values) -> None:
         _check_heat_rate(spot, unit)
         _check_one_shape(spot, unit)
         _check_cost_curve(spot, unit, values)
+        _check_levels(spot, unit, values)
     for name, contract in named(system.delivery_contracts):
         _check_contract(at / "delivery_contracts" / name, contract, values)
     for name, renewable in named(system.renewables):
@@ -86,6 +90,18 @@ def _check_cost_curve(at: Spot, unit: ThermalUnit, values: Values) -> None:
     least = least.times(availability) if unit.commitment is None else least
     _check_span(spot, curve, least, most, "unit", values)
     bends_one_way(spot, *_coordinates(curve), "convex", "per MWh")
+
+
+@rule
+def _check_levels(at: Spot, unit: ThermalUnit, values: Values) -> None:
+    """Limits that vary may rule a level out in some steps, but not in all."""
+    if unit.commitment is None or not unit.commitment.levels:
+        return
+    least, most = values.term(at, unit, "min_mw"), values.term(at, unit, "max_mw")
+    for number, level in numbered(unit.commitment.levels):
+        output = values.term(at / "commitment" / "levels" / number, level, "output_mw")
+        values.at_least(output, least._replace(value=float(np.min(least.value))))
+        values.at_most(output, most._replace(value=float(np.max(most.value))))
 
 
 @rule

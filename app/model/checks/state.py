@@ -5,20 +5,21 @@ from collections.abc import Collection, Mapping
 import numpy as np
 from pydantic import BaseModel
 
+from app.model.base import LARGEST_NUMBER
 from app.model.checks.commitment import committed
 from app.model.checks.report import Spot
-from app.model.checks.rules import exceeds, field_of
+from app.model.checks.rules import exactly_one, exceeds, field_of
 from app.model.checks.stores import members
 from app.model.checks.unreadable import UNREADABLE, named, rule
 from app.model.checks.values import Values
-from app.model.checks.wording import shown
+from app.model.checks.wording import listed, shown
 from app.model.power import ThermalUnit
-from app.model.state import State, UnitState, WaterInTransit
-from app.model.stores import ReservoirGroup
+from app.model.state import PeakStock, State, StoredEnergy, StoredWater, UnitState, WaterInTransit
+from app.model.stores import ReservoirGroup, Store
 from app.model.system import STORE_KINDS, System
 from app.model.water import Waterway
 
-_NOUNS = {
+NOUNS = {
     "reservoirs": "reservoir",
     "energy_reservoirs": "energy reservoir",
     "storage_units": "storage unit",
@@ -36,8 +37,7 @@ def check_state(at: Spot, state: State, system_at: Spot, system: System, values:
         _check_entries(at / kind, kind, starts, stores, needs)
         for name, start in named(starts):
             if stores is not UNREADABLE and name in needs:
-                spot = field_of(at / kind / name, start, "storage")
-                _check_start(spot, "is", start.storage, system_at / kind / name, stores[name], values)
+                _check_storage(at / kind / name, start, system_at / kind / name, stores[name], values)
     delayed = {
         name: "in_transit, since it has a travel time; an empty list means that no water is on its way"
         for name, waterway in named(system.waterways)
@@ -56,6 +56,48 @@ def check_state(at: Spot, state: State, system_at: Spot, system: System, values:
         if system.thermal_units is not UNREADABLE and name in system.thermal_units:
             unit_at, unit = system_at / "thermal_units" / name, system.thermal_units[name]
             _check_history(at / "thermal_units" / name, history, unit_at, unit, values)
+            _check_level(at / "thermal_units" / name, history, unit)
+
+
+@rule
+def _check_storage(
+    at: Spot, start: StoredWater | StoredEnergy | PeakStock, store_at: Spot, store: Store, values: Values
+) -> None:
+    if not isinstance(start, PeakStock):
+        _check_start(field_of(at, start, "storage"), "is", start.storage, store_at, store, values)
+        return
+    exactly_one(at, start, "storage_mwh", "days")
+    if start.days is None:
+        if start.mwh_per_day:
+            (at / "mwh_per_day").fault("must be left out: it goes with days")
+        elif start.storage_mwh is not None:
+            _check_start(at / "storage_mwh", "is", start.storage, store_at, store, values)
+    elif start.mwh_per_day is None:
+        (at / "mwh_per_day").fault("is missing: a stock in days needs the energy of one day")
+    elif start.storage > LARGEST_NUMBER:
+        (at / "days").fault(f"times mwh_per_day must be at most {LARGEST_NUMBER:g}")
+    else:
+        _check_start(at / "days", "times mwh_per_day is", start.storage, store_at, store, values)
+
+
+@rule
+def _check_level(at: Spot, history: UnitState, unit: ThermalUnit) -> None:
+    if unit.commitment is None:
+        return
+    levels, held = [level.output_mw for level in unit.commitment.levels], history.hours_at_level
+    if not (levels and history.on):
+        if held is not None and held is not UNREADABLE:
+            (at / "hours_at_level").fault("must be left out: it is for a unit with levels that is on")
+        return
+    output = history.output_mw
+    # A plan's own output, with a solver's dust on it, may be the next plan's start.
+    if not (at / "output_mw").faulty and all(abs(output - level) > 1e-6 * level for level in levels):
+        choices = listed([shown(level) for level in levels], "or")
+        (at / "output_mw").fault(f"must be one of the unit's levels ({choices}), but is {shown(output)}")
+    if held is not None and exceeds(held, history.hours):
+        (at / "hours_at_level").fault(
+            f"is {shown(held)}, but the unit has been on for {shown(history.hours)}"
+        )
 
 
 @rule
@@ -74,10 +116,10 @@ def _check_entries(
     at: Spot, kind: str, given: Collection[str], assets: Collection[str], needs: dict[str, str]
 ) -> None:
     without = dict.fromkeys(name for name in assets if name not in given)
-    meant = {(at / name).unknown(_NOUNS[kind], name, without) for name in given if name not in assets}
+    meant = {(at / name).unknown(NOUNS[kind], name, without) for name in given if name not in assets}
     for name, need in needs.items():
         if name in without and name not in meant:
-            (at / name).fault(f"is missing: the {_NOUNS[kind]} needs its {need}")
+            (at / name).fault(f"is missing: the {NOUNS[kind]} needs its {need}")
 
 
 @rule

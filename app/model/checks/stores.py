@@ -7,7 +7,7 @@ from app.model.checks.rules import in_order, refers, tranche_ends
 from app.model.checks.unreadable import named, numbered, rule
 from app.model.checks.values import Term, Values
 from app.model.checks.wording import shown
-from app.model.stores import FinalValue, ReservoirGroup, Store
+from app.model.stores import EnergyReservoir, FinalValue, ReservoirGroup, Store
 from app.model.system import STORE_KINDS, System
 
 _KINDS = (*STORE_KINDS, "reservoir_groups")
@@ -23,9 +23,18 @@ def check_stores(at: Spot, system: System, values: Values) -> None:
         values.at_most(
             values.term(spot, reservoir, "min_output_mw"), values.term(spot, reservoir, "max_output_mw")
         )
+        _check_losses(spot / "run_of_river" / "losses", reservoir, values)
     for name, group in named(system.reservoir_groups):
         _check_members(at / "reservoir_groups" / name, group, system)
         _check_capacity(at, name, system, values)
+
+
+@rule
+def _check_losses(at: Spot, reservoir: EnergyReservoir, values: Values) -> None:
+    if reservoir.run_of_river is not None and (losses := reservoir.run_of_river.losses) is not None:
+        values.at_most(
+            values.term(at, losses, "lossless_up_to_mw"), values.term(at, losses, "saturated_at_mw")
+        )
 
 
 def _check_names(at: Spot, system: System) -> None:

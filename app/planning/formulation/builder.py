@@ -65,6 +65,10 @@ class Builder:
     ) -> None:
         self.accuracy, self.is_muted = accuracy, costless
         self.system, self.state, self.graph = case.system, case.scenario_set.initial_state, graph
+        self.future_costs, self.time_zone = (
+            case.scenario_set.future_costs,
+            case.scenario_set.horizon.time_zone,
+        )
         time = self.timeline = graph.timeline
         step, stage, discount = time.step_of_slot, time.stage_of_step, time.discount
         self.step_of_slot = step
@@ -132,8 +136,8 @@ class Builder:
             self.column_rules.append(Tagged(rule, index, grid.slot))
         return Linear.of_columns(index)
 
-    def binary(self, may_be_one: Bools) -> Linear:
-        variable = self.variable(0, may_be_one.astype(float))
+    def binary(self, may_be_one: Bools, grid: Grid | None = None) -> Linear:
+        variable = self.variable(0, may_be_one.astype(float), grid)
         self.integers.append(variable.column)
         return variable
 

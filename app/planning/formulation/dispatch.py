@@ -14,8 +14,9 @@ from app.planning.formulation.fleet import Fleet
 from app.planning.formulation.formulate import formulate
 from app.planning.formulation.joined import Joined
 from app.planning.formulation.moments import Moments
+from app.planning.formulation.sunk import solve_past_sunk, sunk_cost
 from app.planning.formulation.whole import Dispatched, Whole, mean_cost
-from app.planning.numerics.milp import at_values, solve_milp
+from app.planning.numerics.milp import MilpSolution, at_values
 from app.planning.numerics.parts import solve_in_parts
 from app.planning.numerics.program import NO_LIMITS, Limits, LinearProgram, Solution, Status
 from app.planning.plan import Key
@@ -47,24 +48,32 @@ class Dispatcher:
         self._case, self._graph, self._tree, self._accuracy = case, graph, tree, accuracy
         self._moments = Moments.of(tree, graph.timeline, is_two_stage(case))
         self._fleet = Fleet(case, graph, self._moments, accuracy)
+        self._sunk = sunk_cost(case, graph)
+        self._has_levels = np.array([bool(rules.levels) for rules in self._fleet.rules], dtype=bool)
+        has_calls = any(contract.all_or_nothing for contract in case.system.peak_contracts.values())
+        self._needs_search = has_calls or self._has_levels.any()
 
     def dispatch(
         self, on: Bools, *, free: Bools | None = None, limits: Limits = NO_LIMITS, gap: float | None = None
     ) -> Dispatched:
         """`on` is laid out like `Dispatched.on`. It is trusted to keep the rules that concern it alone:
-        minimum times, `must_run`, `must_off`, and agreement between paths.
+        minimum times, starts per day, `must_run`, `must_off`, and agreement between paths.
 
-        The entries marked `free` are chosen anew, to within `gap`, and contracts with them. If no choice is
-        feasible, `missing` is that of `on`.
+        Output levels and the calls of all-or-nothing contracts are chosen to within `gap`. So are the
+        entries marked `free`, and delivery contracts with them. If no choice is feasible, `missing` is that
+        of `on`.
         """
-        clock = limits.running()
+        clock, gap = limits.running(), DEFAULT_GAP if gap is None else gap
         if free is not None:
-            improved = self._improve(on, free, clock(), DEFAULT_GAP if gap is None else gap)
+            improved = self._improve(on, free, clock(), gap)
             if improved.status != "infeasible":
                 return improved
-        joined = self._join(self._without_units, on, np.ones(len(on), dtype=bool))
+        joined = self._join(self._without_units, on, ~self._has_levels)
         if not joined.units.is_possible:
             return Dispatched("infeasible", on)
+        if self._has_levels.any():
+            start = joined.rest.start(on[self._has_levels], len(joined.integer))
+            joined.program = at_values(joined.program, ~np.isnan(start), start)
         balance, solver = Balance(joined), joined.rest.formulation.dispatch_solver
         solution = solve_in_parts(balance.program, joined.priced, solver, clock())
         if solution.status != "optimal":
@@ -72,6 +81,8 @@ class Dispatcher:
         missing = balance.missing(solution.x)
         if any(amounts.any() for amounts in missing.values()):
             return Dispatched("infeasible", on, missing=missing)
+        if self._needs_search:
+            return self._complete(joined, balance, on, clock(), gap)
         bound = solution.bound + joined.constant
         if joined.integer.any() or balance.has_set_prices(solution.duals):
             exact = solve_in_parts(_on_their_pieces(joined, solution.x), joined.priced, solver, clock())
@@ -81,25 +92,44 @@ class Dispatcher:
                 return Dispatched(exact.status, on)
         return _dispatched("optimal", joined, solution, on, bound)
 
+    def _complete(
+        self, joined: Joined, balance: Balance, on: Bools, limits: Limits, gap: float
+    ) -> Dispatched:
+        """Chooses levels and calls, where a blend of them is known to meet every row."""
+        clock = limits.running()
+        found = self._search(joined, joined.program, None, clock(), gap)
+        if found.best is not None:
+            return _dispatched(found.status, joined, found.best, on, found.bound)
+        if found.status == "infeasible":
+            nearest = self._search(joined, balance.program, None, clock(), gap).best
+            return Dispatched("infeasible", on, missing=balance.missing(nearest.x) if nearest else {})
+        return Dispatched(found.status, on)
+
+    def _search(
+        self, joined: Joined, program: LinearProgram, start: Floats | None, limits: Limits, gap: float
+    ) -> MilpSolution:
+        return solve_past_sunk(
+            program,
+            np.pad(joined.integer, (0, len(program.cost) - len(joined.integer))),
+            self._sunk,
+            gap=gap,
+            constant=joined.constant,
+            start=start,
+            priced=joined.priced,
+            solver=joined.rest.formulation.dispatch_solver,
+            limits=limits,
+        )
+
     def _improve(self, on: Bools, free: Bools, limits: Limits, gap: float) -> Dispatched:
-        clock, chosen = limits.running(), np.asarray(free.any(axis=(1, 2)))
-        rest = self._formulate({self._fleet.names[unit] for unit in np.flatnonzero(chosen)})
+        clock, chosen = limits.running(), free.any(axis=(1, 2)) | self._has_levels
+        rest = self._formulate(chosen)
         joined = self._join(rest, on, ~chosen)
         if not joined.units.is_possible:
             return Dispatched("infeasible", on)
         columns, start = rest.on_columns(), rest.start(on[chosen], len(joined.integer))
         fixed = ~np.isnan(start)
         fixed[columns[free[chosen]]] = False
-        found = solve_milp(
-            at_values(joined.program, fixed, start),
-            joined.integer,
-            gap=gap,
-            constant=joined.constant,
-            start=start,
-            priced=joined.priced,
-            solver=rest.formulation.dispatch_solver,
-            limits=clock(),
-        )
+        found = self._search(joined, at_values(joined.program, fixed, start), start, clock(), gap)
         if found.best is None:
             return Dispatched(found.status, on)
         on = on.copy()
@@ -108,9 +138,11 @@ class Dispatcher:
 
     @cached_property
     def _without_units(self) -> Whole:
-        return self._formulate(set())
+        """But for those with levels, which still have a choice to make."""
+        return self._formulate(self._has_levels)
 
-    def _formulate(self, units: set[str]) -> Whole:
+    def _formulate(self, chosen: Bools) -> Whole:
+        units = {self._fleet.names[unit] for unit in np.flatnonzero(chosen)}
         formulation = formulate(self._case, self._graph, accuracy=self._accuracy, only_units=units)
         return Whole.of(formulation, self._tree)
 

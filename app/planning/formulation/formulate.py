@@ -18,9 +18,11 @@ from app.planning.formulation.assets.energy_stores import (
     add_reservoir_groups,
     add_storage_units,
 )
+from app.planning.formulation.assets.future import add_future_costs
 from app.planning.formulation.assets.hydro import add_rivers
 from app.planning.formulation.assets.lines import add_lines
 from app.planning.formulation.assets.markets import add_markets
+from app.planning.formulation.assets.peak_contracts import add_peak_contracts
 from app.planning.formulation.assets.renewables import add_fixed_injections, add_renewables
 from app.planning.formulation.assets.reserves import add_reserves
 from app.planning.formulation.assets.thermal import add_thermal_units
@@ -34,7 +36,7 @@ from app.planning.numerics.scaling import Scaling
 from app.planning.numerics.solvers import Solver
 from app.planning.plan import Key, Plan
 
-# Groups, reserves and zones come last, since they add up what the others wrote.
+# Groups, future costs, reserves and zones come last, since they add up what the others wrote.
 _ASSETS = (
     add_lines,
     add_thermal_units,
@@ -45,6 +47,7 @@ _ASSETS = (
     add_energy_reservoirs,
     add_storage_units,
     add_reservoir_groups,
+    add_future_costs,
     add_reserves,
     add_zones,
 )
@@ -163,6 +166,7 @@ def formulate(
         if not costless:
             add_start_costs(model, switchings, planned, is_ahead)
         add_delivery_contracts(model, convex=priced_apart or stage_by_stage)
+        add_peak_contracts(model, convex=priced_apart or stage_by_stage)
         for add in _ASSETS:
             add(model)
         return switchings

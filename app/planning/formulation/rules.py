@@ -23,7 +23,7 @@ class Firmness(Enum):
 class Rule:
     asset: str
     unit: str
-    """`MW`, `m3/s`, `MWh` or `hm3`."""
+    """`MW`, `m3/s`, `MWh`, `hm3` or `starts`."""
     firmness: Firmness
     below: str | None = None
     above: str | None = None
@@ -37,7 +37,7 @@ class Rule:
     def weight(self) -> float:
         """Of a miss by one unit; for a rate, kept up for an hour."""
         per_mwh, per_hm3 = self.firmness.value
-        return {"MW": per_mwh, "MWh": per_mwh, "hm3": per_hm3, "m3/s": per_hm3 * HM3_PER_M3S_HOUR}[self.unit]
+        return {"hm3": per_hm3, "m3/s": per_hm3 * HM3_PER_M3S_HOUR}.get(self.unit, per_mwh)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ from app.model.graph import ScenarioGraph
 from app.planning.formulation.curves import DEFAULT_GAP
 from app.planning.formulation.expansion import Expansion
 from app.planning.formulation.formulate import Formulation, formulate
-from app.planning.numerics.milp import OnBounds, solve_milp
+from app.planning.formulation.sunk import solve_past_sunk, sunk_cost
+from app.planning.numerics.milp import OnBounds
 from app.planning.numerics.program import Limits, LinearProgram, Status
 from app.planning.plan import Key, Plan
 from app.planning.uncertainty.tree import ScenarioTree
@@ -115,9 +116,10 @@ def solve_whole(
     clock = limits.running()
     whole = Whole.of(formulate(case, graph, accuracy=accuracy), tree)
     program, constant = whole.expected_cost()
-    found = solve_milp(
+    found = solve_past_sunk(
         program,
         whole.expansion.integer,
+        sunk_cost(case, graph),
         gap=gap,
         constant=constant,
         start=None if start_on is None else whole.start(start_on, len(program.cost)),

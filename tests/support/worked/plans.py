@@ -30,6 +30,9 @@ def make_plan(case, decisions, cost, paths=None, weights=None, prices=None):
         for quantity, applies in (("on", unit.commitment), ("reserve_mw", case.system.reserve_of(unit.zone))):
             if applies:
                 arrays[Key("thermal_units", name, quantity)] = np.zeros((len(paths), timeline.slots))
+    for name, reservoir in case.system.energy_reservoirs.items():
+        if reservoir.run_of_river:
+            arrays[Key("energy_reservoirs", name, "run_of_river_mw")] = np.zeros((len(paths), timeline.slots))
     for key, values in decisions.items():
         arrays[Key(*key.split("."))][:] = values
     return Plan(

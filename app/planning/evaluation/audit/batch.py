@@ -9,10 +9,12 @@ from app.planning.evaluation.audit import (
     delivery_contracts,
     energy_reservoirs,
     fixed_injections,
+    future_costs,
     hydro_plants,
     junctions,
     lines,
     markets,
+    peak_contracts,
     pumps,
     renewables,
     reserves,
@@ -39,6 +41,7 @@ CHECKS: dict[str, Callable[[Replay, Asset, Any], None]] = {
     "pumps": pumps.check,
     "energy_reservoirs": energy_reservoirs.check,
     "storage_units": storage_units.check,
+    "peak_contracts": peak_contracts.check,
     "reservoir_groups": reservoir_groups.check,
     "reservoirs": reservoirs.check,
     "junctions": junctions.check,
@@ -53,6 +56,8 @@ def check_assets(replay: Replay) -> None:
     for kind, check in CHECKS.items():
         for name, rules in getattr(replay.case.system, kind).items():
             check(replay, Asset(replay, kind, name), rules)
+    for future in replay.case.scenario_set.future_costs:
+        future_costs.pay(replay, future)
 
 
 def check_cost(replay: Replay) -> None:

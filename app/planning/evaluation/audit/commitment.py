@@ -1,6 +1,7 @@
 """Committed units: when they may switch, how fast they may move, and what starts and idling cost."""
 
 from dataclasses import dataclass
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from app.model.arrays import Bools, Floats
 from app.model.commitment import Commitment
 from app.model.state import UnitState
 from app.planning.evaluation.audit.fleet import Fleet
+from app.planning.evaluation.audit.levels import check_levels
 from app.planning.evaluation.audit.tiers import padded
 from app.planning.evaluation.audit.tolerance import HOURS_TOLERANCE, STATUS
 
@@ -28,6 +30,11 @@ def check_commitment(fleet: Fleet, minimum: Floats) -> None:
     switches = _switches(fleet, initial)
     _check_status(fleet, rules, switches)
     _check_movement(fleet, rules, initial, switches, minimum)
+    if any(rule.max_starts_per_day is not None for rule in rules):
+        _check_starts_per_day(fleet, rules, initial, switches.starts)
+    for name, unit, rule in zip(fleet.names, fleet.units, rules, strict=True):
+        if rule.levels:
+            check_levels(Fleet(fleet.replay, [name], [unit]), rule.levels)
     if any(no_load := [rule.no_load_cost_per_hour for rule in rules]):
         fleet.pay_per_hour("no_load", fleet.by_slot(no_load))
     if any(rule.start_cost or rule.start_categories or rule.cooling for rule in rules):
@@ -55,6 +62,20 @@ def _check_status(fleet: Fleet, rules: list[Commitment], switches: _Switches) ->
     for name, switched in (("min_up_hours", switches.stops), ("min_down_hours", switches.starts)):
         early = fleet.by_slot(getattr(rule, name) for rule in rules) - switches.hours
         fleet.require_exactly(name, "hours", np.where(switched & (early > HOURS_TOLERANCE), early, 0.0))
+
+
+def _check_starts_per_day(
+    fleet: Fleet, rules: list[Commitment], initial: list[UnitState], starts: Bools
+) -> None:
+    """Blames each start that is one too many."""
+    zone = ZoneInfo(fleet.replay.case.scenario_set.horizon.time_zone)
+    dates = [begin.astimezone(zone).date() for begin in fleet.replay.layout.timeline.step_starts()]
+    so_far = {dates[0]: np.array([[float(state.starts_today)] for state in initial])}
+    count = np.empty(starts.shape)
+    for step, date in enumerate(dates):
+        count[:, :, step] = so_far[date] = so_far.get(date, 0.0) + starts[:, :, step]
+    excess = count - fleet.by_slot(rule.max_starts_per_day for rule in rules)
+    fleet.require_exactly("max_starts_per_day", "starts", np.where(starts, np.maximum(excess, 0.0), 0.0))
 
 
 def _check_movement(

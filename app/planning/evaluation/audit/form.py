@@ -8,6 +8,7 @@ import numpy as np
 
 from app.model.arrays import Bools, Floats, Ints
 from app.model.power import ThermalUnit
+from app.model.stores import EnergyReservoir
 from app.model.system import System
 from app.planning.evaluation.audit.tolerance import STATUS, TOLERANCE, unit_of
 from app.planning.evaluation.audit.verdict import Rule, Verdict
@@ -26,16 +27,18 @@ def asset_path(kind: str, name: str) -> str:
 def decision_columns(system: System, layout: Layout) -> Iterator[tuple[Key, Columns]]:
     for kind, quantities in DECISIONS.items():
         for name, asset in getattr(system, kind).items():
-            for quantity in _of_unit(system, asset) if kind == "thermal_units" else quantities:
+            for quantity in (*quantities, *_optional(system, asset)):
                 yield Key(kind, name, quantity), layout.of(unit_of(quantity))
 
 
-def _of_unit(system: System, unit: ThermalUnit) -> Iterator[str]:
-    yield from DECISIONS["thermal_units"]
-    if unit.commitment is not None:
-        yield "on"
-    if system.reserve_of(unit.zone) is not None:
-        yield "reserve_mw"
+def _optional(system: System, asset: object) -> Iterator[str]:
+    if isinstance(asset, ThermalUnit):
+        if asset.commitment is not None:
+            yield "on"
+        if system.reserve_of(asset.zone) is not None:
+            yield "reserve_mw"
+    elif isinstance(asset, EnergyReservoir) and asset.run_of_river is not None:
+        yield "run_of_river_mw"
 
 
 def price_columns(system: System, layout: Layout) -> Iterator[tuple[Key, Columns]]:

@@ -86,7 +86,7 @@ class Ahead:
 
 def _covering(case: Case) -> Case:
     """The plan may have surplus, but no shortage."""
-    rules = {"shortage_tiers": [], "surplus_cost_per_mwh": 0.0}
+    rules = {"shortage_tiers": [], "surplus_cost_per_mwh": 0.0, "imbalance_penalty": None}
     zones = {name: zone.model_copy(update=rules) for name, zone in case.system.zones.items()}
     return case.model_copy(update={"system": case.system.model_copy(update={"zones": zones})})
 

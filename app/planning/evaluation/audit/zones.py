@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.model.power import Zone
+from app.model.power import ImbalancePenalty, Zone
 from app.planning.evaluation.audit.replay import Asset, Replay, Values
 from app.planning.evaluation.audit.tiers import fill
 
@@ -10,8 +10,11 @@ from app.planning.evaluation.audit.tiers import fill
 def check(replay: Replay, asset: Asset, zone: Zone) -> None:
     demand = replay.by_slot(zone.demand_mw)
     asset.not_negative("shortage_mw", "surplus_mw")
-    _shortage(replay, asset, zone, np.maximum(demand, 0.0))
-    _surplus(replay, asset, zone, np.abs(demand))
+    if zone.imbalance_penalty is None:
+        _shortage(replay, asset, zone, np.maximum(demand, 0.0))
+        _surplus(replay, asset, zone, np.abs(demand))
+    else:
+        _imbalance(replay, asset, zone.imbalance_penalty, np.abs(demand))
     balance = replay.power[asset.name]
     for term in (asset["shortage_mw"], -asset["surplus_mw"], -demand):
         balance.add(term)
@@ -36,3 +39,19 @@ def _surplus(replay: Replay, asset: Asset, zone: Zone, size: Values) -> None:
     else:
         cost = replay.pay("surplus", "MW", replay.per_mw(zone.surplus_cost_per_mwh), asset["surplus_mw"])
         asset.shortfall("surplus", "MW", asset["surplus_mw"], size, cost)
+
+
+def _imbalance(replay: Replay, asset: Asset, penalty: ImbalancePenalty, size: Values) -> None:
+    gap, slots = asset["shortage_mw"] - asset["surplus_mw"], replay.layout.slots
+    for side, pieces, amount in (
+        ("shortage", penalty.shortage, np.maximum(gap, 0.0)),
+        ("surplus", penalty.surplus, np.maximum(-gap, 0.0)),
+    ):
+        cost: Values = 0.0
+        reached: Values = 0.0
+        for piece in pieces:
+            before, reached = reached, np.minimum(amount, replay.limit(piece.up_to_mw))
+            cost = cost + replay.pay(side, "MW", replay.per_mw(piece.cost_per_mwh), reached - before)
+        asset.shortfall(side, "MW", amount, size, cost)
+    standing = np.atleast_2d(replay.by_slot(penalty.cost_per_hour) * slots.hours * slots.discount)
+    replay.charge("shortage", standing.sum(axis=1), np.abs(standing).sum(axis=1))

@@ -1,5 +1,8 @@
 """Stores counted in MWh: energy reservoirs, pumped storage and batteries, and totals over reservoirs."""
 
+import numpy as np
+
+from app.model.run_of_river import power_mw
 from app.planning.formulation.assets.storage import Storage
 from app.planning.formulation.builder import Builder
 from app.planning.formulation.linear import total
@@ -20,7 +23,14 @@ def add_energy_reservoirs(model: Builder) -> None:
             model.values(reservoir.max_spill_mw),
             rule=Rule(asset, "MW", Firmness.CHOSEN, above="max_spill_mw"),
         )
-        gain = model.over_steps([-output - spill + model.values(reservoir.inflow_mw)])
+        inflow = model.values(reservoir.inflow_mw)
+        if river := reservoir.run_of_river:
+            stored = model.values(river.storable_share) * inflow
+            offered, inflow = power_mw(river.losses, inflow - stored), stored
+            used = model.variable(np.minimum(offered, 0), offered)
+            model.supply[reservoir.zone].append(used)
+            model.record("energy_reservoirs", name, run_of_river_mw=used)
+        gain = model.over_steps([-output - spill + inflow])
         Storage.add(model, "energy_reservoirs", name, reservoir).balance(gain)
         model.pay_hourly(output, model.values(reservoir.cost_per_mwh))
         model.pay_hourly(spill, model.values(reservoir.spill_cost_per_mwh))

@@ -11,11 +11,12 @@ from app.model.graph import ScenarioGraph
 from app.planning.context import RunContext
 from app.planning.formulation.curves import FINEST_ACCURACY, search_gap
 from app.planning.formulation.formulate import formulate
+from app.planning.formulation.sunk import solve_past_sunk, sunk_cost
 from app.planning.formulation.whole import Whole
 from app.planning.methods.extensive.bounds import Bounds
 from app.planning.methods.extensive.objective import expected_cost, nested_risk, tie_break
 from app.planning.numerics import solvers
-from app.planning.numerics.milp import MilpSolution, before_wrap_up, solve_milp
+from app.planning.numerics.milp import MilpSolution, before_wrap_up
 from app.planning.numerics.parts import solve_in_parts
 from app.planning.numerics.program import Limits, Solution, Status
 from app.planning.plan import Plan
@@ -70,9 +71,10 @@ class Attempt:
         whole, program = self.whole, self._objective.program
         rows, columns = program.matrix.shape
         integer, priced = whole.expansion.integer, whole.priced
-        return solve_milp(
+        return solve_past_sunk(
             replace(program, cost=program.cost / whole.formulation.scaling.cost),
             np.pad(integer, (0, columns - len(integer))),
+            sunk_cost(whole.formulation.case, whole.formulation.graph),
             gap=search_gap(gap, self._has_tangents),
             constant=whole.formulation.money(self._objective.constant),
             start=None if start is None else whole.start(start, columns),

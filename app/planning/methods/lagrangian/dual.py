@@ -42,7 +42,12 @@ class Decomposition:
         system = case.system
         plan_graph = ScenarioGraph.of(planned_case(case, graph).scenario_set) if is_two_stage(case) else None
         layout = Layout.of(system, Points.of(graph, tree, plan_graph))
-        plain = [name for name, unit in system.storage_units.items() if is_plain(unit)]
+        tied = {store for future in case.scenario_set.future_costs for store in future.stores()}
+        plain = [
+            name
+            for name, unit in system.storage_units.items()
+            if is_plain(unit) and ("storage_units", name) not in tied
+        ]
         others = {name: unit for name, unit in system.storage_units.items() if name not in plain}
         remainder = case.model_copy(update={"system": system.model_copy(update={"storage_units": others})})
         rest = Rest.of(formulate(remainder, graph, priced_apart=True, accuracy=accuracy), tree, layout)

@@ -17,6 +17,7 @@ from app.planning.formulation.curves import accuracy_for
 from app.planning.formulation.dispatch import Dispatcher
 from app.planning.formulation.formulate import formulate
 from app.planning.formulation.infeasibility import check_capacity, cut_short, no_optimum
+from app.planning.formulation.sunk import sunk_cost
 from app.planning.formulation.whole import solve_whole
 from app.planning.methods.lagrangian.dual import Decomposition, Map
 from app.planning.methods.lagrangian.merit_order import Scale, first_prices
@@ -56,7 +57,8 @@ class _Run:
         self.case, self.options, self.context = case, options, context
         self.graph = ScenarioGraph.of(case.scenario_set)
         self.tree = ScenarioTree.of(*all_paths(self.graph))
-        self.record = Record(context, DEFAULT_GAP if options.gap is None else options.gap)
+        gap = DEFAULT_GAP if options.gap is None else options.gap
+        self.record = Record(context, gap, sunk_cost(case, self.graph))
         self.accuracy = accuracy_for(self.record.gap / 4)
         self.searching: Search | None = None
         self.notes: list[str] = []

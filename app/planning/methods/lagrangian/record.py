@@ -4,9 +4,9 @@ import numpy as np
 
 from app.model.result import Termination
 from app.planning.context import RunContext
+from app.planning.formulation.sunk import at_stake
 from app.planning.formulation.whole import Dispatched
 from app.planning.numerics.program import Limits
-from app.planning.uncertainty.estimates import relative_gap
 
 
 class FinishedError(Exception):
@@ -17,8 +17,8 @@ class FinishedError(Exception):
 
 
 class Record:
-    def __init__(self, context: RunContext, gap: float) -> None:
-        self.context, self.gap = context, gap
+    def __init__(self, context: RunContext, gap: float, sunk: float = 0.0) -> None:
+        self.context, self.gap, self.sunk = context, gap, sunk
         self.best: Dispatched | None = None
         self.bound = -np.inf
         self.evaluations = 0
@@ -32,7 +32,7 @@ class Record:
     @property
     def allowance(self) -> float:
         """The gap aimed at, in money. It scales the search's tolerances, so it is never zero."""
-        return max(self.gap, 1e-5) * max(1.0, abs(self.bound))
+        return max(self.gap, 1e-5) * at_stake(self.bound, self.sunk)
 
     @property
     def limits(self) -> Limits:
@@ -53,7 +53,7 @@ class Record:
         return better
 
     def check(self) -> None:
-        if self.best and relative_gap(self.cost, self.bound) <= self.gap + 1e-9:
+        if self.best and self.cost - self.bound <= (self.gap + 1e-9) * at_stake(self.cost, self.sunk):
             raise FinishedError("gap")
         if self.context.observer.cancelled():
             raise FinishedError("cancelled")

@@ -1,6 +1,7 @@
 """When a unit is on, starts and stops: minimum times, and the steps in which it has no choice."""
 
 from dataclasses import dataclass
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -56,6 +57,8 @@ def add_switching(model: Builder, asset: str, rules: Commitment, limits: UnitLim
     model.require(on - on.before(float(initial.on)) - start + stop, 0, 0, None)
     model.require(up.total(start) - on, -np.inf, 0, None)
     model.require(down.total(stop) + on, -np.inf, 1, None)
+    if rules.max_starts_per_day is not None:
+        _limit_starts(model, asset, start, rules.max_starts_per_day, initial.starts_today)
 
     # These are rows in MW, not bounds, so that a case with no plan can be told how much is at stake.
     def force(state: Linear, steps: Bools, mw: Floats | float, name: str, firmness: Firmness) -> None:
@@ -70,3 +73,14 @@ def add_switching(model: Builder, asset: str, rules: Commitment, limits: UnitLim
             excess = initial.output_mw - float(limits.shutdown[0])
             force(on, np.arange(len(on)) == 0, excess, "shutdown_mw", Firmness.PHYSICAL)
     return Switching(on, start, stop, up, down)
+
+
+def _limit_starts(model: Builder, asset: str, start: Linear, most: int, made: int) -> None:
+    clock = ZoneInfo(model.time_zone)
+    dates = [begin.astimezone(clock).toordinal() for begin in model.timeline.step_starts()]
+    days, day = np.unique(dates, return_inverse=True)
+    last = np.zeros(len(days), dtype=np.int64)
+    np.maximum.at(last, day, np.arange(len(day)))
+    left = np.where(days == dates[0], max(most - made, 0), most).astype(float)
+    rule = Rule(asset, "starts", Firmness.CHOSEN, above="max_starts_per_day")
+    model.require(start.sum_into(day, len(days)), -np.inf, left, rule, model.steps.take(last))

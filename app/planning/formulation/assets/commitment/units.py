@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from app.model.commitment import Commitment
+from app.planning.formulation.assets.commitment.levels import along_levels
 from app.planning.formulation.assets.commitment.limits import UnitLimits, fits
 from app.planning.formulation.assets.commitment.output import Headroom
 from app.planning.formulation.assets.commitment.starts import pay_starts
@@ -26,10 +27,13 @@ def add_committed_units(
         limits = UnitLimits.of(model.graph, unit, model.state.thermal_units[name])
         switching = switchings[name] = _switching(model, asset, rules, limits, planned.get(name))
         headroom = Headroom(model, asset, limits, switching)
-        above = headroom.along_curve(*curve_of(model, name, limits.low, limits.high))
+        if rules.levels:
+            above = along_levels(headroom, unit, rules.levels)
+        else:
+            above = headroom.along_curve(*curve_of(model, name, limits.low, limits.high))
         output, reserve = limits.low * switching.on + above, model.zero()
         if (pool := model.system.reserve_of(unit.zone)) is not None:
-            reserve = model.variable(0, headroom.most)
+            reserve = reserve if rules.levels else model.variable(0, headroom.most)
             model.reserve[pool].append(reserve)
             model.record("thermal_units", name, reserve_mw=reserve)
         headroom.limit(above, reserve)
