@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.planning.compiling import routine, summing
+from app.planning.compiling import inlined, routine, summing
 from app.planning.numerics.interior.pattern import Indices, Pattern
 from app.planning.numerics.program import Floats
 
@@ -27,21 +27,27 @@ class Factor(NamedTuple):
         return cls(np.zeros(size), np.empty(len(pattern.below)), np.zeros(size), filled, np.zeros(size))
 
 
+@inlined
+def span(first: int, end: int) -> range:
+    """A range that stays unsigned, so that nothing indexed by it is tested for being negative."""
+    return range(np.uint64(first), np.uint64(end))
+
+
 @summing
 def factorise(pattern: Pattern, factor: Factor) -> None:
     """Row by row: with L w = K[k, :k], L[k, j] = w[j] / P[j] and P[k] = K[k, k] - sum of w[j] L[k, j]."""
     first_below, below, left = pattern.first_below, pattern.below, pattern.left
     values, inverse, filled, w = factor.below, factor.inverse_pivot, factor.filled, factor.scratch
     for row in range(len(inverse)):
-        for entry in range(pattern.first_entry[row], pattern.first_entry[row + 1]):
+        for entry in span(pattern.first_entry[row], pattern.first_entry[row + 1]):
             w[pattern.entry_column[entry]] = pattern.entry[entry]
         pivot = factor.diagonal[row]
         size = abs(pivot)
-        for place in range(pattern.first_left[row], pattern.first_left[row + 1]):
+        for place in span(pattern.first_left[row], pattern.first_left[row + 1]):
             column = left[place]
             found, end = w[column], filled[column]
             w[column] = 0.0
-            for entry in range(first_below[column], end):
+            for entry in span(first_below[column], end):
                 w[below[entry]] -= values[entry] * found
             multiple = found * inverse[column]
             values[end], filled[column] = multiple, end + 1
@@ -58,11 +64,11 @@ def substitute(pattern: Pattern, factor: Factor, x: Floats) -> None:
     first_below, below, values = pattern.first_below, pattern.below, factor.below
     for column in range(len(x)):
         found = x[column]
-        for entry in range(first_below[column], first_below[column + 1]):
+        for entry in span(first_below[column], first_below[column + 1]):
             x[below[entry]] -= values[entry] * found
     for column in range(len(x) - 1, -1, -1):
         found = x[column] * factor.inverse_pivot[column]
-        for entry in range(first_below[column], first_below[column + 1]):
+        for entry in span(first_below[column], first_below[column + 1]):
             found -= values[entry] * x[below[entry]]
         x[column] = found
 
@@ -72,7 +78,7 @@ def multiply(pattern: Pattern, x: Floats, product: Floats) -> None:
     """The system without its diagonal, times x."""
     for row in range(len(x)):
         total, own = 0.0, x[row]
-        for entry in range(pattern.first_entry[row], pattern.first_entry[row + 1]):
+        for entry in span(pattern.first_entry[row], pattern.first_entry[row + 1]):
             column = pattern.entry_column[entry]
             total += pattern.entry[entry] * x[column]
             product[column] += pattern.entry[entry] * own
