@@ -129,6 +129,8 @@ class Result(Output):
     objective_kind: ObjectiveKind
     objective_interval: Interval | None = None
     """Given when the objective comes from a sample."""
+    sampled: bool = False
+    """Whether the scenarios behind `cost` are only some of the case's."""
     lower_bound: float | None
     """Proven, or null."""
     gap: float | None

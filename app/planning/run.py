@@ -71,6 +71,7 @@ def _result(case: Case, admission: Admission, answer: Answer, context: RunContex
         objective=objective,
         objective_kind=answer.objective_kind,
         objective_interval=answer.interval,
+        sampled=answer.sampled,
         lower_bound=bound,
         gap=relative_gap(objective, bound) if exact and bound is not None else None,
         audit=findings.audit,

@@ -1,13 +1,10 @@
 """The recomputed cost: by scenario, by kind, and its spread."""
 
 import numpy as np
-import pyarrow as pa
 
 from app.model.arrays import Floats
 from app.model.result import Cost
-from app.planning.evaluation.arrow import numbers, text
 from app.planning.evaluation.distribution import describe
-from app.planning.evaluation.tables import Table
 
 COST_KINDS = (
     *("thermal", "no_load", "starts", "fuel", "co2", "hydro", "renewables", "curtailment", "contracts"),
@@ -34,10 +31,3 @@ def summarise_cost(totals: Floats, by_kind: dict[str, Floats], weights: Floats) 
         quantiles=statistics,
         by_kind={kind: float((weights * costs).sum()) + 0.0 for kind, costs in by_kind.items()},
     )
-
-
-def cost_table(totals: Floats, by_kind: dict[str, Floats], weights: Floats, labels: list[str]) -> Table:
-    scenarios = {"scenario": numbers(np.arange(len(totals))), "label": text(labels)}
-    figures = {"probability": weights, "total": totals} | by_kind
-    data = pa.table(scenarios | {name: numbers(values) for name, values in figures.items()})
-    return Table("The discounted cost of each scenario replayed, in total and by kind.", data)

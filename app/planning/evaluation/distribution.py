@@ -29,6 +29,29 @@ def describe(values: Floats, weights: Floats) -> dict[str, Floats]:
     return dict(zip(STATISTICS, np.vstack([mean, quantiles]) + 0.0, strict=True))
 
 
+class Running:
+    """The mean, least and greatest of each column, batch by batch, over the rows that are not NaN."""
+
+    def __init__(self) -> None:
+        self._sum, self._weight = np.zeros(1), np.zeros(1)
+        self._min, self._max = np.full(1, np.nan), np.full(1, np.nan)
+
+    def add(self, values: Floats, weights: Floats) -> None:
+        known, weight = ~np.isnan(values), weights[:, np.newaxis]
+        self._sum = self._sum + (np.where(known, values, 0.0) * weight).sum(axis=0)
+        self._weight = self._weight + (known * weight).sum(axis=0)
+        self._min = np.fmin(self._min, np.fmin.reduce(values))
+        self._max = np.fmax(self._max, np.fmax.reduce(values))
+
+    def statistics(self) -> dict[str, Floats]:
+        mean = self._sum / np.where(self._weight > 0, self._weight, np.nan)
+        return {
+            "mean": np.clip(mean, self._min, self._max) + 0.0,
+            "min": self._min + 0.0,
+            "max": self._max + 0.0,
+        }
+
+
 def _equally_likely(columns: Floats) -> tuple[Floats, Floats]:
     ranks = np.ceil(_INNER_LEVELS * columns.shape[1]).astype(int) - 1
     return columns.mean(axis=1), np.sort(columns, axis=1)[:, [0, *ranks, -1]].T

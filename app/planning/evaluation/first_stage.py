@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from app.model.arrays import Floats, Ints
-from app.model.graph import ScenarioGraph
+from app.model.timeline import Timeline
 from app.planning.evaluation.arrow import numbers, repeated
 from app.planning.evaluation.columns import Columns
 from app.planning.evaluation.tables import LongTable, Table
@@ -13,17 +13,13 @@ from app.planning.plan import Key
 
 class FirstStage:
     def __init__(
-        self, graph: ScenarioGraph, paths: Ints, weights: Floats, scenario_labels: list[str] | None
+        self, timeline: Timeline, rows: Ints, scenarios: Ints, labels: list[str], probability: Floats
     ) -> None:
-        """By outcome; or by scenario if their labels are given, as foresight lets each act differently."""
-        if scenario_labels is None:
-            outcomes, self._rows, group = np.unique(paths[:, 0], return_index=True, return_inverse=True)
-            self._labels = [graph.stages[0].labels[outcome] for outcome in outcomes]
-            self._probability = np.minimum(1.0, np.bincount(group, weights))
-        else:
-            self._rows, self._labels, self._probability = np.arange(len(paths)), scenario_labels, weights
-        self._has_no_steps = graph.timeline.first_step[1] == 0
-        self._index = LongTable(graph.timeline, Key._fields, ())
+        """Each outcome has a row of the arrays to come, a scenario that shows it, and a label."""
+        self._rows, self._scenarios, self._labels = rows, scenarios, labels
+        self._probability = np.minimum(1.0, probability)
+        self._has_no_steps = timeline.first_step[1] == 0
+        self._index = LongTable(timeline, Key._fields, ())
         self._values = [np.empty((len(self._rows), 0))]
 
     def add(self, key: Key, values: Floats, columns: Columns) -> None:
@@ -36,7 +32,7 @@ class FirstStage:
         values = np.hstack(self._values)
         group, entry = np.indices(values.shape).reshape(2, -1)
         data = pa.table(
-            {"scenario": numbers(self._rows[group]), "label": repeated(self._labels, group)}
+            {"scenario": numbers(self._scenarios[group]), "label": repeated(self._labels, group)}
             | {"probability": numbers(self._probability[group])}
             | self._index.index(entry)
             | {"value": numbers(values.ravel())}

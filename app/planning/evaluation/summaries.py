@@ -6,20 +6,29 @@ from app.model.arrays import Floats
 from app.model.result import Band
 from app.planning.evaluation.audit.tolerance import unit_of
 from app.planning.evaluation.columns import WHOLE_STEP, Columns, Layout
-from app.planning.evaluation.distribution import STATISTICS, describe
+from app.planning.evaluation.distribution import STATISTICS, Running, describe
 from app.planning.evaluation.tables import LongTable, Table
 from app.planning.plan import Key
 
 Schedule = dict[str, dict[str, dict[str, list[int] | list[float]]]]
 
 
+def with_step_means(layout: Layout, values: Floats, columns: Columns) -> Floats:
+    """A column for each step, and then one for each block of the steps that have several."""
+    if columns is not layout.slots or not layout.has_blocks:
+        return values
+    return np.hstack([layout.step_mean(values), values[:, layout.slots.block != WHOLE_STEP]])
+
+
 class Summaries:
-    """Takes one array at a time, so that only one need be unpacked."""
+    """Takes one array at a time, so that only one need be unpacked.
+
+    Where an array holds only some of the paths, `of_all` gives the means and extremes of them all.
+    """
 
     def __init__(self, layout: Layout, weights: Floats) -> None:
         self._layout, self._weights = layout, weights
-        self._blocks = np.flatnonzero(layout.slots.block != WHOLE_STEP)
-        self._block_columns = layout.slots[self._blocks]
+        self._block_columns = layout.slots[np.flatnonzero(layout.slots.block != WHOLE_STEP)]
         self.schedule: Schedule = {}
         self.storage: dict[str, Band] = {}
         self.water_values: dict[str, Band] = {}
@@ -31,8 +40,8 @@ class Summaries:
         self._zone_prices = LongTable(layout.timeline, ("zone", "unit"), STATISTICS)
         self._reserve_prices = LongTable(layout.timeline, ("reserve", "unit"), STATISTICS)
 
-    def add_decision(self, key: Key, values: Floats, columns: Columns) -> None:
-        by_step = self._describe(self._operation, key, values, columns)
+    def add_decision(self, key: Key, values: Floats, columns: Columns, of_all: Running | None = None) -> None:
+        by_step = self._describe(self._operation, key, values, columns, of_all)
         if key.quantity.startswith("storage_"):
             self.storage[key.name] = _band(unit_of(key.quantity), by_step)
 
@@ -44,16 +53,16 @@ class Summaries:
             listed = (means.astype(int) if key.quantity == "on" else means).tolist()
             self.schedule.setdefault(key.kind, {}).setdefault(key.name, {})[key.quantity] = listed
 
-    def add_price(self, key: Key, values: Floats, columns: Columns) -> None:
+    def add_price(self, key: Key, values: Floats, columns: Columns, of_all: Running | None = None) -> None:
         unit = f"per {unit_of(key.quantity)}"
         if key.kind == "zones":
-            by_step = self._describe(self._zone_prices, (key.name, unit), values, columns)
+            by_step = self._describe(self._zone_prices, (key.name, unit), values, columns, of_all)
             self.zone_prices[key.name] = _band(unit, by_step)
         elif key.kind == "reserves":
-            by_step = self._describe(self._reserve_prices, (key.name, unit), values, columns)
+            by_step = self._describe(self._reserve_prices, (key.name, unit), values, columns, of_all)
             self.reserve_prices[key.name] = _band(unit, by_step)
         else:
-            by_step = self._describe(self._water_values, (key.kind, key.name, unit), values, columns)
+            by_step = self._describe(self._water_values, (key.kind, key.name, unit), values, columns, of_all)
             self.water_values[key.name] = _band(unit, by_step)
 
     def tables(self) -> dict[str, Table]:
@@ -67,13 +76,22 @@ class Summaries:
         return {name: Table(description, table.build()) for name, (description, table) in tables.items()}
 
     def _describe(
-        self, table: LongTable, names: tuple[str, ...], values: Floats, columns: Columns
+        self,
+        table: LongTable,
+        names: tuple[str, ...],
+        values: Floats,
+        columns: Columns,
+        of_all: Running | None,
     ) -> dict[str, Floats]:
         """A step gets a row beside its blocks, as its quantiles cannot be worked out from theirs."""
-        by_step = describe(self._by_step(values, columns), self._weights)
-        table.add(names, self._layout.steps, by_step)
-        if columns is self._layout.slots and self._layout.has_blocks:
-            table.add(names, self._block_columns, describe(values[:, self._blocks], self._weights))
+        values, steps = with_step_means(self._layout, values, columns), self._layout.steps
+        statistics = describe(values, self._weights) | (of_all.statistics() if of_all else {})
+        if values.shape[1] == len(steps):
+            table.add(names, steps, statistics)
+            return statistics
+        by_step = {name: row[: len(steps)] for name, row in statistics.items()}
+        table.add(names, steps, by_step)
+        table.add(names, self._block_columns, {name: row[len(steps) :] for name, row in statistics.items()})
         return by_step
 
     def _by_step(self, values: Floats, columns: Columns) -> Floats:
