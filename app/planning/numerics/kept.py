@@ -10,14 +10,14 @@ from app.planning.numerics.interior.factor import Factor
 from app.planning.numerics.interior.iterate import Iterate, Problem, arrange, cold_start, warm_start
 from app.planning.numerics.interior.pattern import analyse
 from app.planning.numerics.interior.steps import Settings, Work, advance
-from app.planning.numerics.optimality import certify
+from app.planning.numerics.optimality import bound_of, certify
 from app.planning.numerics.program import NO_LIMITS, Floats, Limits, LinearProgram, Solution, Status, Stop
 from app.planning.numerics.scaling import Scaling
 from app.planning.numerics.tidy import has_impossible_bounds, tidy
 
 NAME = "interior"
-_QUICK = Settings(gap=1e-9, miss=1e-9, proximity=1e-10, reach=0.99, refinements=0)
-_CAREFUL = Settings(gap=1e-11, miss=1e-10, proximity=1e-9, reach=0.9, refinements=2)
+_QUICK = Settings(gap=1e-9, miss=1e-9, proximity=1e-10, softness=5e-8, reach=0.99, refinements=0)
+_CAREFUL = Settings(gap=1e-11, miss=1e-10, proximity=1e-9, softness=1e-9, reach=0.9, refinements=2)
 _RETREAT = 1e-3
 _MOST_STEPS = 200
 _PATIENCE = 30  # steps in which the error must halve
@@ -109,6 +109,13 @@ class KeptProgram:
             if near.status != "failed":
                 break
         return Estimate(near.status, *self._unscaled(near.x, near.duals), steps)
+
+    def bound(self, program: LinearProgram, near: Estimate) -> float:
+        """What these duals prove of a linear program, however far they are from the best."""
+        scaling, (scaled, _) = self._scaling, self._scaled(program, None)
+        return (
+            bound_of(scaled, near.x / scaling.column, near.duals * scaling.cost / scaling.row) / scaling.cost
+        )
 
     def _scaled(self, program: LinearProgram, curvature: Floats | None) -> tuple[LinearProgram, Floats]:
         row, column, cost = self._scaling.row, self._scaling.column, self._scaling.cost

@@ -40,7 +40,7 @@ def certify(program: LinearProgram, x: Floats, duals: Floats, row_floor: Floats)
         terms = program.cost * point
         # When nothing scarce is used, zero duals are exact and an interior point's are only close.
         for proof in (duals, np.zeros_like(duals)):
-            objective, bound = float(terms.sum()), _bound(program, point, proof)
+            objective, bound = float(terms.sum()), bound_of(program, point, proof)
             if gap_is_closed(objective, bound, _least_objective(program, terms)):
                 return Optimum(point, proof, objective, min(bound, objective))
     return None
@@ -75,7 +75,8 @@ def _least_objective(program: LinearProgram, terms: Floats) -> float:
     return float(max(np.clip(cheapest, 1e-3, 1), 1e-4 * np.abs(terms).sum()))
 
 
-def _bound(program: LinearProgram, x: Floats, duals: Floats) -> float:
+def bound_of(program: LinearProgram, x: Floats, duals: Floats) -> float:
+    """The value of the duals. `x` only tells which bounds are as good as none."""
     matrix = program.matrix
     sizes = np.abs(program.cost) + abs(matrix).T @ np.abs(duals)
     return dual_bound(

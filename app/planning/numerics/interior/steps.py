@@ -19,6 +19,7 @@ from app.planning.numerics.scaling import TYPICAL_COST, TYPICAL_QUANTITY
 
 _RIGID = 1e60
 _DUAL_NOISE = 1e-9
+_LOWEST_AIM = 0.2  # of the gap allowed: any nearer the bounds, the system only loses digits
 
 
 class Work(NamedTuple):
@@ -46,6 +47,8 @@ class Settings(NamedTuple):
     miss: float
     """How far a row or a bound may be missed, as a share of its size."""
     proximity: float
+    softness: float
+    """The proximal terms of columns and of rows. Unless their product is well above zero, pivots are lost."""
     reach: float
     """The share of the way to the nearest bound that a step may go."""
     refinements: int
@@ -63,15 +66,15 @@ def advance(
 ) -> tuple[int, float]:
     """Takes at most so many steps. Gives their number and the error, which is at most 1 at a solution."""
     for taken in range(steps + 1):
-        error = _measure(pattern, problem, point, work, settings)
+        error, enough = _measure(pattern, problem, point, work, settings)
         if taken == steps or not 1 < error < np.inf:
             break
-        _fill_diagonal(pattern, problem, point, factor, work, settings.proximity)
+        _fill_diagonal(pattern, problem, point, factor, work, settings)
         factorise(pattern, factor)
         for side in range(len(work.aim)):
             work.aim[side] = -point.slack[side] * point.multiplier[side]
         primal, dual = _direction(pattern, problem, point, factor, work, np.int64(0))
-        _aim_at_the_path(problem, point, work, min(1.0, primal), min(1.0, dual))
+        _aim_at_the_path(problem, point, work, min(1.0, primal), min(1.0, dual), _LOWEST_AIM * enough)
         primal, dual = _direction(pattern, problem, point, factor, work, settings.refinements)
         primal, dual = min(1.0, settings.reach * primal), min(1.0, settings.reach * dual)
         _add(point.value, primal, work.step.value)
@@ -88,8 +91,10 @@ def _add(values: Floats, length: float, step: Floats) -> None:
 
 
 @summing
-def _measure(pattern: Pattern, problem: Problem, point: Iterate, work: Work, settings: Settings) -> float:
-    """Notes how far each equation is missed, and gives the worst as a multiple of what is allowed."""
+def _measure(
+    pattern: Pattern, problem: Problem, point: Iterate, work: Work, settings: Settings
+) -> tuple[float, float]:
+    """Notes each equation's miss. Gives the worst, as a multiple of its allowance, and the gap allowed."""
     value, price_miss = point.value, work.price_miss
     for unknown in range(len(value)):
         work.unknowns[unknown] = point.dual[unknown] if pattern.is_row[unknown] else value[unknown]
@@ -114,13 +119,14 @@ def _measure(pattern: Pattern, problem: Problem, point: Iterate, work: Work, set
         if problem.moves[unknown]:
             worst_price = max(worst_price, abs(price_miss[unknown]) / work.pull[unknown])
             gap += abs(price_miss[unknown] * value[unknown])
-    gap /= settings.gap * max(gross, 1e-3 * TYPICAL_COST)
-    return max(gap, worst_miss / settings.miss, worst_price) if np.isfinite(gap) else np.inf
+    enough = settings.gap * max(gross, 1e-3 * TYPICAL_COST)
+    error = max(gap / enough, worst_miss / settings.miss, worst_price)
+    return error if np.isfinite(gap) else np.inf, enough
 
 
 @routine
 def _fill_diagonal(
-    pattern: Pattern, problem: Problem, point: Iterate, factor: Factor, work: Work, proximity: float
+    pattern: Pattern, problem: Problem, point: Iterate, factor: Factor, work: Work, settings: Settings
 ) -> None:
     stiffness, units = work.stiffness, TYPICAL_COST / TYPICAL_QUANTITY
     for unknown in range(len(stiffness)):
@@ -130,9 +136,10 @@ def _fill_diagonal(
         stiffness[problem.owner[side]] += point.multiplier[side] * work.inverse_slack[side]
     for unknown in range(len(stiffness)):
         if pattern.is_row[unknown]:
-            factor.diagonal[unknown] = 1 / stiffness[unknown] + proximity / units
+            factor.diagonal[unknown] = 1 / stiffness[unknown] + settings.softness / units
         else:
-            factor.diagonal[unknown] = -(stiffness[unknown] + problem.curvature[unknown] + proximity * units)
+            bend = problem.curvature[unknown] + settings.proximity * units
+            factor.diagonal[unknown] = -(stiffness[unknown] + bend)
 
 
 @summing
@@ -177,7 +184,9 @@ def _refine(pattern: Pattern, factor: Factor, wanted: Floats, solved: Floats, re
 
 
 @summing
-def _aim_at_the_path(problem: Problem, point: Iterate, work: Work, primal: float, dual: float) -> None:
+def _aim_at_the_path(
+    problem: Problem, point: Iterate, work: Work, primal: float, dual: float, least: float
+) -> None:
     """The further the predictor could go, the lower the aim. Its second-order error is taken off."""
     step, now, predicted, weight = work.step, 1e-300, 0.0, 1e-300
     for side in range(len(work.aim)):
@@ -185,7 +194,7 @@ def _aim_at_the_path(problem: Problem, point: Iterate, work: Work, primal: float
         now += slack * multiplier
         predicted += (slack + primal * step.slack[side]) * (multiplier + dual * step.multiplier[side])
         weight += problem.weight[side]
-    level = min(1.0, predicted / now) ** 3 * now / weight
+    level = max(min(1.0, predicted / now) ** 3 * now, min(now, least)) / weight
     trust = min(1.0, 4 * primal * dual)
     for side in range(len(work.aim)):
         work.aim[side] += level * problem.weight[side] - trust * step.slack[side] * step.multiplier[side]
