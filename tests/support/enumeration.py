@@ -1,7 +1,9 @@
 """The optimum of a tiny one-zone case, by trying every commitment. It shares no code with the formulation."""
 
 import math
+from collections import Counter
 from itertools import pairwise, product
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from scipy.optimize import linprog
@@ -33,6 +35,8 @@ class Enumeration:
         self.system, self.states = case.system, case.scenario_set.initial_state.thermal_units
         graph, self.two_stage = ScenarioGraph.of(case.scenario_set), is_two_stage(case)
         self.hours, self.discount = graph.timeline.step_hours, graph.timeline.discount
+        clock = ZoneInfo(case.scenario_set.horizon.time_zone)
+        self.days = [start.astimezone(clock).date() for start in graph.timeline.step_starts()]
         paths = zip(*all_paths(graph), strict=True)
         self.runs = [Run(graph, path, weight, holds_reserve=not self.two_stage) for path, weight in paths]
         if self.two_stage:
@@ -45,22 +49,25 @@ class Enumeration:
         return math.prod(map(len, self.choices))
 
     def commitments(self):
-        """Each as an array by unit, run and step."""
-        return (np.array(each, dtype=bool) for each in product(*self.choices))
+        """Each as an array by unit, run and step: 0 for off, and otherwise 1 or the level, counted from 1."""
+        return (np.array(each) for each in product(*self.choices))
 
     def schedules(self, name):
-        steps, late = range(len(self.hours)), self.system.thermal_units[name].commitment.late_start
+        steps, rules = range(len(self.hours)), self.system.thermal_units[name].commitment
+        every = list(product(range(1 + max(1, len(rules.levels))), repeat=len(steps)))
         partial = [[]]
         for number, run in enumerate(self.runs):
             own = [
-                on for on in product([0, 1], repeat=len(steps)) if self.start_costs(name, run, on) is not None
+                on
+                for on in every
+                if self.start_costs(name, run, np.sign(on)) is not None and self.holds_levels(name, on)
             ]
 
             def agree(on, earlier, run=run, number=number):
-                if self.two_stage and not late:
-                    return all(on == other for other in earlier)
+                if self.two_stage and not rules.late_start:
+                    return all(np.all(np.sign(on) == np.sign(other)) for other in earlier)
                 if not run.paid:
-                    return all(np.all(np.array(other) >= on) for other in earlier)
+                    return all(np.all(np.sign(other) >= np.sign(on)) for other in earlier)
                 pairs = product(zip(self.runs[:number], earlier, strict=True), steps)
                 return all(on[t] == other[t] for (peer, other), t in pairs if peer.known(t) == run.known(t))
 
@@ -69,15 +76,31 @@ class Enumeration:
                 return range(10**9)
         return partial
 
+    def holds_levels(self, name, schedule):
+        levels, state = self.system.thermal_units[name].commitment.levels, self.states[name]
+        if not levels:
+            return True
+        was = 1 + [level.output_mw for level in levels].index(state.output_mw) if state.on else 0
+        since = state.hours if state.hours_at_level is None else state.hours_at_level
+        for now, hours in zip(schedule, self.hours, strict=True):
+            if was and now != was and since < levels[was - 1].min_hours - 1e-9:
+                return False
+            was, since = now, hours + since * (now == was)
+        return True
+
     def start_costs(self, name, run, on):
         """None if the unit may not follow this schedule."""
         rules, state = self.system.thermal_units[name].commitment, self.states[name]
         was_on, since, cost = state.on, state.hours, 0.0
+        starts = Counter({self.days[0]: state.starts_today})
         for step, is_on in enumerate(on):
             if run.value(rules.must_off if is_on else rules.must_run, step):
                 return None
             if is_on != was_on:
                 if since < (rules.min_up_hours if was_on else rules.min_down_hours) - 1e-9:
+                    return None
+                starts[self.days[step]] += is_on
+                if is_on and starts[self.days[step]] > run.value(rules.max_starts_per_day, step):
                     return None
                 cost += self.discount[step] * start_cost(rules, since) if is_on else 0.0
                 since = 0.0
@@ -88,10 +111,16 @@ class Enumeration:
         """Of its best dispatch; infinite if it has none."""
         lp = _Program()
         for number, run in enumerate(self.runs):
-            for name, on in zip(self.system.thermal_units, commitment[:, number], strict=True):
+            for (name, unit), at in zip(
+                self.system.thermal_units.items(), commitment[:, number], strict=True
+            ):
+                on, levels = np.sign(at), unit.commitment.levels
                 lp.constant += run.paid * run.weight * self.start_costs(name, run, on)
                 for step in range(len(on)):
                     self.add_limits(lp, run, name, on, step)
+                    if on[step] and levels:
+                        lp.exactly({(name, "output", run.known(step)): 1}, levels[at[step] - 1].output_mw)
+                        lp.exactly({(name, "reserve", run.known(step)): 1}, 0)
                     if on[step] and run.paid:
                         self.add_costs(lp, run, name, step)
             for step in range(len(self.hours)):

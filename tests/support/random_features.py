@@ -2,6 +2,8 @@
 
 FEATURES = ("peak_contracts", "run_of_river", "imbalance_penalty", "future_costs")
 """All continuous. `all_or_nothing` may be asked for too."""
+UNIT_FEATURES = ("levels", "start_limits")
+"""For `random_unit_case` alone. The first unit is sure to have them, and the others may."""
 
 _STORES = {"reservoirs": 15000, "energy_reservoirs": 60, "storage_units": 60, "peak_contracts": 90}
 
@@ -17,6 +19,29 @@ def add_features(draw, system, features, quantity):
     if "imbalance_penalty" in features:
         _imbalance_penalty(draw, system, quantity)
     return {"future_costs": _future_costs(draw, system)} if "future_costs" in features else {}
+
+
+def add_unit_features(draw, thermal, features):
+    """Changes the committed units and their histories, and returns what the horizon gains."""
+    for number, (name, history) in enumerate(draw.state["thermal_units"].items()):
+        if "levels" in features and (number == 0 or draw.chance()):
+            _levels(draw, thermal[name], history)
+        if "start_limits" in features and (number == 0 or draw.chance()):
+            thermal[name]["commitment"]["max_starts_per_day"] = draw.pick([0, 1, 1, 1, 2])
+            history["starts_today"] = draw.pick([0, 0, 1, 3])
+    if "start_limits" not in features:
+        return {}
+    # Local midnight falls within most horizons.
+    return {"start": draw.pick(["2030-01-07T21:00:00Z", "2030-01-07T22:30:00Z"]), "time_zone": "Europe/Paris"}
+
+
+def _levels(draw, unit, history):
+    least, most = max(draw.by_step(unit["min_mw"])), max(draw.by_step(unit["max_mw"]))
+    outputs = {max(least, 5), history.get("output_mw") or draw.number(least, 0.8 * most)}
+    outputs |= {draw.number(least + 1, most)} if draw.chance(0.4) else set()
+    unit["commitment"]["levels"] = [{"output_mw": mw, "min_hours": draw.duration()} for mw in sorted(outputs)]
+    if history["on"] and draw.chance():
+        history["hours_at_level"] = min(history["hours"], draw.duration())
 
 
 def _peak_contract(draw, system, quantity, name):
@@ -56,7 +81,13 @@ def _imbalance_penalty(draw, system, quantity):
         "surplus": side((-25, 0), (0, 10), (10, 50)),
         "cost_per_hour": quantity(-50, 200),
     }
-    zone["shortage_tiers"], zone["surplus_cost_per_mwh"] = [], None
+    tiers = zone.pop("shortage_tiers", [])
+    for replaced in [
+        zone.pop("surplus_cost_per_mwh", None),
+        *(each for tier in tiers for each in tier.values()),
+    ]:
+        if isinstance(replaced, str):  # a series that nothing uses would be refused
+            del draw.ranges[replaced]
 
 
 def _future_costs(draw, system):

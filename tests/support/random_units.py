@@ -1,23 +1,35 @@
 """Tiny seeded cases with committed units, in which every rule on them comes into play at random."""
 
+from functools import partial
 from itertools import count, pairwise
 
 import numpy as np
 
+from tests.support.random_features import add_features, add_unit_features
 from tests.support.random_unit_extras import draw_extras
 
 STRUCTURES = ("deterministic", "tree", "two_stage")
 
 
 def random_unit_case(
-    seed, structure, units=3, steps=5, extras=True, *, ramps=True, late_starts=True, quadratics=True
+    seed,
+    structure,
+    units=3,
+    steps=5,
+    extras=True,
+    *,
+    ramps=True,
+    late_starts=True,
+    quadratics=True,
+    features=(),
 ):
     """A case's document. Every one is valid, and nearly every one is feasible.
 
     Without `extras` there is one zone with committed units and perhaps a reserve. Turning off `ramps`
     (with start-up and shutdown levels), `late_starts` or `quadratics` leaves the rest of the case as it was.
+    `features` are some of `FEATURES`, `UNIT_FEATURES` and `all_or_nothing`, from `random_features`.
     """
-    document = _Draw(seed, structure, steps).case(units, extras)
+    document = _Draw(seed, structure, steps).case(units, extras, features)
     dropped = [] if ramps else ["ramp_up_mw_per_hour", "ramp_down_mw_per_hour", "startup_mw", "shutdown_mw"]
     for unit in document["system"]["thermal_units"].values():
         for key in dropped + ([] if late_starts else ["late_start"]):
@@ -72,7 +84,7 @@ class _Draw:
         whole = sum(self.hours[: self.rng.integers(1, 4)])
         return self.pick([0, whole, whole, self.number(0, 0.7 * sum(self.hours)), 1.5 * sum(self.hours)])
 
-    def case(self, units, extras):
+    def case(self, units, extras, features):
         self.zones = ["north", "south"] if extras and self.chance() else ["north"]
         thermal = {f"unit{n}": self.unit(f"unit{n}", "north" if n == 0 else None) for n in range(units)}
         capacity = sum(min(self.by_step(unit["max_mw"])) for unit in thermal.values())
@@ -81,10 +93,14 @@ class _Draw:
         system["co2_price_per_tonne"] = self.number(0, 20)
         if extras:
             system |= draw_extras(self, thermal)
+        horizon = add_unit_features(self, thermal, features)
+        gained = add_features(self, system, features, partial(self.quantity, varies=0.6, uncertain=True))
         system["reserves"] = self.reserves(thermal)
         if self.structure == "two_stage" and self.chance(0.9):
             self.make_coverable(system)
-        return {"format_version": 1, "system": system, "scenario_set": self.scenario_set()}
+        scenario_set = self.scenario_set() | gained
+        scenario_set["horizon"] |= horizon
+        return {"format_version": 1, "system": system, "scenario_set": scenario_set}
 
     def zone(self, capacity):
         share = capacity / len(self.zones)
@@ -219,7 +235,7 @@ class _Draw:
 
     def firm_reserve(self, name, unit):
         """About what a unit can hold in every step, if it is run for that alone."""
-        if "commitment" not in unit or not self.is_firm(name, unit):
+        if "commitment" not in unit or "levels" in unit["commitment"] or not self.is_firm(name, unit):
             return 0
         history, commitment = self.state["thermal_units"][name], unit["commitment"]
         least = self.by_step(unit["min_mw"])
@@ -249,6 +265,8 @@ class _Draw:
             return 0
         history, commitment = self.state["thermal_units"][name], unit["commitment"]
         least = self.by_step(unit["min_mw"])
+        if "levels" in commitment:
+            return commitment["levels"][0]["output_mw"]
         rise = np.multiply(self.by_step(commitment.get("ramp_up_mw_per_hour", 1e6)), self.hours)
         above = history["output_mw"] - least[0] if history["on"] else 0
         first = top if history["on"] else min(top, self.by_step(commitment.get("startup_mw", top))[0])

@@ -20,9 +20,7 @@ def check_imbalance(at: Spot, system: System, values: Values) -> None:
 
 @rule
 def _check_alone(at: Spot, zone: Zone) -> None:
-    why = (
-        "cannot be given with imbalance_penalty, which prices every shortage and surplus; keep one of the two"
-    )
+    why = "cannot be given with imbalance_penalty, which prices every shortage and surplus; keep only one"
     if zone.shortage_tiers:
         (at / "shortage_tiers").fault(why)
     if zone.surplus_cost_per_mwh is not None and zone.surplus_cost_per_mwh is not UNREADABLE:

@@ -28,6 +28,11 @@ def at_stake(cost: float, sunk: float) -> float:
     return max(1.0, min(abs(cost), abs(cost - sunk)))
 
 
+def gap_past_sunk(cost: float, bound: float, sunk: float) -> float:
+    """With nothing sunk, the plain relative gap."""
+    return (cost - bound) / at_stake(cost, sunk)
+
+
 def solve_past_sunk(
     program: LinearProgram,
     integer: Bools,

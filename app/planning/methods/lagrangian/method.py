@@ -27,7 +27,7 @@ from app.planning.methods.lagrangian.rest import NoDualError
 from app.planning.methods.lagrangian.search import Search
 from app.planning.methods.lagrangian.warm_up import warm_up
 from app.planning.numerics.program import Limits
-from app.planning.uncertainty.estimates import gap_termination, relative_gap
+from app.planning.uncertainty.estimates import gap_termination
 from app.planning.uncertainty.paths import all_paths
 from app.planning.uncertainty.tree import ScenarioTree
 
@@ -113,7 +113,7 @@ class _Run:
         record.check()
         if found.status == "interrupted":
             return "time_limit"
-        return gap_termination(relative_gap(record.cost, record.bound), record.gap) or "stalled"
+        return gap_termination(record.reached, record.gap) or "stalled"
 
     def answer(self, termination: Termination) -> Answer:
         record, search = self.record, self.searching

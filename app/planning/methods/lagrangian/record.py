@@ -4,7 +4,7 @@ import numpy as np
 
 from app.model.result import Termination
 from app.planning.context import RunContext
-from app.planning.formulation.sunk import at_stake
+from app.planning.formulation.sunk import at_stake, gap_past_sunk
 from app.planning.formulation.whole import Dispatched
 from app.planning.numerics.program import Limits
 
@@ -30,6 +30,11 @@ class Record:
         return self.best.cost if self.best else np.inf
 
     @property
+    def reached(self) -> float:
+        """The gap proven so far."""
+        return gap_past_sunk(self.cost, self.bound, self.sunk)
+
+    @property
     def allowance(self) -> float:
         """The gap aimed at, in money. It scales the search's tolerances, so it is never zero."""
         return max(self.gap, 1e-5) * at_stake(self.bound, self.sunk)
@@ -53,7 +58,7 @@ class Record:
         return better
 
     def check(self) -> None:
-        if self.best and self.cost - self.bound <= (self.gap + 1e-9) * at_stake(self.cost, self.sunk):
+        if self.best and self.reached <= self.gap + 1e-9:
             raise FinishedError("gap")
         if self.context.observer.cancelled():
             raise FinishedError("cancelled")
