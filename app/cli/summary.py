@@ -23,6 +23,7 @@ ENDINGS = {
     "optimal": "solved to optimality",
     "gap": "reached the gap",
     "stalled": "the bound stopped rising",
+    "completed": "followed the policy along every path",
     "iteration_limit": "reached the iteration limit; this is the best plan so far",
     "time_limit": "reached the time limit; this is the best plan so far",
     "cancelled": "cancelled; this is the best plan so far",

@@ -9,7 +9,7 @@ from app.model.generation import Generation
 from app.model.information import ValueOfInformation
 from app.model.output import Output
 
-Termination = Literal["optimal", "gap", "stalled", "iteration_limit", "time_limit", "cancelled"]
+Termination = Literal["optimal", "gap", "completed", "stalled", "iteration_limit", "time_limit", "cancelled"]
 ObjectiveKind = Literal["exact", "upper_bound", "estimate", "relaxation"]
 FailureKind = Literal["infeasible", "unbounded", "no_plan", "audit_failed", "solver_failed"]
 
@@ -106,6 +106,20 @@ class DualPrices(Output):
     reserves: dict[str, list[float]]
 
 
+class PathFigures(Output):
+    """Columns of the table `costs`, with an entry for each scenario replayed: what a comparison needs."""
+
+    fingerprint: list[str]
+    """Equal, in any result, for paths whose uncertain series have the same values."""
+    probability: list[float]
+    total: list[float]
+    """The discounted cost."""
+    shortage_mwh: list[float]
+    hours_under_min_zones: list[float]
+    spill_mwh: list[float]
+    spill_hm3: list[float]
+
+
 class Step(Output):
     start: datetime
     hours: float
@@ -139,7 +153,7 @@ class Result(Output):
     audit: Audit
     notes: list[str]
     cost: Cost
-    energy_mwh: dict[str, float]
+    energy_mwh: dict[str, float] = Field(default_factory=dict)
     """Expected totals over the horizon, such as `thermal`, `hydro` and `sales`."""
     shortfalls: list[Shortfall]
     time_zone: str
@@ -165,6 +179,9 @@ class Result(Output):
     statistics: dict[str, float | int | str]
     """Counts and names that describe the run. They are for people: the keys may change."""
     tables: dict[str, TableInfo]
+    inputs: dict[str, Any] = Field(default_factory=dict)
+    """The case and any policy followed, without defaults, and with a digest in place of each long part."""
+    paths: PathFigures | None = None
 
 
 class Failure(Output):

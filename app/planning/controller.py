@@ -21,7 +21,8 @@ class Controller(Protocol):
     """Made by `controller(policy, case, context)` in the module that the method's registry entry names.
 
     The case gives the system, the initial state, and a horizon that is a run of the policy's stages: it may
-    start later, and end sooner, than the one the policy was learned on. Subclass this for its defaults.
+    start later, and end sooner, than the one the policy was learned on. One that ends sooner has no
+    final targets, final values or future costs. Subclass this for its defaults.
     """
 
     paths_per_batch: int = 50

@@ -8,10 +8,12 @@ import pyarrow as pa
 from app.model.case import Case
 from app.model.policy import Policy
 from app.model.recipe import Recipe
-from app.model.result import PlanningError, Result, Step, TableInfo
+from app.model.result import PathFigures, PlanningError, Result, Step, TableInfo
+from app.model.scenario_set import ScenarioSet
 from app.model.timeline import Timeline
 from app.planning.answer import Answer
 from app.planning.context import Observer, RunContext
+from app.planning.policies.outline import inputs_outline
 from app.planning.registry import Admission
 from app.planning.uncertainty.estimates import relative_gap
 from app.planning.uncertainty.generate import generate
@@ -26,29 +28,38 @@ class Report:
     result: Result
     tables: dict[str, pa.Table]
     policy: Policy | None
+    scenario_set: ScenarioSet | None = None
+    """What a recipe yielded, when the method was handed that in its place."""
 
 
 def run(case: Case, admission: Admission, observer: Observer | None = None) -> Report:
     """Raises `PlanningError` when there is no audited plan to give."""
     method = import_module(admission.method.module)
     context = RunContext(admission.options, observer or Observer(), admission.policy)
-    generation = None
+    given, generated, generation = case, None, None
     if isinstance(case.scenario_set.uncertainty, Recipe) and not admission.method.reads_recipes:
         context.report("generating")
-        scenario_set, generation = generate(case.scenario_set)
-        case = case.model_copy(update={"scenario_set": scenario_set})
+        generated, generation = generate(case.scenario_set, lambda: context.interruption() is not None)
+        case = case.model_copy(update={"scenario_set": generated})
     answer: Answer = method.solve(case, admission.options, context)
     answer = replace(answer, generation=answer.generation or generation)
     audit = answer.findings.audit
     if not audit.passed:
         raise PlanningError("audit_failed", "The plan failed its audit and is withheld.", audit.violations)
     result = _result(case, admission, answer, context)
+    result.inputs, result.paths = inputs_outline(given, admission.policy), _path_figures(answer)
     policy = None
     if answer.rule is not None:
         policy = Policy(
             format_version=1, method=result.method, options=result.options, case=case, rule=answer.rule
         )
-    return Report(result, {name: table.data for name, table in answer.findings.tables.items()}, policy)
+    tables = {name: table.data for name, table in answer.findings.tables.items()}
+    return Report(result, tables, policy, generated)
+
+
+def _path_figures(answer: Answer) -> PathFigures:
+    costs = answer.findings.tables["costs"].data
+    return PathFigures(**{name: costs[name].to_pylist() for name in PathFigures.model_fields})
 
 
 def _result(case: Case, admission: Admission, answer: Answer, context: RunContext) -> Result:

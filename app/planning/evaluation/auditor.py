@@ -17,6 +17,7 @@ from app.planning.evaluation.audit.two_stage import Ahead, without_reserves
 from app.planning.evaluation.audit.verdict import Rule, Verdict
 from app.planning.evaluation.columns import Layout
 from app.planning.evaluation.costs import summarise_cost
+from app.planning.evaluation.fingerprints import uncertain_series
 from app.planning.evaluation.ledger import Ledger
 from app.planning.evaluation.scenarios import Routes
 from app.planning.evaluation.shortfalls import ShortfallLog
@@ -53,7 +54,11 @@ class Auditor:
     def __init__(self, case: Case, graph: ScenarioGraph, foresight: bool = False) -> None:
         self.case, self.layout, self.verdict = case, Layout(graph.timeline), Verdict()
         self.graph, self.routes, self.floors = graph, Routes(graph), floors(case, graph)
-        self._shortfalls, self._ledger, self._batches = ShortfallLog(), Ledger(), 0
+        self._shortfalls, self._ledger, self._batches = (
+            ShortfallLog(),
+            Ledger(uncertain_series(case, graph)),
+            0,
+        )
         self.ahead = None
         if case.scenario_set.uncertainty_kind == "two_stage":
             self.case = without_reserves(case)

@@ -15,8 +15,8 @@ from app.planning.evaluation.tables import Table
 
 
 class Ledger:
-    def __init__(self) -> None:
-        self.paths = 0
+    def __init__(self, uncertain_series: list[str]) -> None:
+        self.paths, self._uncertain = 0, uncertain_series
         self._weights = [np.empty(0)]
         self._fingerprints = [np.empty(0, np.uint64)]
         self._costs: list[dict[str, Floats]] = []
@@ -27,7 +27,7 @@ class Ledger:
         plan = replay.plan
         self.paths += len(plan.paths)
         self._weights.append(plan.weights.copy())
-        self._fingerprints.append(fingerprints(replay.graph, plan.paths))
+        self._fingerprints.append(fingerprints(replay.graph, plan.paths, self._uncertain))
         self._costs.append(replay.costs)
         for name, values in risks(replay).items():
             self._risks[name].append(values)

@@ -64,10 +64,18 @@ class Stream:
     """Paths with a common past are compared within each batch, with the path before it, and among those
     kept. That is all of them when they come in order of their pasts, or are no more than are kept."""
 
-    def __init__(self, case: Case, graph: ScenarioGraph, kept_weights: Floats, certain_stages: int) -> None:
+    def __init__(
+        self,
+        case: Case,
+        graph: ScenarioGraph,
+        kept_weights: Floats,
+        certain_stages: int,
+        foresight: bool = False,
+    ) -> None:
         """`kept_weights` are for the first paths to come; those with none are not kept."""
-        self._auditor, self._archive = Auditor(case, graph), Archive()
-        self._kept_weights, self._certain_stages = kept_weights, certain_stages
+        self._auditor, self._archive, self._foresight = Auditor(case, graph, foresight), Archive(), foresight
+        self._kept_weights = kept_weights
+        self._certain_stages = 0 if foresight and certain_stages < graph.timeline.stages else certain_stages
         system, layout = self._auditor.case.system, self._auditor.layout
         self._decisions = dict(decision_columns(system, layout))
         self._prices = dict(price_columns(system, layout))
@@ -89,6 +97,11 @@ class Stream:
             return
         first, count = len(self._labels), len(sound.paths)
         pasts, arrays = batch.pasts[:count], sound.decisions | sound.prices
+        asked = batch.paths[:count], batch.weights[:count]
+        if not all(map(np.array_equal, (sound.paths, sound.weights), asked)):
+            self._auditor.verdict.reject(Rule("plan", "the paths asked for", "batch"), 1, batch.labels[0])
+        if self._foresight:  # no two paths need agree on anything
+            pasts = np.broadcast_to(np.arange(first, first + count)[:, np.newaxis], pasts.shape)
         self._compare_pasts(first, pasts, sound.decisions)
         for key, columns in (self._decisions | self._prices).items():
             self._running[key].add(with_step_means(self._auditor.layout, arrays[key], columns), sound.weights)
@@ -97,17 +110,17 @@ class Stream:
         if len(kept := np.flatnonzero(self._kept_weights[first : first + count])):
             self._archive.add({key: values[kept] for key, values in arrays.items()})
             self._kept_pasts.append(pasts[kept])
-            self._kept_openings += [batch.graph.stages[0].labels[each] for each in sound.paths[kept, 0]]
+            openings = [batch.graph.stages[0].labels[each] for each in sound.paths[kept, 0]]
+            self._kept_openings += [batch.labels[each] for each in kept] if self._foresight else openings
 
     def finish(self) -> Findings:
         auditor, layout = self._auditor, self._auditor.layout
-        kept, pasts = (
-            np.flatnonzero(self._kept_weights[: len(self._labels)]),
-            np.concatenate(self._kept_pasts),
-        )
+        kept = np.flatnonzero(self._kept_weights[: len(self._labels)])
+        pasts, initial = np.concatenate(self._kept_pasts), auditor.case.scenario_set.initial_state
         weights = self._kept_weights[kept] / (self._kept_weights[kept].sum() or 1.0)
         summaries, switching = Summaries(layout, weights), Switching(layout, weights)
         first_stage = self._first_stage(kept)
+        # A violation is named by its row, which is its scenario only if the first paths are those kept.
         leaders = leaders_of(pasts) if len(kept) and kept[-1] == len(kept) - 1 else pasts[:, :0]
         for key, columns in self._decisions.items() if len(kept) else ():
             values = self._archive.read(key, len(columns))
@@ -116,20 +129,12 @@ class Stream:
             summaries.add_to_schedule(key, values[0], columns, self._certain_stages)
             first_stage.add(key, values, columns)
             if key.quantity == "on":
-                switching.add(
-                    key.name, values, auditor.case.scenario_set.initial_state.thermal_units[key.name].on
-                )
+                switching.add(key.name, values, initial.thermal_units[key.name].on)
         for key, columns in self._prices.items() if len(kept) else ():
             summaries.add_price(key, self._archive.read(key, len(columns)), columns, self._running[key])
         tables, labels = {"first_stage": first_stage.table(), "commitment": switching.table()}, self._labels
-        return auditor.findings(
-            "every simulated path",
-            summaries,
-            tables,
-            pasts[:0],
-            labels,
-            lambda scenario, step: labels[scenario],
-        )
+        coverage = "every scenario solved" if self._foresight else "every simulated path"
+        return auditor.findings(coverage, summaries, tables, pasts[:0], labels, lambda row, step: labels[row])
 
     def _compare_pasts(self, first: int, pasts: Ints, decisions: dict[Key, Floats]) -> None:
         auditor, before = self._auditor, self._last

@@ -1,0 +1,115 @@
+"""The paths of any scenario set, a batch at a time, so that every method meets the very same ones."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from app.model.arrays import Floats
+from app.model.generation import Generation
+from app.model.graph import ScenarioGraph
+from app.model.recipe import Recipe
+from app.model.result import Interval
+from app.model.scenario_set import ScenarioSet
+from app.planning.evaluation.auditor import Findings
+from app.planning.evaluation.fingerprints import stage_fingerprints
+from app.planning.evaluation.scenarios import Routes
+from app.planning.evaluation.stream import KEPT_PATHS, Batch, representatives
+from app.planning.uncertainty.estimates import CONFIDENCE, mean_interval
+from app.planning.uncertainty.paths import all_paths, sample_paths
+
+DEFAULT_PATHS = 1000
+
+
+@dataclass(frozen=True)
+class Paths:
+    count: int
+    sampled: bool
+    """Whether they are equally likely draws. Otherwise they are every scenario, with its probability."""
+    certain_stages: int
+    kept_weights: Floats
+    """For `Stream`."""
+    batch: Callable[[int, int], Batch]
+    """The paths from the first number up to the second. A path is the same however they are batched."""
+    generation: Generation | None = None
+
+    @classmethod
+    def of(
+        cls,
+        scenario_set: ScenarioSet,
+        count: int | None = None,
+        seed: int = 0,
+        stop: Callable[[], bool] = lambda: False,
+    ) -> "Paths":
+        """A recipe for a fan gives `count` paths, by default its own number, from its own seed.
+
+        Any other set gives all its scenarios, unless they are more than `count`: then `seed` draws so many.
+        By default that is 1,000, or the number of paths in a fan or leaves in a tree.
+        """
+        recipe = scenario_set.uncertainty
+        if not isinstance(recipe, Recipe):
+            return cls.through(ScenarioGraph.of(scenario_set), count, seed)
+        if recipe.generated_kind == "fan" and recipe.reduction is None:
+            return _drawn(scenario_set, count or recipe.paths, recipe.seed)
+        from app.planning.uncertainty.generate import generate
+
+        scenario_set, generation = generate(scenario_set, stop)
+        return replace(cls.through(ScenarioGraph.of(scenario_set), count, seed), generation=generation)
+
+    @classmethod
+    def through(cls, graph: ScenarioGraph, count: int | None = None, seed: int = 0) -> "Paths":
+        """As `of`, for a graph that is at hand. Every batch has this very graph."""
+        count = count or max(DEFAULT_PATHS, graph.stages[-1].outcomes)
+        return _every(graph) if graph.tree_widths()[-1] <= count else _sample(graph, count, seed)
+
+    def batches(self, size: int) -> Iterator[Batch]:
+        return (self.batch(first, min(first + size, self.count)) for first in range(0, self.count, size))
+
+    def with_routes(self, findings: Findings) -> Findings:
+        """Adds the outcomes of every scenario, which a stream does not keep and a risk measure needs."""
+        if self.sampled or len(findings.costs) < self.count:
+            return findings
+        return replace(findings, paths=self.batch(0, self.count).paths)
+
+    def interval(self, costs: Floats, mean: float) -> Interval | None:
+        """For the mean cost of the first paths. Some of a list of scenarios are no sample, and have none."""
+        if self.sampled:
+            return mean_interval(costs)
+        return Interval(low=mean, high=mean, confidence=CONFIDENCE) if len(costs) == self.count else None
+
+
+def _every(graph: ScenarioGraph) -> Paths:
+    routes, (paths, weights) = Routes(graph), all_paths(graph)
+
+    def batch(first: int, end: int) -> Batch:
+        labels = [routes.label(number, paths[number]) for number in range(first, end)]
+        return Batch(graph, paths[first:end], weights[first:end], paths[first:end], labels)
+
+    return Paths(len(paths), False, routes.certain_stages, representatives(weights), batch)
+
+
+def _sample(graph: ScenarioGraph, count: int, seed: int) -> Paths:
+    routes = Routes(graph)
+
+    def batch(first: int, end: int) -> Batch:
+        bits = np.random.PCG64(seed).advance(first * len(graph.stages))  # a path takes one draw a stage
+        paths = sample_paths(graph, end - first, np.random.Generator(bits))
+        labels = [routes.label(number, path) for number, path in enumerate(paths, first)]
+        return Batch(graph, paths, np.ones(len(paths)), paths, labels)
+
+    return Paths(count, True, routes.certain_stages, np.ones(min(count, KEPT_PATHS)), batch)
+
+
+def _drawn(scenario_set: ScenarioSet, count: int, seed: int) -> Paths:
+    from app.planning.uncertainty.process import Process
+
+    process = Process.of(scenario_set)
+    known = process.known_stages
+
+    def batch(first: int, end: int) -> Batch:
+        labels = [f"path {number}" for number in range(first, end)]
+        graph = ScenarioGraph.of_paths(scenario_set, process.sample(first, end - first, seed), labels, known)
+        paths = np.outer(np.arange(end - first), np.arange(len(graph.stages)) >= known)
+        return Batch(graph, paths, np.ones(len(paths)), stage_fingerprints(graph, paths), labels)
+
+    return Paths(count, True, known, np.ones(min(count, KEPT_PATHS)), batch)
