@@ -102,12 +102,14 @@ class GivenPaths(Input):
 
 
 class Gaussian(_Limited):
-    """One series, normal over the whole horizon, about the scenario set's own values of it."""
+    """One series, normal over the whole horizon. Exactly one of `covariance` and `scenarios` gives it."""
 
     kind: Literal["gaussian"]
     series: Name
-    covariance: Matrix
-    """A row and a column for each step."""
+    covariance: Matrix | None = None
+    """A row and a column for each step. The mean is the scenario set's own series of that name."""
+    scenarios: Matrix | None = Field(default=None, min_length=2)
+    """Equally likely rows with a value for each step, from which mean and covariance are estimated."""
 
     @property
     def names(self) -> list[str]:
@@ -170,6 +172,11 @@ class Recipe(Input):
         """With memory loss, those of each subtree."""
         kept = self.tree or self.reduction
         return kept.scenarios if kept else self.paths
+
+    @property
+    def is_reshaped(self) -> bool:
+        """Whether its scenarios are other than the paths as they are drawn."""
+        return bool(self.tree or self.reduction or self.memory_loss_after_steps)
 
     @property
     def generated_kind(self) -> str:

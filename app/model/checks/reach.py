@@ -62,7 +62,11 @@ def _reach(at: Spot, source: Source, name: str, scenario_set: ScenarioSet) -> Re
             return Reach(at, min(values), max(values), values <= {0, 1})
         case Autoregressive():
             return _limited(at, source, 0.0 if _stays_positive(source, name) else -math.inf, math.inf)
-        case Gaussian() if name in scenario_set.series:
+        case Gaussian() if source.scenarios:
+            centre, margin = np.mean(source.scenarios, axis=0), np.std(source.scenarios, axis=0, ddof=1)
+            margin *= _STANDARD_DEVIATIONS
+            return _limited(at, source, float((centre - margin).min()), float((centre + margin).max()))
+        case Gaussian() if source.covariance and name in scenario_set.series:
             mean, margin = scenario_set.series[name], _STANDARD_DEVIATIONS * np.diag(source.covariance) ** 0.5
             steps = zip(mean if isinstance(mean, list) else [mean] * len(margin), margin, strict=False)
             ends = [np.add(entry, sign * room) for entry, room in steps for sign in (-1, 1)]

@@ -4,7 +4,7 @@ import numpy as np
 
 from app.model.branching import known_stages, subtree_stages, subtree_widths
 from app.model.checks import sources
-from app.model.checks.limits import MOST_FAN_NODES, MOST_REDUCED_PATHS, MOST_VALUES, fits
+from app.model.checks.limits import MOST_FAN_NODES, MOST_LINKS, MOST_REDUCED_PATHS, MOST_VALUES, fits
 from app.model.checks.report import Spot
 from app.model.checks.sources import Clock
 from app.model.checks.unreadable import UNREADABLE, numbered, rule
@@ -26,11 +26,12 @@ def check_recipe(at: Spot, scenario_set: ScenarioSet, recipe: Recipe, clock: Clo
     _check_together(recipe_at / "sources", recipe)
     _check_scenarios(recipe_at, recipe)
     if clock:
+        _check_models_size(recipe_at / "sources", recipe, clock.timeline)
         _check_known_steps(recipe_at / "known_steps", recipe, clock.timeline)
         _check_losses(recipe_at / "memory_loss_after_steps", recipe, clock.timeline)
         if not recipe_at.faulty_within:
             _check_branching(recipe_at / "tree" / "branch_at_stages", recipe, clock.timeline)
-        if not recipe_at.faulty_within and (recipe.generated_kind != "fan" or recipe.reduction):
+        if not recipe_at.faulty_within and recipe.is_reshaped:
             check_size(recipe_at, recipe, clock.timeline)
 
 
@@ -40,7 +41,8 @@ def check_size(at: Spot, recipe: Recipe, timeline: Timeline) -> None:
     values = recipe.paths * timeline.slots * series
     if fits(at / "paths", values, MOST_VALUES, "values (paths x blocks x series)"):
         nodes = sum(sum(subtree_widths(recipe, timeline, each)) for each in subtree_stages(recipe, timeline))
-        fits(at, nodes, MOST_FAN_NODES, "nodes")
+        if fits(at, nodes, MOST_FAN_NODES, "nodes"):
+            fits(at, nodes * series, MOST_LINKS, "entries (nodes x series)")
 
 
 @rule
@@ -90,7 +92,7 @@ def _check_start(
         if name in own:
             if known and not (at / "series" / name).faulty_within:
                 _check_known(at / "series" / name, source, own[name], known)
-        elif isinstance(source, Gaussian):
+        elif isinstance(source, Gaussian) and source.covariance:
             (at / "series" / name).fault("is missing: it is the mean of a gaussian source")
         elif known and not isinstance(source, Outages):
             (at / "series" / name).fault(f"is missing: known_steps takes {counted(known, 'step')} from it")
@@ -115,17 +117,19 @@ def _reach_back(source: Autoregressive, column: int, known: int, clock: Clock) -
 
 
 def _check_known(at: Spot, source: Source, values: float | list[float | list[float]], known: int) -> None:
-    if values is UNREADABLE or isinstance(source, Gaussian | GivenPaths | Resampled):
+    if values is UNREADABLE or isinstance(source, GivenPaths | Resampled):
+        return
+    if isinstance(source, Gaussian) and source.covariance:
         return
     entries = values[:known] if isinstance(values, list) else [values]
     for step, entry in enumerate(entries):
-        spot = at / step if isinstance(values, list) else at
+        spot, is_last = at / step if isinstance(values, list) else at, step == len(entries) - 1
         if isinstance(entry, list):
             spot.fault("must be one number: its source draws one value a step", "blocks")
         elif isinstance(source, Autoregressive):
             if source.noise == "log_normal" and entry < 0:
                 spot.fault(f"is {shown(entry)}, but log_normal noise takes no negative values", "sign")
-        elif step == len(entries) - 1 and not _is_whole_share(entry, source.groups):
+        elif isinstance(source, Outages) and is_last and not _is_whole_share(entry, source.groups):
             spot.fault(f"is {shown(entry)}, which is no whole number of the {source.groups:,} groups")
 
 
@@ -142,6 +146,13 @@ def _check_scenarios(at: Spot, recipe: Recipe) -> None:
         if recipe.scenarios > recipe.paths:
             spot = at / ("tree" if recipe.tree else "reduction") / "scenarios"
             spot.fault(f"is {recipe.scenarios:,}, but must be at most paths ({recipe.paths:,})")
+
+
+@rule
+def _check_models_size(at: Spot, recipe: Recipe, timeline: Timeline) -> None:
+    models = [source for source in recipe.sources if isinstance(source, Autoregressive)]
+    series = sum(len(model.names) for model in models)
+    fits(at, timeline.steps * series**2, MOST_VALUES, "covariances (steps x series x series)")
 
 
 @rule

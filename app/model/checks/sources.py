@@ -7,7 +7,16 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from app.model.checks.limits import MOST_CHECKS, MOST_RECORD_VALUES, MOST_SERIES_OF_A_SOURCE, fits
+from app.model.checks.limits import (
+    MOST_AGES,
+    MOST_CHECKS,
+    MOST_LAGS,
+    MOST_LINKS,
+    MOST_RECORD_VALUES,
+    MOST_SERIES_OF_A_SOURCE,
+    MOST_VALUES,
+    fits,
+)
 from app.model.checks.report import Spot
 from app.model.checks.rules import exactly_one, exceeds
 from app.model.checks.unreadable import rule
@@ -73,14 +82,23 @@ def check_resampled(at: Spot, source: Resampled, clock: Clock | None) -> int | N
 
 def check_gaussian(at: Spot, source: Gaussian, clock: Clock | None) -> None:
     _check_limits(at, source)
-    size = clock.timeline.steps if clock else len(source.covariance)
-    _check_covariance(at / "covariance", source.covariance, size, "step")
+    exactly_one(at, source, "covariance", "scenarios")
+    if source.covariance is not None:
+        size = clock.timeline.steps if clock else len(source.covariance)
+        _check_covariance(at / "covariance", source.covariance, size, "step")
+    elif source.scenarios and clock:
+        fits(at / "scenarios", clock.timeline.steps**2, MOST_VALUES, "covariances (steps x steps)")
+        for number, row in enumerate(source.scenarios):
+            _has_one_each(at / "scenarios" / number, len(row), clock.timeline.steps, "step")
 
 
 def check_outages(at: Spot, source: Outages, clock: Clock | None) -> None:
     if source.failure_probability == []:
         (at / "failure_probability").fault("must have 1 or more entries")
+    if isinstance(source.failure_probability, list):
+        fits(at / "failure_probability", len(source.failure_probability), MOST_AGES, "entries")
     if clock:
+        fits(at / "groups", source.groups * clock.timeline.steps, MOST_LINKS, "states (groups x steps)")
         checks = int(min(float(clock.timeline.elapsed_hours[-1]) / source.check_every_hours, 1e18))
         fits(at / "check_every_hours", checks, MOST_CHECKS, "checks within the horizon")
 
@@ -147,6 +165,7 @@ def _check_parameters(at: Spot, parameters: Parameters, noise: str) -> None:
 
 def _check_season(at: Spot, season: Season, size: int, noise: str) -> None:
     _has_one_each(at / "intercept", len(season.intercept), size, "series")
+    fits(at / "lags", len(season.lags), MOST_LAGS, "lags")
     for lag, row in enumerate(season.lags):
         _has_one_each(at / "lags" / lag, len(row), size, "series")
     _check_covariance(at / "covariance", season.covariance, size, "series")
