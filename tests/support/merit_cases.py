@@ -27,6 +27,7 @@ class _MeritDraw(_Draw):
         } | {each: {} for each in self.state}
         for number in range(stores):
             self.pick([self.valley, self.valley, self.lake, self.contract])(system, f"store{number}")
+        self.ranges = {name: each for name, each in self.ranges.items() if repr(name) in repr(system)}
         scenario_set = self.scenarios(kind)
         if future and self.chance(0.3):
             scenario_set["future_costs"] = [

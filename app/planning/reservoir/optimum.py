@@ -6,6 +6,7 @@ import numpy as np
 
 from app.model.arrays import Floats
 from app.model.case import Case
+from app.model.result import PlanningError
 from app.planning.context import RunContext
 from app.planning.formulation.curves import accuracy_for
 from app.planning.formulation.formulate import formulate
@@ -106,6 +107,10 @@ def explained_optimum(case: Case, view: View, weights: Floats, context: RunConte
     try:
         return optimum(case, view, weights, accuracy_for(context.options.gap))
     except NoPlanError as error:
-        limits = numerics.Limits(context.seconds_left, context.observer.cancelled)
-        formulation = formulate(case, view.graph, foresight=True)
-        raise no_optimum(formulation, view.paths[[error.path]], "infeasible", limits) from None
+        raise explanation(case, view, error, context) from None
+
+
+def explanation(case: Case, view: View, error: NoPlanError, context: RunContext) -> PlanningError:
+    limits = numerics.Limits(context.seconds_left, context.observer.cancelled)
+    formulation = formulate(case, view.graph, foresight=True)
+    return no_optimum(formulation, view.paths[[error.path]], "infeasible", limits)

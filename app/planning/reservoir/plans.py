@@ -19,7 +19,7 @@ def plan_of(
     runs: Iterable[tuple[Floats, Floats, Floats]],
     zone_prices: Floats,
 ) -> Plan:
-    """Each store's run is its releases (outputs, then spills), its storage and its discounted water values."""
+    """A store's run is its releases (outputs, then spills), its storage and its discounted water values."""
     view, (zone,) = supply.view, case.system.zones
     decisions, prices = {}, {Key("zones", zone, PRICES["zones"]): zone_prices}
     stored, cost, final = np.zeros(view.shape), np.zeros(len(weights)), {}

@@ -98,6 +98,11 @@ def stocks_of(case: Case, view: View) -> list[Stock]:
     ]
 
 
+def most_output(stocks: list[Stock]) -> Floats:
+    """Of all together, by path and slot."""
+    return np.asarray(sum(stock.flows.max_output for stock in stocks))
+
+
 def future_cost(case: Case, final: Storage) -> Floats | float:
     """In the money of the horizon's end."""
     return sum((_cuts_at(future, final).max(axis=0) for future in case.scenario_set.future_costs), 0.0)

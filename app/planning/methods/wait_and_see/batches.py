@@ -1,24 +1,28 @@
-"""The two ways to solve the scenarios. Each yields them in order, until all are done or the run is stopped."""
+"""The two ways to solve the scenarios. Each yields them in order, until all are done or the run stops."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from app.model.arrays import Floats, Ints
+from app.model.arrays import Floats
 from app.model.case import Case
-from app.model.graph import ScenarioGraph
 from app.model.options.wait_and_see import WaitAndSeeOptions
 from app.planning.context import RunContext
+from app.planning.evaluation.stream import Batch
 from app.planning.formulation.curves import accuracy_for
 from app.planning.formulation.formulate import formulate
 from app.planning.methods.wait_and_see.scenarios import solve_all
 from app.planning.plan import Plan
+from app.planning.policies.paths import Paths
 from app.planning.reservoir.optimum import explained_optimum
 from app.planning.reservoir.view import View, paths_per_batch
 
+_PATHS_PER_FORMULATION = 400
 
-class Batch(NamedTuple):
+
+class Solved(NamedTuple):
+    batch: Batch
     plan: Plan
     bounds: Floats
     """By path."""
@@ -27,38 +31,39 @@ class Batch(NamedTuple):
 
 
 def linear_programs(
-    case: Case,
-    graph: ScenarioGraph,
-    paths: Ints,
-    weights: Floats,
-    options: WaitAndSeeOptions,
-    context: RunContext,
-) -> Iterator[Batch]:
-    formulation = formulate(case, graph, accuracy=accuracy_for(options.gap), foresight=True)
-    for run, solutions in solve_all(formulation, paths, options, context):
-        x, duals = np.array([s.x for s in solutions]), np.array([s.duals for s in solutions])
-        bounds = np.array([s.bound for s in solutions]) + formulation.staircase.fixed_costs(paths[run])
-        yield Batch(
-            formulation.plan(paths[run], weights[run], x, duals),
-            np.array([formulation.money(bound) for bound in bounds]),
-            formulation.is_linear,
-            sum(s.retries for s in solutions),
-        )
+    case: Case, paths: Paths, options: WaitAndSeeOptions, context: RunContext
+) -> Iterator[Solved]:
+    formulation = None
+    for number, batch in enumerate(paths.batches(_PATHS_PER_FORMULATION)):
+        if (
+            formulation is None or formulation.graph is not batch.graph
+        ):  # a recipe's batches each have their own
+            formulation = formulate(case, batch.graph, accuracy=accuracy_for(options.gap), foresight=True)
+        left = len(batch.paths)
+        for run, solutions in solve_all(formulation, batch.paths, options, context, is_first=number == 0):
+            labels = [batch.labels[each] for each in run]
+            part = Batch(batch.graph, batch.paths[run], batch.weights[run], batch.pasts[run], labels)
+            x, duals = np.array([s.x for s in solutions]), np.array([s.duals for s in solutions])
+            bounds = np.array([s.bound for s in solutions]) + formulation.staircase.fixed_costs(part.paths)
+            yield Solved(
+                part,
+                formulation.plan(part.paths, part.weights, x, duals),
+                np.array([formulation.money(bound) for bound in bounds]),
+                formulation.is_linear,
+                sum(s.retries for s in solutions),
+            )
+            left -= len(run)
+        if left:
+            return
 
 
 def dynamic_programs(
-    case: Case,
-    graph: ScenarioGraph,
-    paths: Ints,
-    weights: Floats,
-    options: WaitAndSeeOptions,
-    context: RunContext,
-) -> Iterator[Batch]:
+    case: Case, paths: Paths, options: WaitAndSeeOptions, context: RunContext
+) -> Iterator[Solved]:
     """For one zone with at most one store (Guigues, 7.3)."""
-    size = paths_per_batch(case)
     is_linear = not any(unit.quadratic_costs for unit in case.system.thermal_units.values())
-    for first in range(0, len(paths), size):
-        run = slice(first, first + size)
-        yield Batch(*explained_optimum(case, View(graph, paths[run]), weights[run], context), is_linear)
+    for batch in paths.batches(paths_per_batch(case)):
+        plan, bounds = explained_optimum(case, View(batch.graph, batch.paths), batch.weights, context)
+        yield Solved(batch, plan, bounds, is_linear)
         if context.interruption():
             return

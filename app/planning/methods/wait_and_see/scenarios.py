@@ -13,9 +13,10 @@ from app.planning.formulation.curves import search_gap
 from app.planning.formulation.formulate import Formulation
 from app.planning.formulation.infeasibility import no_optimum
 from app.planning.formulation.staircase import Staircase
+from app.planning.formulation.sunk import solve_past_sunk, sunk_cost
 from app.planning.numerics import solvers
 from app.planning.numerics.choice import suited_to
-from app.planning.numerics.milp import before_wrap_up, solve_milp
+from app.planning.numerics.milp import before_wrap_up
 from app.planning.numerics.program import Limits, Solution
 from app.planning.numerics.warm import WarmProgram
 
@@ -25,11 +26,12 @@ _LARGEST_WARM_ROWS = 5000
 
 
 def solve_all(
-    formulation: Formulation, paths: Ints, options: WaitAndSeeOptions, context: RunContext
+    formulation: Formulation, paths: Ints, options: WaitAndSeeOptions, context: RunContext, is_first: bool
 ) -> Iterator[tuple[Ints, list[Solution]]]:
     """Yields runs of solved scenarios, in order, until all are done or the run is interrupted.
 
-    A search that was cut short counts as solved if it has both a plan and a bound.
+    A search that was cut short counts as solved if it has both a plan and a bound. To be stopped with
+    nothing solved is an error only if these paths are the first.
     """
     staircase = formulation.staircase
     warm = _suits_warm(staircase, paths[0], options)
@@ -55,7 +57,7 @@ def solve_all(
                     yield run, solutions
                     continue
                 done = len(solutions) - 1
-                if last.status != "interrupted" or run[done] == 0:
+                if last.status != "interrupted" or (is_first and run[done] == 0):
                     raise no_optimum(formulation, paths[run[[done]]], last.status, _limits(context))
                 if done:
                     yield run[:done], solutions[:done]
@@ -91,11 +93,13 @@ def _search(
     """In the staircase's units, and without its fixed cost, like the solution of a linear program."""
     staircase, scale = formulation.staircase, formulation.scaling.cost
     program, fixed = staircase.along(path), float(staircase.fixed_costs(path))
-    found = solve_milp(
+    found = solve_past_sunk(
         replace(program, cost=program.cost / scale),
         staircase.integer,
+        sunk_cost(formulation.case, formulation.graph),
         gap=search_gap(options.gap, bool(formulation.readout.tangents)),
         constant=fixed / scale,
+        start=None,
         priced=formulation.priced,
         solver=formulation.dispatch_solver if options.solver == "auto" else options.solver,
         limits=before_wrap_up(_limits(context), program),
