@@ -109,6 +109,8 @@ class DualPrices(Output):
 class PathFigures(Output):
     """Columns of the table `costs`, with an entry for each scenario replayed: what a comparison needs."""
 
+    are_draws: bool
+    """Whether they were drawn at random. A recipe's fan was, even if it was solved as the whole case."""
     fingerprint: list[str]
     """Equal, in any result, for paths whose uncertain series have the same values."""
     probability: list[float]

@@ -37,3 +37,18 @@ def first_stage(policy_case: Case, case: Case) -> int:
     if stage is None:
         raise ValueError("the case does not start with a stage of the policy")
     return stage
+
+
+def written(instant: datetime) -> str:
+    return instant.astimezone(UTC).isoformat().replace("+00:00", "Z")
+
+
+def off_edge(timeline: Timeline, instant: datetime) -> str:
+    """Says where an instant lies that should have been one at which a policy's stages meet."""
+    edges, hours = stage_edges(timeline), hours_into(timeline, instant)
+    if not 0 < hours < edges[-1] - SAME_HOURS:
+        first, last = written(timeline.start), written(instant_at(timeline, edges[-1]))
+        return f"{written(instant)}, outside the policy, which runs from {first} until {last}"
+    stage = int(np.searchsorted(edges, hours)) - 1
+    first, last = (written(instant_at(timeline, each)) for each in edges[stage : stage + 2])
+    return f"{written(instant)}, inside the policy's stage {stage}, which runs from {first} until {last}"

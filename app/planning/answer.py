@@ -6,6 +6,7 @@ from app.model.generation import Generation
 from app.model.information import ValueOfInformation
 from app.model.policy import Rule
 from app.model.result import DualPrices, Interval, ObjectiveKind, Termination
+from app.model.scenario_set import Horizon
 from app.planning.evaluation.evaluation import Findings
 
 
@@ -26,5 +27,7 @@ class Answer:
     generation: Generation | None = None
     rule: Rule | None = None
     """What the method learned, to be stored as a policy."""
+    horizon: Horizon | None = None
+    """What the findings cover, if that is not the case's own horizon."""
     notes: list[str] = field(default_factory=list)
     statistics: dict[str, float | int | str] = field(default_factory=dict)

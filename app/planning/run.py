@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from app.model.case import Case
 from app.model.policy import Policy
-from app.model.recipe import Recipe
+from app.model.recipe import Recipe, Resampled, Source
 from app.model.result import PathFigures, PlanningError, Result, Step, TableInfo
 from app.model.scenario_set import ScenarioSet
 from app.model.timeline import Timeline
@@ -47,7 +47,7 @@ def run(case: Case, admission: Admission, observer: Observer | None = None) -> R
     if not audit.passed:
         raise PlanningError("audit_failed", "The plan failed its audit and is withheld.", audit.violations)
     result = _result(case, admission, answer, context)
-    result.inputs, result.paths = inputs_outline(given, admission.policy), _path_figures(answer)
+    result.inputs, result.paths = inputs_outline(given, admission.policy), _path_figures(given, answer)
     policy = None
     if answer.rule is not None:
         policy = Policy(
@@ -57,13 +57,22 @@ def run(case: Case, admission: Admission, observer: Observer | None = None) -> R
     return Report(result, tables, policy, generated)
 
 
-def _path_figures(answer: Answer) -> PathFigures:
-    costs = answer.findings.tables["costs"].data
-    return PathFigures(**{name: costs[name].to_pylist() for name in PathFigures.model_fields})
+def _path_figures(given: Case, answer: Answer) -> PathFigures:
+    costs, recipe = answer.findings.tables["costs"].data, given.scenario_set.uncertainty
+    are_draws = answer.sampled and answer.interval is not None
+    if isinstance(recipe, Recipe) and not recipe.is_reshaped and not answer.sampled:
+        are_draws = any(map(_is_random, recipe.sources))
+    columns = {name: costs[name].to_pylist() for name in PathFigures.model_fields if name != "are_draws"}
+    return PathFigures(are_draws=are_draws, **columns)
+
+
+def _is_random(source: Source) -> bool:
+    return source.order == "random" if isinstance(source, Resampled) else source.kind != "paths"
 
 
 def _result(case: Case, admission: Admission, answer: Answer, context: RunContext) -> Result:
-    findings, risk, horizon = answer.findings, case.scenario_set.risk, case.scenario_set.horizon
+    findings, risk = answer.findings, case.scenario_set.risk
+    horizon = answer.horizon or case.scenario_set.horizon
     cost, exact = findings.cost, answer.objective_kind in ("exact", "upper_bound")
     objective = cost.mean if answer.upper_bound is None else answer.upper_bound
     if risk and not answer.sampled:

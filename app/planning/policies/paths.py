@@ -15,8 +15,10 @@ from app.planning.evaluation.auditor import Findings
 from app.planning.evaluation.fingerprints import stage_fingerprints
 from app.planning.evaluation.scenarios import Routes
 from app.planning.evaluation.stream import KEPT_PATHS, Batch, representatives
-from app.planning.uncertainty.estimates import CONFIDENCE, mean_interval
+from app.planning.policies.student import CONFIDENCE, mean_interval
+from app.planning.uncertainty.generate import generate
 from app.planning.uncertainty.paths import all_paths, sample_paths
+from app.planning.uncertainty.process import Process
 
 DEFAULT_PATHS = 1000
 
@@ -25,7 +27,7 @@ DEFAULT_PATHS = 1000
 class Paths:
     count: int
     sampled: bool
-    """Whether they are equally likely draws. Otherwise they are every scenario, with its probability."""
+    """Whether they are random draws. Otherwise they are every scenario, with its probability."""
     certain_stages: int
     kept_weights: Floats
     """For `Stream`."""
@@ -49,10 +51,8 @@ class Paths:
         recipe = scenario_set.uncertainty
         if not isinstance(recipe, Recipe):
             return cls.through(ScenarioGraph.of(scenario_set), count, seed)
-        if recipe.generated_kind == "fan" and recipe.reduction is None:
-            return _drawn(scenario_set, count or recipe.paths, recipe.seed)
-        from app.planning.uncertainty.generate import generate
-
+        if not recipe.is_reshaped:
+            return _drawn(Process.of(scenario_set), count)
         scenario_set, generation = generate(scenario_set, stop)
         return replace(cls.through(ScenarioGraph.of(scenario_set), count, seed), generation=generation)
 
@@ -69,12 +69,12 @@ class Paths:
         """Adds the outcomes of every scenario, which a stream does not keep and a risk measure needs."""
         if self.sampled or len(findings.costs) < self.count:
             return findings
-        return replace(findings, paths=self.batch(0, self.count).paths)
+        return replace(findings, paths=self.batch(0, self.count).pasts)
 
-    def interval(self, costs: Floats, mean: float) -> Interval | None:
+    def interval(self, costs: Floats, mean: float, weights: Floats | None = None) -> Interval | None:
         """For the mean cost of the first paths. Some of a list of scenarios are no sample, and have none."""
         if self.sampled:
-            return mean_interval(costs)
+            return mean_interval(costs, weights)
         return Interval(low=mean, high=mean, confidence=CONFIDENCE) if len(costs) == self.count else None
 
 
@@ -100,16 +100,17 @@ def _sample(graph: ScenarioGraph, count: int, seed: int) -> Paths:
     return Paths(count, True, routes.certain_stages, np.ones(min(count, KEPT_PATHS)), batch)
 
 
-def _drawn(scenario_set: ScenarioSet, count: int, seed: int) -> Paths:
-    from app.planning.uncertainty.process import Process
-
-    process = Process.of(scenario_set)
+def _drawn(process: Process, count: int | None) -> Paths:
+    """Historical years and given paths are the whole of their law, so they are always all run."""
+    count = count if count and process.is_random else process.recipe.paths
     known = process.known_stages
 
     def batch(first: int, end: int) -> Batch:
-        labels = [f"path {number}" for number in range(first, end)]
-        graph = ScenarioGraph.of_paths(scenario_set, process.sample(first, end - first, seed), labels, known)
+        graph, weights = process.graph(first, end - first), process.weights(first, end - first)
         paths = np.outer(np.arange(end - first), np.arange(len(graph.stages)) >= known)
-        return Batch(graph, paths, np.ones(len(paths)), stage_fingerprints(graph, paths), labels)
+        return Batch(
+            graph, paths, weights, stage_fingerprints(graph, paths), process.labels(first, end - first)
+        )
 
-    return Paths(count, True, known, np.ones(min(count, KEPT_PATHS)), batch)
+    kept = process.weights(0, min(count, KEPT_PATHS) if process.is_random else count)
+    return Paths(count, process.is_random, known, representatives(kept), batch, process.generation())

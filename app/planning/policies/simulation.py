@@ -52,7 +52,7 @@ def simulate(
         "estimate" if sampled or case.scenario_set.risk else "exact",
         None,
         sampled=sampled,
-        interval=paths.interval(findings.costs, findings.cost.mean),
+        interval=paths.interval(findings.costs, findings.cost.mean, findings.weights),
         generation=paths.generation,
         notes=[*_notes(paths, done), *controller.notes(tallies, done)],
         statistics={"simulated_paths": done}
