@@ -16,6 +16,7 @@ from app.planning.registry import admit
 from app.planning.run import run
 from app.planning.size import Size
 from tests.support.faulty_cases import UNCERTAINTIES, sound_case
+from tests.support.random_features import FEATURES, UNIT_FEATURES
 from tests.support.random_units import STRUCTURES, random_unit_case
 
 NUMBERS = [0, -0.0, 1, -1, 2, 0.5, 24, 5e-324, 1e-9, 1e6, 1e15, -1e15, 2**63, 10**400, math.nan, math.inf]
@@ -53,7 +54,12 @@ def mutants(kind, seed, count):
     rng = random.Random(f"{kind} {seed}")
     for number in range(count):
         structure = kind.removeprefix("units, ")
-        document = sound_case(kind) if structure == kind else random_unit_case(number, structure, 2, 3)
+        features = (FEATURES + UNIT_FEATURES) * (number % 2)
+        document = (
+            sound_case(kind)
+            if structure == kind
+            else random_unit_case(number, structure, 2, 3, features=features)
+        )
         for _ in range(rng.choice([1, 1, 1, 2, 6])):
             if document:
                 mutate(document, rng)
