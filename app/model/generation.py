@@ -59,7 +59,8 @@ class Part(Output):
     nodes: int
     distance: float
     """How far the paths drawn moved to become its scenarios (root mean square), as a share of how far they
-    lie from their mean. For a fan this is the transport distance of order 2; for a tree, a bound on it."""
+    lie from their mean. It bounds the transport distance of order 2, and equals it for a reduced fan
+    that has no log-normal series."""
 
 
 class Generation(Output):

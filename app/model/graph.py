@@ -68,6 +68,8 @@ class ScenarioGraph:
         timeline = Timeline.of(scenario_set.horizon)
         if isinstance(scenario_set.uncertainty, TwoStage):  # the plan is a first stage that has no steps
             timeline = replace(timeline, first_step=np.array([0, 0, timeline.steps]))
+        if scenario_set.uncertainty is None:
+            return cls(timeline, [_only("outcome 0")] * timeline.stages, _certain(scenario_set, timeline))
         drafts = list(_drafts(scenario_set, timeline))
         return cls(timeline, [draft.stage() for draft in drafts], _tabulate(scenario_set, timeline, drafts))
 
@@ -80,14 +82,11 @@ class ScenarioGraph:
         Path k is outcome 0 of the known stages, where all rows must agree, and outcome k of the others.
         """
         timeline, count = Timeline.of(scenario_set.horizon), len(labels)
-        each, one = np.arange(count), np.zeros(1, dtype=np.int64)
-        known = Stage(["known"], one, np.array([0, 1]), one, np.ones(1))
+        each, known = np.arange(count), _only("known")
         parting = Stage(labels, each, np.array([0, count]), each, np.full(count, 1 / count))
         apart = Stage(labels, each, np.arange(count + 1), each, np.ones(count))
         stages = [*[known] * known_stages, parting, *[apart] * timeline.stages][: timeline.stages]
-        blocks = np.diff(timeline.first_slot)
-        certain = {name: spread(values, blocks)[np.newaxis] for name, values in scenario_set.series.items()}
-        return cls(timeline, stages, certain | dict(drawn))
+        return cls(timeline, stages, _certain(scenario_set, timeline) | dict(drawn))
 
     def values(self, quantity: float | str) -> Floats:
         """A number or a named series, with a column per slot and one row or a row per outcome."""
@@ -99,6 +98,9 @@ class ScenarioGraph:
         """How many different histories there are at each stage. The last is the number of scenarios."""
         widths, histories = [], [1]
         for stage in self.stages:
+            if len(stage.edge_outcome) == 1:
+                widths.append(histories[0])
+                continue
             reached = [0] * stage.nodes  # Python integers, since 82 ** 119 fits nothing else
             targets = stage.node[stage.edge_outcome].tolist()
             for source, target in zip(stage.edge_source.tolist(), targets, strict=True):
@@ -138,6 +140,16 @@ class _Draft:
         first_edge = np.cumsum(np.append(0, np.bincount(source)))
         probability = odds / np.bincount(source, odds)[source]
         return Stage(self.labels, np.array(self.node), first_edge, outcome, probability)
+
+
+def _only(label: str) -> Stage:
+    first = np.zeros(1, dtype=np.int64)
+    return Stage([label], first, np.array([0, 1]), first, np.ones(1))
+
+
+def _certain(scenario_set: ScenarioSet, timeline: Timeline) -> dict[str, Floats]:
+    blocks = np.diff(timeline.first_slot)
+    return {name: spread(values, blocks)[np.newaxis] for name, values in scenario_set.series.items()}
 
 
 def _odds(outcome: Outcome) -> float:
@@ -243,6 +255,8 @@ def spread(values: SeriesValues, blocks: Ints) -> Floats:
     """A value for every slot of some steps, given how many blocks each step has."""
     if not isinstance(values, list):
         return np.full(blocks.sum(), values, dtype=float)
+    if len(values) == len(blocks) and list not in set(map(type, values)):
+        return np.repeat(np.array(values, dtype=float), blocks)
     flat: list[float] = []
     for entry, count in zip(values, blocks.tolist(), strict=True):
         flat += entry if isinstance(entry, list) else [entry] * count
@@ -251,7 +265,7 @@ def spread(values: SeriesValues, blocks: Ints) -> Floats:
 
 def _tabulate(scenario_set: ScenarioSet, timeline: Timeline, drafts: list[_Draft]) -> dict[str, Floats]:
     blocks = np.diff(timeline.first_slot)
-    table = {name: spread(values, blocks)[np.newaxis] for name, values in scenario_set.series.items()}
+    table = _certain(scenario_set, timeline)
     width = max(len(draft.node) for draft in drafts)
     for name in sorted({name for draft in drafts for series in draft.series for name in series}):
         table[name] = np.repeat(table.get(name, np.full((1, timeline.slots), np.nan)), width, axis=0)

@@ -49,9 +49,12 @@ class Size:
 
 
 def _variables_per_slot(system: System) -> int:
+    penalties = [zone.imbalance_penalty for zone in system.zones.values()]
     return (
         sum(len(quantities) * len(getattr(system, kind)) for kind, quantities in DECISIONS.items())
         + sum(len(zone.shortage_tiers) for zone in system.zones.values())
+        + sum(len(each.shortage + each.surplus) for each in penalties if each)
+        + sum(store.run_of_river is not None for store in system.energy_reservoirs.values())
         + sum(_extra_variables(unit, system) for unit in system.thermal_units.values())
         + sum(len(contract.cost_curve) for contract in system.delivery_contracts.values())
         + sum(len(market.buy) + len(market.sell) for market in system.markets.values())
@@ -59,8 +62,9 @@ def _variables_per_slot(system: System) -> int:
 
 
 def _extra_variables(unit: ThermalUnit, system: System) -> int:
-    """Besides output: the pieces of its cost, its reserve, and its status, start and stop."""
-    switching = 3 + len(unit.commitment.start_categories) if unit.commitment else 0
+    """Besides output: the pieces of its cost, its reserve, and its status, start, stop and levels."""
+    commitment = unit.commitment
+    switching = 3 + len(commitment.start_categories) + len(commitment.levels) if commitment else 0
     reserve = system.reserve_of(unit.zone) is not None
     return len(unit.cost_curve or unit.quadratic_costs or ()) + reserve + switching
 

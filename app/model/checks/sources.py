@@ -39,6 +39,7 @@ FEWEST_OF_A_SEASON = 3
 FEWEST_VALUES = {"hour": 7 * 24, "day": 28}
 _FIRST_YEAR, _LAST_YEAR = 100, 9000
 _COVARIANCE_ROUNDING = 1e-6
+_OR_A_GAP = "; choose normal noise, or write null for a gap"
 
 
 @dataclass(frozen=True)
@@ -59,13 +60,14 @@ def check_autoregressive(at: Spot, source: Autoregressive, clock: Clock | None) 
         _check_steps(at / "history" / "period", source.history.period, clock)
         _check_enough(at / "history" / "series", source.history, clock.zone if clock else ZoneInfo("UTC"))
         for name, values in source.history.series.items() if source.noise == "log_normal" else ():
-            check_not_negative(at / "history" / "series" / name, dict(enumerate(values)))
+            check_not_negative(at / "history" / "series" / name, dict(enumerate(values)), _OR_A_GAP)
 
 
-def check_not_negative(at: Spot, values: Mapping[int, float | None]) -> None:
+def check_not_negative(at: Spot, values: Mapping[int, float | None], advice: str = "") -> None:
     for number, value in values.items():
         if value is not None and value < 0:
-            (at / number).fault(f"is {shown(value)}, but log_normal noise takes no negative values", "sign")
+            message = f"is {shown(value)}, but log_normal noise takes no negative values{advice}"
+            (at / number).fault(message, "sign")
 
 
 def check_resampled(at: Spot, source: Resampled, clock: Clock | None) -> int | None:

@@ -30,7 +30,7 @@ def backward_tree(points: Floats, ends: Ints, weights: Floats, widths: Sequence[
 
 
 def forward_tree(points: Floats, ends: Ints, weights: Floats, widths: Sequence[int], poll: Poll) -> Ints:
-    """From the first stage to the last, splits the bundles of paths, judged on the stages up to the next split.
+    """From the first stage to the last, splits the bundles of paths, judged up to the next split.
 
     Each bundle selects one path, and further ones go to whichever bundle they save most in.
     """

@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from app.model.arrays import Floats, Ints
 from app.model.seasons import SEASONS, Periods
 from app.planning.uncertainty.autoregression import Noise
+from app.planning.uncertainty.correlation import calibrated, correlations, of_logarithms
 from app.planning.uncertainty.draws import square_root
 from app.planning.uncertainty.profile import Profile
 
@@ -50,17 +51,16 @@ class Fitted:
         columns = [_fit_series(column, periods, max_order, noise) for column in standard.T]
         weights, explained, residuals = (np.stack(each, axis=-1) for each in zip(*columns, strict=True))
         order = int(np.flatnonzero(weights.any(axis=(0, 2))).max(initial=-1)) + 1
-        mean, deviation = profile.along(periods)
-        unit = np.where(mean > 0, mean, np.inf)
-        mixing = []
-        for season, share in enumerate(explained):
-            rows = _around(season, periods, (~np.isnan(residuals)).mean(axis=1))
-            correlation = correlations(residuals[rows])
-            if noise == "log_normal":
-                variation = ((deviation / unit)[rows] ** 2).mean(axis=0)
-                correlation = _of_logarithms(correlation, variation, share)
-            mixing.append(square_root(correlation))
-        return cls(noise, profile, weights[:, :order], explained, np.array(mixing))
+        weights, usable = weights[:, :order], (~np.isnan(residuals)).mean(axis=1)
+        seasons = [_around(season, periods, usable) for season in range(len(weights))]
+        by_season = [residuals[rows] for rows in seasons]
+        between = calibrated(by_season, weights, _repeats(periods), correlations(standard))
+        if noise == "log_normal":
+            mean, deviation = profile.along(periods)
+            relative = (deviation / np.where(mean > 0, mean, np.inf)) ** 2
+            whole = np.array([relative[rows].mean(axis=0) for rows in seasons])
+            between = list(map(of_logarithms, between, np.sqrt((whole + 1) / (whole * explained + 1) - 1)))
+        return cls(noise, profile, weights, explained, np.array([square_root(each) for each in between]))
 
     @property
     def order(self) -> int:
@@ -90,24 +90,9 @@ class Fitted:
         )
 
 
-def correlations(departures: Floats) -> Floats:
-    """Between columns with a mean of zero, each pair over the rows where neither has a gap."""
-    seen, values = ~np.isnan(departures) * 1.0, np.nan_to_num(departures)
-    squares = (values**2).T @ seen
-    scale = np.sqrt(squares * squares.T)
-    matrix = (values.T @ values) / np.where(scale > 0, scale, np.inf)
-    np.fill_diagonal(matrix, 1.0)
-    return np.asarray(matrix)
-
-
-def _of_logarithms(correlation: Floats, variation: Floats, explained: Floats) -> Floats:
-    """The correlation that normal variables need for their exponentials to have the given one."""
-    relative = np.sqrt(variation * (1 - explained) / (1 + variation * explained))
-    covariance = np.log1p(np.maximum(correlation * np.outer(relative, relative), _EXACT - 1))
-    unit = np.where(relative > 0, np.sqrt(covariance.diagonal()), np.inf)
-    matrix = np.clip(covariance / unit / unit[:, np.newaxis], -1, 1)
-    np.fill_diagonal(matrix, 1.0)
-    return np.asarray(matrix)
+def _repeats(periods: Periods) -> int:
+    """About how many periods in a row have the same season."""
+    return 30 if periods.period == "day" else 1
 
 
 def _around(season: int, periods: Periods, usable: Floats) -> Ints:
@@ -130,7 +115,7 @@ def _fit_series(z: Floats, periods: Periods, max_order: int, noise: Noise) -> tu
             order = _best_order(table[rows], run[rows], most, noise)
             whole = table[rows[run[rows] > order], : order + 1]
             weights[season, :order], explained[season] = _regress(whole, noise)
-        if _is_stable(weights, repeats=30 if periods.period == "day" else 1):
+        if _is_stable(weights, _repeats(periods)):
             break
     past = np.where(weights[periods.season] != 0, table[:, 1:], 0.0)
     return weights, explained, z - (weights[periods.season] * past).sum(axis=1)

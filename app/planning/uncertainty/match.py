@@ -6,7 +6,8 @@ from app.model.arrays import Floats
 from app.model.generation import Match, SeriesFit
 from app.model.seasons import PERIODS_A_YEAR, Periods
 from app.planning.uncertainty.autoregression import unroll
-from app.planning.uncertainty.fitting import Fitted, correlations
+from app.planning.uncertainty.correlation import correlations
+from app.planning.uncertainty.fitting import Fitted
 from app.planning.uncertainty.profile import Profile
 
 _MOST_RECORDS, _FEWEST_RECORDS = 40, 10

@@ -19,7 +19,7 @@ class Moments:
     variance: Floats
     """By step."""
     period: Ints
-    """By step. Steps between the same two checks of a plant's groups share a number; others have their own."""
+    """By step. For outages, the checks gone by. Otherwise the step's own number."""
     find_covariance: Callable[[], Floats]
 
     @cached_property

@@ -26,15 +26,16 @@ def fan(drawn: Mapping[str, Floats], weights: Floats, labels: list[str], timelin
 def tree_nodes(
     drawn: Mapping[str, Floats], weights: Floats, stages: range, timeline: Timeline, poll: Poll
 ) -> tuple[list[TreeNode], int]:
-    """The nodes and the number of leaves. `drawn` is by path and slot of the horizon.
+    """The nodes and the number of leaves. `drawn` is by path and slot of these stages.
 
     Paths share a node for as long as their values agree: equal siblings would tell the future apart.
     """
     nodes: list[TreeNode] = []
     node, names = np.zeros(len(weights), dtype=np.int64), list[str | None]([None])
+    first_slot = timeline.first_slot - timeline.first_slot[timeline.first_step[stages.start]]
     for stage in stages:
         poll()
-        bounds = timeline.first_slot[timeline.first_step[stage] : timeline.first_step[stage + 1] + 1]
+        bounds = first_slot[timeline.first_step[stage] : timeline.first_step[stage + 1] + 1]
         seen = {name: values[:, bounds[0] : bounds[-1]] for name, values in drawn.items()}
         table = np.column_stack([node, *seen.values()])
         _, example, child = np.unique(table, axis=0, return_index=True, return_inverse=True)

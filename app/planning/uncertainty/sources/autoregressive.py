@@ -62,9 +62,7 @@ class GivenModel(AutoregressiveSampler):
         intercept = np.array([each.intercept for each in seasons], dtype=float)
         factor = np.array([square_root(np.array(each.covariance, dtype=float)) for each in seasons])
         terms = intercept[season], lags[season], shift[season], factor[season]
-        recent = np.nan_to_num(
-            _given_recent(source.names, order, setting)
-        )  # the checks saw that none is used
+        recent = np.nan_to_num(_given_recent(source.names, order, setting))  # no lag reaches the missing
         super().__init__(source, setting, Autoregression(source.names, source.noise, *terms, recent))
 
 
@@ -136,8 +134,8 @@ _SHORT = (
     "together, and means and spreads are rough"
 )
 _SINGULAR = (
-    "in some season the correlation is singular (series that repeat each other, or few years for so many), "
-    "so the noise of some follows from that of the others"
+    "in some season the correlation is singular, as when series move almost as one or there are few years for "
+    "so many; a valid one near it is used, in which some series' noise follows from that of the others"
 )
 
 
