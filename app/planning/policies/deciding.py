@@ -1,6 +1,6 @@
 """Turns a question to a policy into the case of one stage whose simulation answers it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from typing import Any
 
@@ -12,6 +12,7 @@ from app.model.checks import parse_case
 from app.model.checks.report import Report, Spot
 from app.model.checks.salvage import read
 from app.model.checks.schema import Shape
+from app.model.checks.shape_messages import date_message
 from app.model.decision import DecisionRequest
 from app.model.faults import Fault, InvalidInputError, field_path
 from app.model.graph import ScenarioGraph
@@ -30,6 +31,9 @@ def parse_decision(document: object) -> DecisionRequest:
     """Raises `InvalidInputError` with every fault that does not depend on the policy."""
     at = Spot(Report())
     request: DecisionRequest = read(at, _REQUEST, document)
+    time = document.get("time") if isinstance(document, Mapping) else None
+    if time is not None and ":" not in str(time) and not (at / "time").faulty:
+        (at / "time").fault(date_message(time))  # which the model would take for seconds since 1970
     if at.report.count:
         raise InvalidInputError(at.report.faults())
     return request

@@ -52,6 +52,21 @@ def without_endings(case: Case) -> Case:
     )
 
 
+def with_endings_of(learned: Case, case: Case) -> Case:
+    """For a controller that looks ahead to the end of the case that its policy was learned on."""
+    kinds = {}
+    for kind, fields in _ENDINGS.items():
+        ours, theirs = getattr(case.system, kind), getattr(learned.system, kind)
+        kinds[kind] = {
+            name: asset.model_copy(update={key: getattr(theirs.get(name, asset), key) for key in fields})
+            for name, asset in ours.items()
+        }
+    scenario_set = case.scenario_set.model_copy(update={"future_costs": learned.scenario_set.future_costs})
+    return case.model_copy(
+        update={"system": case.system.model_copy(update=kinds), "scenario_set": scenario_set}
+    )
+
+
 def _horizon_misfits(policy: Policy, case: Case) -> Iterator[str]:
     own, end = Timeline.of(case.scenario_set.horizon), end_of(case)
     learned = policy.timeline_until(end)

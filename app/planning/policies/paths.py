@@ -69,7 +69,8 @@ class Paths:
         """Adds the outcomes of every scenario, which a stream does not keep and a risk measure needs."""
         if self.sampled or len(findings.costs) < self.count:
             return findings
-        return replace(findings, paths=self.batch(0, self.count).pasts)
+        pasts = self.batch(0, self.count).pasts  # which may be hashes, so they are numbered
+        return replace(findings, paths=np.unique(pasts, return_inverse=True)[1].reshape(pasts.shape))
 
     def interval(self, costs: Floats, mean: float, weights: Floats | None = None) -> Interval | None:
         """For the mean cost of the first paths. Some of a list of scenarios are no sample, and have none."""
