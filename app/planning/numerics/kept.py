@@ -16,8 +16,10 @@ from app.planning.numerics.scaling import Scaling
 from app.planning.numerics.tidy import has_impossible_bounds, tidy
 
 NAME = "interior"
-_QUICK = Settings(gap=1e-9, miss=1e-9, proximity=1e-10, softness=5e-8, reach=0.99, refinements=0)
-_CAREFUL = Settings(gap=1e-11, miss=1e-10, proximity=1e-9, softness=1e-9, reach=0.9, refinements=2)
+_QUICK = Settings(gap=5e-9, miss=3e-9, noise=3e-9, proximity=1e-10, softness=5e-8, reach=0.99, refinements=0)
+_CAREFUL = Settings(
+    gap=1e-11, miss=1e-10, noise=1e-9, proximity=1e-9, softness=1e-9, reach=0.9, refinements=2
+)
 _RETREAT = 1e-3
 _MOST_STEPS = 200
 _PATIENCE = 30  # steps in which the error must halve
@@ -104,6 +106,8 @@ class KeptProgram:
         stop, steps = limits.start(), 0
         for settings, first in [(_QUICK, start), (_CAREFUL, None)]:
             loose = settings._replace(gap=accuracy, miss=max(settings.miss, 10 * accuracy))
+            if curvature is not None:  # its duals are not asked for a bound
+                loose = loose._replace(noise=100 * accuracy)
             near = self._run(scaled, bend, loose, first, retreat, stop)
             steps += near.steps
             if near.status != "failed":

@@ -18,7 +18,9 @@ _COLD = 16.0
 class Problem(NamedTuple):
     cost: Floats
     curvature: Floats
+    is_curved: bool
     moves: Bools
+    width: Floats
     owner: Indices
     """This and the rest are by side."""
     sign: Floats
@@ -45,7 +47,9 @@ def arrange(pattern: Pattern, program: LinearProgram, curvature: Floats, weights
     return Problem(
         np.append(program.cost, none)[pattern.order],
         np.append(curvature, none)[pattern.order],
+        bool(curvature.any()),
         moves,
+        upper - lower,
         owner.astype(np.uint32),
         1.0 - 2 * (sides & 1),
         limits.ravel()[sides],

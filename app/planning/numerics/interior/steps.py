@@ -18,7 +18,7 @@ from app.planning.numerics.program import Floats
 from app.planning.numerics.scaling import TYPICAL_COST, TYPICAL_QUANTITY
 
 _RIGID = 1e60
-_DUAL_NOISE = 1e-9
+_NEAR = 1e3  # bounds within so many times a value
 _LOWEST_AIM = 0.2  # of the gap allowed: any nearer the bounds, the system only loses digits
 
 
@@ -46,6 +46,8 @@ class Settings(NamedTuple):
     gap: float
     miss: float
     """How far a row or a bound may be missed, as a share of its size."""
+    noise: float
+    """How far a reduced cost may have the wrong sign, as a share of a typical cost."""
     proximity: float
     softness: float
     """The proximal terms of columns and of rows. Unless their product is well above zero, pivots are lost."""
@@ -77,6 +79,8 @@ def advance(
         _aim_at_the_path(problem, point, work, min(1.0, primal), min(1.0, dual), _LOWEST_AIM * enough)
         primal, dual = _direction(pattern, problem, point, factor, work, settings.refinements)
         primal, dual = min(1.0, settings.reach * primal), min(1.0, settings.reach * dual)
+        if problem.is_curved:  # unequal lengths would upset the equations that hold both values and duals
+            primal = dual = min(primal, dual)
         _add(point.value, primal, work.step.value)
         _add(point.slack, primal, work.step.slack)
         _add(point.dual, dual, work.step.dual)
@@ -107,7 +111,7 @@ def _measure(
         price_miss[unknown] = point.dual[unknown] if is_row else slope - product
         work.row_miss[unknown] = product - value[unknown] if is_row else 0.0
         worst_miss = max(worst_miss, abs(work.row_miss[unknown]) / (1 + abs(value[unknown])))
-        work.pull[unknown] = _DUAL_NOISE * (TYPICAL_COST + abs(slope))
+        work.pull[unknown] = settings.noise * (TYPICAL_COST + abs(slope))
     for side in range(len(point.slack)):
         owner, sign, multiplier = problem.owner[side], problem.sign[side], point.multiplier[side]
         work.side_miss[side] = sign * (value[owner] - problem.limit[side]) - point.slack[side]
@@ -117,8 +121,12 @@ def _measure(
         gap += point.slack[side] * multiplier
     for unknown in range(len(value)):
         if problem.moves[unknown]:
-            worst_price = max(worst_price, abs(price_miss[unknown]) / work.pull[unknown])
-            gap += abs(price_miss[unknown] * value[unknown])
+            miss, size = abs(price_miss[unknown]), abs(value[unknown])
+            gap += miss * size
+            if miss > work.pull[unknown] and problem.width[unknown] < _NEAR * (1 + size):
+                gap += miss * problem.width[unknown]  # all that the wrong sign can cost
+            else:
+                worst_price = max(worst_price, miss / work.pull[unknown])
     enough = settings.gap * max(gross, 1e-3 * TYPICAL_COST)
     error = max(gap / enough, worst_miss / settings.miss, worst_price)
     return error if np.isfinite(gap) else np.inf, enough
