@@ -6,6 +6,7 @@ from importlib import import_module
 import pyarrow as pa
 
 from app.model.case import Case
+from app.model.faults import InvalidInputError
 from app.model.policy import Policy
 from app.model.recipe import Recipe, Resampled, Source
 from app.model.result import PathFigures, PlanningError, Result, Step, TableInfo
@@ -34,6 +35,13 @@ class Report:
 
 def run(case: Case, admission: Admission, observer: Observer | None = None) -> Report:
     """Raises `PlanningError` when there is no audited plan to give."""
+    try:
+        return _run(case, admission, observer)
+    except InvalidInputError as error:  # a fault of a recipe that shows only once it is followed
+        raise PlanningError("no_plan", f"The scenarios could not be generated: {error}") from None
+
+
+def _run(case: Case, admission: Admission, observer: Observer | None) -> Report:
     method = import_module(admission.method.module)
     context = RunContext(admission.options, observer or Observer(), admission.policy)
     given, generated, generation = case, None, None
@@ -47,7 +55,8 @@ def run(case: Case, admission: Admission, observer: Observer | None = None) -> R
     if not audit.passed:
         raise PlanningError("audit_failed", "The plan failed its audit and is withheld.", audit.violations)
     result = _result(case, admission, answer, context)
-    result.inputs, result.paths = inputs_outline(given, admission.policy), _path_figures(given, answer)
+    followed = admission.policy if admission.method.takes_policy == "always" else None
+    result.inputs, result.paths = inputs_outline(given, followed), _path_figures(given, answer)
     policy = None
     if answer.rule is not None:
         policy = Policy(

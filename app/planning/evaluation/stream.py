@@ -149,6 +149,6 @@ class Stream:
     def _first_stage(self, kept: Ints) -> FirstStage:
         group = np.unique(np.concatenate(self._openings), return_inverse=True)[1]
         rows = np.sort(np.unique(group[kept], return_index=True)[1])
-        probability = np.bincount(group, self._auditor.probabilities())[group[kept[rows]]]
+        probability = np.bincount(group, self._auditor.probabilities())[group[kept[rows]]].astype(float)
         labels = [self._kept_openings[row] for row in rows]
         return FirstStage(self._auditor.layout.timeline, rows, kept[rows], labels, probability)

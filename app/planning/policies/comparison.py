@@ -122,14 +122,12 @@ def _pair(job: _Job, base: _Job) -> Pair:
     if obstacle:
         statement = f"{job.label} is not comparable with {base.label}: {obstacle}."
     elif pairing is None:
-        statement = (
-            f"{job.label} and {base.label} met different paths of the same uncertainty, so some of what "
-            "sets them apart is chance. Give them the same seed for paired differences."
-        )
+        statement = f"{job.label} and {base.label} met different paths, so their difference is partly chance."
     else:
         found = {"cost" if name == "total" else name: pairing.difference(name) for name in MEASURES}
         own, other = pairing.own["total"], pairing.other["total"]
-        cheaper = min(1.0, pairing.mean(1.0 * (other - own > _ROUNDING * np.maximum(1.0, np.abs(other)))))
+        saves = other - own > _ROUNDING * np.maximum(1.0, np.abs(other))
+        cheaper = min(1.0, pairing.mean(saves.astype(float)))
         statement = _verdict(job, base, pairing, found["cost"])
     if not obstacle and (fields := job.other_inputs(base)):
         named = listed([*fields[:2], *[counted(len(fields) - 2, "more field")] * (len(fields) > 2)])
@@ -166,6 +164,8 @@ def _notes(jobs: list[_Job], level: float, input_differences: int) -> Iterator[s
             yield f"{job.label} knows the future, so no operator can match it."
         if job.result.termination in ("time_limit", "cancelled"):
             yield f"{job.label} was cut short ({job.result.termination})."
+        if job.given("policy", "goes_on"):
+            yield f"{job.label} ends before its policy does, so its cost ignores the water that it leaves."
         if job.sample.nature == "some":
             yield f"The risks of {job.label} come from only some of its scenarios."
         if job.sample.nature == "draws" and len(job.sample.weights) * (1 - level) < 10 - 1e-9:

@@ -55,7 +55,7 @@ def decision_case(policy: Policy, request: DecisionRequest) -> Case:
     document = (policy.case if is_last else without_endings(policy.case)).model_dump(
         mode="json",
         exclude_unset=True,
-        include={"format_version": True, "system": True, "scenario_set": {"future_costs", "risk"}},
+        include={"format_version": True, "system": True, "scenario_set": {"future_costs"}},
     )
     document["scenario_set"] |= {
         "horizon": _horizon(policy, timeline, stage),

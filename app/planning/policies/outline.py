@@ -11,6 +11,7 @@ from app.model.case import Case
 from app.model.checks.wording import counted
 from app.model.faults import field_path
 from app.model.policy import Policy
+from app.planning.policies.fit import ends_sooner, without_endings
 
 _LONGEST_LIST = 6
 _MOST_ASSETS_IN_DETAIL = 200
@@ -18,12 +19,19 @@ _WORDS = ("name", "description")
 
 
 def inputs_outline(case: Case, policy: Policy | None) -> dict[str, Any]:
+    """`policy` is one that was followed. The outline is then of the case as it was simulated."""
+    goes_on = policy is not None and ends_sooner(case, policy)
+    case = without_endings(case) if goes_on else case
     outline = {"system": _outline(case.system), "scenario_set": _outline(case.scenario_set)}
     for part in outline.values():
         for key in _WORDS:
             part.pop(key, None)
     if policy is not None:
-        outline["policy"] = f"{policy.method}, {_digest([policy.case, policy.rule])}"
+        outline["policy"] = {
+            "method": policy.method,
+            "rule": _digest([policy.case, policy.rule]),
+            "goes_on": goes_on,
+        }
     return outline
 
 

@@ -40,7 +40,10 @@ class Sample:
             return None
         weights = np.maximum(self.weights, np.finfo(float).tiny)
         share = weights / np.bincount(group, weights)[group]
-        return {name: np.bincount(group, share * values)[rows] for name, values in self.figures.items()}
+        return {
+            name: np.bincount(group, share * values)[rows].astype(float)
+            for name, values in self.figures.items()
+        }
 
     def has_law_of(self, other: "Sample") -> bool:
         group = np.unique([*self.fingerprints, *other.fingerprints], return_inverse=True)[1]

@@ -46,6 +46,7 @@ def simulate(
     context.report("auditing", iteration=done)
     findings, complete = stream.finish(), done == paths.count
     sampled = paths.sampled or not complete
+    counts = {name: int(total) if total.is_integer() else total for name, total in tallies.items()}
     return Answer(
         paths.with_routes(findings) if case.scenario_set.risk else findings,
         "completed" if complete else context.interruption() or "cancelled",
@@ -55,8 +56,7 @@ def simulate(
         interval=paths.interval(findings.costs, findings.cost.mean, findings.weights),
         generation=paths.generation,
         notes=[*_notes(paths, done), *controller.notes(tallies, done)],
-        statistics={"simulated_paths": done}
-        | {name: int(total) if total.is_integer() else total for name, total in tallies.items()},
+        statistics={"simulated_paths": done, **counts},
     )
 
 

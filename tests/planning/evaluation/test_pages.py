@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 from app.model.case import Case
+from app.model.comparison import Comparison
+from app.model.decision import DecisionRequest
 from app.model.result import Failure, Result
 from app.planning.evaluation.costs import COST_KINDS
 from app.planning.plan import DECISIONS
@@ -26,10 +28,17 @@ def fields(model):
 
 
 @pytest.mark.parametrize(
-    ("model", "page"), [(Case, "model.md"), (Result, "results.md"), (Failure, "results.md")]
+    ("model", "pages"),
+    [
+        (Case, ["model.md", "scenarios.md"]),
+        (Result, ["results.md", "scenarios.md"]),
+        (Failure, ["results.md"]),
+        (Comparison, ["policies.md"]),
+        (DecisionRequest, ["policies.md", "model.md"]),
+    ],
 )
-def test_every_field_is_on_its_page(model, page):
-    named = quoted(page)
+def test_every_field_is_on_its_page(model, pages):
+    named = set().union(*map(quoted, pages))
     assert fields(model) - named - {name.partition(".")[0] for name in named} == set()
 
 

@@ -9,6 +9,7 @@ import pytest
 from app.model.checks import parse_case
 from app.model.faults import InvalidInputError
 from app.model.policy import LEARNED_BY
+from app.model.result import PlanningError
 from app.planning.policies.comparison import compare
 from app.planning.policies.deciding import decision_case, parse_decision
 from app.planning.policies.documents import parse_policy
@@ -171,6 +172,11 @@ def test_a_shorter_case_leaves_out_the_final_value_and_says_so(method):
     assert releases(short) == pytest.approx(releases(whole)[:2], abs=1e-6)
     assert "final_value" not in short.cost.by_kind
     assert "The policy goes on after the case" in short.notes[0]
+    seer = solved(one_path([6.0, 1.0]), "wait-and-see", threads=1)  # which does count the final value
+    comparison = compare([("short", short), ("seer", seer)])
+    assert comparison.jobs[0].distance_from_wait_and_see is None
+    assert "differ in system.energy_reservoirs.lake.final_value" in comparison.pairs[0].statement
+    assert "ignores the water that it leaves" in comparison.notes[0]
 
 
 @pytest.mark.parametrize(
@@ -192,6 +198,12 @@ def test_a_shorter_case_leaves_out_the_final_value_and_says_so(method):
 )
 def test_a_case_that_does_not_fit_is_refused(document, words):
     assert words in refusal(document)
+
+
+def test_a_recipe_that_explodes_gives_a_failure_and_no_crash():
+    exploding = json.loads(json.dumps(case(recipe())).replace("[[0.5]]", "[[100000.0]]"))
+    with pytest.raises(PlanningError, match="its model explodes"):
+        simulated(exploding, "stabilized-dual")
 
 
 def test_what_the_policys_method_refuses_is_refused():

@@ -10,6 +10,7 @@ from app.model.checks import parse_case
 from app.model.graph import ScenarioGraph
 from app.planning.context import Observer
 from app.planning.evaluation import stream
+from app.planning.plan import Key
 from app.planning.policies import paths as paths_module
 from app.planning.uncertainty.paths import sample_paths
 from tests.support.following import DEMAND, Greedy, followed, greedy_cost, lake_case
@@ -155,3 +156,18 @@ def test_a_path_has_one_fingerprint_however_it_is_written():
     assert len(costs[0]) == 9
     assert costs[0] == costs[1]
     assert set(solved(fan, "extensive", threads=1).paths.fingerprint) == set(costs[0])
+
+
+def test_a_controller_may_commit_units():
+    class Committed(Greedy):
+        def follow(self, *batch):
+            for plan in super().follow(*batch):
+                on = {Key("thermal_units", "gas", "on"): np.ones(plan.paths.shape)}
+                yield replace(plan, decisions=plan.decisions | on, cost=plan.cost + 3 * 7.0)
+
+    document = stagewise(3)
+    document["system"]["thermal_units"]["gas"]["commitment"] = {"no_load_cost_per_hour": 7.0}
+    document["scenario_set"]["initial_state"]["thermal_units"] = {"gas": {"on": False, "hours": 5.0}}
+    findings = followed(document, Committed()).findings
+    assert findings.audit.passed
+    assert findings.tables["commitment"].data["probability_start"].to_pylist() == [1, 0, 0]

@@ -32,5 +32,5 @@ def solve(case: Case, options: SimulateOptions, context: RunContext) -> Answer:
     controller = import_module(str(METHODS[policy.method].controller)).controller(policy, case, context)
     answer = simulate(case, controller, paths, context)
     return replace(
-        answer, notes=[*notes, *answer.notes], statistics={"policy": policy.method} | answer.statistics
+        answer, notes=[*notes, *answer.notes], statistics={"policy": policy.method, **answer.statistics}
     )
