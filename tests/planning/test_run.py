@@ -16,7 +16,7 @@ def test_a_fault_in_the_formulation_is_caught(monkeypatch, method):
     over_steps = Builder.over_steps
     monkeypatch.setattr(Builder, "over_steps", lambda model, rates: 0.9 * over_steps(model, rates))
     with pytest.raises(PlanningError) as raised:
-        solved(textbook.problem_1(), method)
+        solved(textbook.problem_1(), method, solver="highs")
     assert raised.value.failure.kind == "audit_failed"
     assert raised.value.failure.violations[0].asset == "system.energy_reservoirs.lake"
 
