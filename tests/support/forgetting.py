@@ -7,11 +7,11 @@ import numpy as np
 from tests.support.random_cases import _Draw
 
 
-def forgetting_case(seed, losses=1, hard=False, branches=2):
-    """Every kind of continuous asset. Each node has up to `branches` children, and each subtree two or more roots."""
+def forgetting_case(seed, losses=1, hard=False, branches=2, features=()):
+    """Each node has up to `branches` children, and each subtree two or more roots."""
     draw = _Forgetting(seed, hard)
     draw.losses, draw.branches = losses, branches
-    return draw.case("memory_loss", risk=False)
+    return draw.case("memory_loss", False, features)
 
 
 class _Forgetting(_Draw):

@@ -10,5 +10,5 @@ METHOD = Method(
     LShapedOptions,
     "app.planning.methods.l_shaped.method",
     uncertainty=("none", "fan", "tree", "memory_loss", "independent"),
-    refuses=(refusals.committed_units, refusals.non_convex_contracts, refusals.risk_measure),
+    refuses=(*refusals.CONTINUOUS_ONLY, refusals.risk_measure),
 )

@@ -2,7 +2,7 @@
 
 A *piece* is a plan for one subtree from one state. Each of its leaves goes on with a blend of the next
 subtree's pieces, whose states blend to the leaf's own. The rules are convex, so the blend keeps them too,
-and costs no more than the blend of the costs. The first subtree's piece thus proves a cost for the whole tree.
+and costs no more than the blend of the costs. So the first subtree's piece proves the whole tree's cost.
 """
 
 from collections.abc import Sequence
@@ -21,6 +21,7 @@ from app.planning.evaluation.audit.replay import Replay
 from app.planning.evaluation.audit.tolerance import floors, unit_of
 from app.planning.evaluation.audit.verdict import Rule, Verdict
 from app.planning.evaluation.columns import Layout
+from app.planning.evaluation.measures import energy_mwh
 from app.planning.evaluation.scenarios import Routes
 from app.planning.evaluation.shortfalls import ShortfallLog
 from app.planning.evaluation.window import (
@@ -59,6 +60,7 @@ class PieceAudit:
             return Piece(stages.start, {}, {}, {})
         replay, chance = self._replay(window, sound)
         costs = dict(replay.costs)
+        energy = energy_mwh(replay, window.slots.hours * window.holds(window.slots))
         if np.any(late := late_water_value(self._case, window, sound.decisions)):
             costs["final_value"] = costs.get("final_value", 0.0) - late * np.ones(len(chance))
         if stages.stop < self._graph.timeline.stages:
@@ -70,7 +72,7 @@ class PieceAudit:
             stages.start,
             {key: values[0] for key, values in state.items()},
             _expected(costs, chance, [piece.costs for piece in following], weights),
-            _expected({}, chance, [piece.energy_mwh for piece in following], weights),
+            _expected(energy, chance, [piece.energy_mwh for piece in following], weights),
         )
 
     def check(self, stages: range, plan: Plan) -> None:

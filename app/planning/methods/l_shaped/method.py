@@ -14,11 +14,13 @@ from app.planning.context import Arrays, RunContext
 from app.planning.formulation.curves import FINEST_ACCURACY, accuracy_for
 from app.planning.formulation.formulate import formulate
 from app.planning.formulation.infeasibility import cut_short
+from app.planning.formulation.sunk import at_stake, gap_past_sunk, sunk_cost
 from app.planning.methods.l_shaped.blend import Blend
 from app.planning.methods.l_shaped.checkpoint import pack, unpack
 from app.planning.methods.l_shaped.proof import prove
 from app.planning.methods.l_shaped.search import Search
-from app.planning.uncertainty.estimates import gap_termination, relative_gap
+from app.planning.numerics import kept
+from app.planning.uncertainty.estimates import gap_termination
 
 DEFAULT_GAP = 1e-3
 _REFINEMENT = 16
@@ -28,10 +30,21 @@ _REFINEMENT = 16
 class _Record:
     """What outlasts a search when it starts over with finer tangents."""
 
+    gap: float
+    sunk: float
     accuracy: float
     iterations: int = 0
     lower: float = -np.inf
     best: Search | None = None
+
+    def allowed(self, upper: float) -> float:
+        """The gap in money."""
+        return self.gap * at_stake(upper, self.sunk) if upper < np.inf else 0.0
+
+    def closed(self, upper: float) -> Termination | None:
+        if upper == np.inf:
+            return None
+        return gap_termination(gap_past_sunk(upper, self.lower, self.sunk), self.gap)
 
     def hear(self, search: Search, context: RunContext) -> None:
         self.iterations += 1
@@ -43,13 +56,14 @@ class _Record:
         context.report("solving", iteration=self.iterations, lower_bound=lower, objective=upper)
 
     def snapshot(self, search: Search) -> Arrays:
-        return pack(search.recourses) | {"record": np.array([self.accuracy, self.iterations, self.lower])}
+        return pack(search.origins) | {"record": np.array([self.accuracy, self.iterations, self.lower])}
 
 
 def solve(case: Case, options: LShapedOptions, context: RunContext) -> Answer:
+    context.off_the_clock(kept.warm_up)
     context.report("building")
     graph, gap = ScenarioGraph.of(case.scenario_set), DEFAULT_GAP if options.gap is None else options.gap
-    record, resumed = _Record(accuracy_for(gap)), context.observer.resumed
+    record, resumed = _Record(gap, sunk_cost(case, graph), accuracy_for(gap)), context.observer.resumed
     if resumed is not None:
         record.accuracy, iterations, record.lower = resumed["record"].tolist()
         record.iterations = int(iterations)
@@ -57,32 +71,27 @@ def solve(case: Case, options: LShapedOptions, context: RunContext) -> Answer:
         search = Search(
             formulate(case, graph, accuracy=record.accuracy, stage_by_stage=True), options, context
         )
-        if resumed is None:
-            search.start()
-        else:
-            unpack(resumed, search.recourses)
-        if termination := _iterate(search, record, gap, options, context):
+        search.start(None if resumed is None else unpack(resumed, len(search.subtrees)))
+        if termination := _iterate(search, record, options, context):
             break
         record.accuracy, resumed = max(FINEST_ACCURACY, record.accuracy / _REFINEMENT), None
-    return _answer(record, termination, gap, options, context)
+    return _answer(record, termination, options, context)
 
 
 def _iterate(
-    search: Search, record: _Record, gap: float, options: LShapedOptions, context: RunContext
+    search: Search, record: _Record, options: LShapedOptions, context: RunContext
 ) -> Termination | None:
-    """None calls for finer tangents. They are placed by the cost at full output, which may dwarf the plan's."""
+    """None calls for finer tangents. They go by the cost at full output, which may dwarf the plan's."""
     while True:
         first = search.solve_first()
         record.hear(search, context)
-        if search.upper < np.inf and (
-            closed := gap_termination(relative_gap(search.upper, record.lower), gap)
-        ):
+        if closed := record.closed(search.upper):
             return closed
         if interruption := context.interruption():
             return interruption
         if options.max_iterations and record.iterations >= options.max_iterations:
             return "iteration_limit"
-        allowed = gap * max(1.0, abs(search.upper)) if search.upper < np.inf else 0.0
+        allowed = record.allowed(search.upper)
         is_coarse = search.above_tangents > max(allowed, search.upper - record.lower) / 2
         if is_coarse and record.accuracy > FINEST_ACCURACY:
             return None
@@ -92,7 +101,7 @@ def _iterate(
 
 
 def _answer(
-    record: _Record, termination: Termination, gap: float, options: LShapedOptions, context: RunContext
+    record: _Record, termination: Termination, options: LShapedOptions, context: RunContext
 ) -> Answer:
     if (search := record.best) is None:
         raise _no_plan(termination)
@@ -101,7 +110,7 @@ def _answer(
     upper = proof.findings.cost.mean
     return Answer(
         proof.findings,
-        gap_termination(relative_gap(upper, record.lower), gap) or termination,
+        record.closed(upper) or termination,
         "upper_bound",
         record.lower if record.lower > -np.inf else None,
         sampled=proof.sampled,

@@ -94,7 +94,9 @@ def _replay(blend: Blend, routes: Ints, weights: Floats, coverage: str) -> Findi
 
 def _follow(blend: Blend, auditor: PieceAudit, routes: Ints) -> int:
     """Replays the blended plan itself on every later subtree, after a few routes spread over the sample."""
-    chosen = routes[np.unique(np.linspace(0, len(routes) - 1, _LEAVES_FOLLOWED).astype(int))]
+    one_a_leaf = routes[np.unique(routes[:, 0], return_index=True)[1]]
+    pool = one_a_leaf if len(one_a_leaf) >= _LEAVES_FOLLOWED else routes
+    chosen = pool[np.unique(np.linspace(0, len(pool) - 1, _LEAVES_FOLLOWED).astype(int))]
     for route in chosen:
         path, x, weights = blend.paths(route[np.newaxis])[0], np.empty(0), np.ones((1, 1))
         for number, subtree in enumerate(blend.subtrees):

@@ -1,5 +1,6 @@
 """Closes the gap between the cuts and the hull, subtree by subtree."""
 
+from collections import defaultdict
 from itertools import islice
 
 import numpy as np
@@ -32,6 +33,7 @@ class Search:
         ]
         """The first subtree has one state, so its last cut is the bound, and its last point the plan."""
         self._suspicion = [np.zeros(len(subtree.paths)) for subtree in self.subtrees]
+        self._origins: list[dict[bytes, Origin]] = [{} for _ in self.subtrees]
 
     @property
     def lower(self) -> float:
@@ -48,27 +50,32 @@ class Search:
         """The part of the gap that only finer tangents can close."""
         return self.work.formulation.money(sum(point.above_tangents for point in self.recourses[0].points))
 
-    def start(self) -> None:
+    @property
+    def origins(self) -> dict[int, list[Origin]]:
+        """By later subtree: the states from which it has been solved."""
+        return {number: list(own.values()) for number, own in enumerate(self._origins) if number}
+
+    def start(self, origins: dict[int, list[Origin]] | None) -> None:
+        """Solves the later subtrees from the last to the second, by default from states of its own choice."""
+        for number, own in sorted((origins or self._foreseen()).items(), reverse=True):
+            for first in range(0, len(own), _STATES_PER_PASS):
+                self._visit(number, own[first : first + _STATES_PER_PASS])
+
+    def _foreseen(self) -> dict[int, list[Origin]]:
         """Plans with foresight give the first states, which are far likelier than any guess."""
         if len(self.subtrees) == 1:
-            return
+            return {}
         rng = np.random.default_rng(self._options.seed)
         paths = np.unique(sample_paths(self.work.formulation.graph, _FIRST_STATES, rng), axis=0)
-        answers = self._map([{"path": path} for path in paths])
-        for path, answer in zip(paths, answers, strict=True):
+        found: dict[int, dict[bytes, Origin]] = defaultdict(dict)
+        for path, answer in zip(paths, self._map([{"path": path} for path in paths]), strict=True):
             if status_of(answer) == "infeasible":
                 raise self._infeasible(path[np.newaxis])
-        plans = [
-            (path, answer["x"])
-            for path, answer in zip(paths, answers, strict=True)
-            if status_of(answer) == "optimal"
-        ]
-        for number, subtree in reversed(list(enumerate(self.subtrees))[1:]):
-            origins = [
-                Origin(x[subtree.entry], path[: subtree.stages.start], x[: subtree.columns.start])
-                for path, x in plans
-            ]
-            self._visit(number, list({origin.state.tobytes(): origin for origin in origins}.values()))
+            for number, subtree in enumerate(self.subtrees):
+                if number and status_of(answer) == "optimal":
+                    origin = subtree.origin_on(path, answer["x"])
+                    found[number][origin.state.tobytes()] = origin
+        return {number: list(own.values()) for number, own in found.items()}
 
     def solve_first(self) -> Visit:
         (visit,) = self._visit(0, [START])
@@ -118,6 +125,7 @@ class Search:
         for origin in origins:
             outer, inner = list(islice(answers, parts)), list(islice(answers, parts if outlook.hull else 0))
             self._check(number, outer)
+            self._origins[number][origin.state.tobytes()] = origin
             visits.append(Visit(subtree, origin, outer, inner))
             visits[-1].teach(self.recourses[number], outlook)
         return visits

@@ -10,6 +10,7 @@ from app.model.graph import ScenarioGraph
 from app.planning.formulation.expansion import Copies
 from app.planning.formulation.formulate import Formulation
 from app.planning.formulation.staircase import Staircase, Varying
+from app.planning.methods.l_shaped.recourse import Origin
 from app.planning.uncertainty.paths import all_paths
 from app.planning.uncertainty.tree import ScenarioTree
 
@@ -49,6 +50,10 @@ class Subtree:
     exit: Ints
     """The columns of the whole staircase that hold the state before it, and after it."""
 
+    def origin_on(self, path: Ints, x: Floats) -> Origin:
+        """Where a plan for one whole scenario enters the subtree."""
+        return Origin(x[self.entry], path[: self.stages.start], x[: self.columns.start])
+
     def columns_along(self, part: Part) -> Ints:
         """For each of a part's leaves, where its solution holds the subtree's own columns."""
         return _along(self.staircase.first_column, part.tree)[:, len(self.entry) :]
@@ -77,7 +82,7 @@ def split(formulation: Formulation, every_root_apart: bool) -> list[Subtree]:
 
 
 def _spans(graph: ScenarioGraph) -> Iterator[range]:
-    """A subtree ends where several histories meet in one node. Cutting a single history would gain nothing."""
+    """A subtree ends where several histories meet in one node. To cut a single history gains nothing."""
     first = 0
     for number, stage in enumerate(graph.stages):
         if (stage.nodes == 1 and stage.outcomes > 1) or number == len(graph.stages) - 1:

@@ -1,6 +1,6 @@
-"""What stands in for the later subtrees at each leaf of a program: their cuts, or the hull of their points."""
+"""What stands in for the later subtrees at each leaf: their cuts, or the hull of their points."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -11,67 +11,89 @@ from app.planning.numerics.program import LinearProgram
 
 
 @dataclass(frozen=True)
+class Weighted:
+    """A program with the probability of the node that each column and row belongs to."""
+
+    program: LinearProgram
+    columns: Floats
+    rows: Floats
+
+    def starting_from(self, state: Floats) -> "Weighted":
+        lower, upper = self.program.lower.copy(), self.program.upper.copy()
+        lower[: len(state)] = upper[: len(state)] = state
+        return replace(self, program=replace(self.program, lower=lower, upper=upper))
+
+    def padded(self, program: LinearProgram) -> "Weighted":
+        """For a program with more columns and rows, which belong to the root."""
+        rows, columns = program.matrix.shape
+        return Weighted(
+            program,
+            np.append(self.columns, np.ones(columns - len(self.columns))),
+            np.append(self.rows, np.ones(rows - len(self.rows))),
+        )
+
+
+@dataclass(frozen=True)
 class Leaves:
     exits: Ints
     """For each, the columns that hold its state."""
     probability: Floats
 
-    def each(self, block: Floats) -> sparse.csr_array:
-        """A copy of the block for each leaf, down the diagonal."""
-        return sparse.csr_array(sparse.kron(sparse.eye_array(len(self.exits)), sparse.csr_array(block)))
 
-    def on_state(self, block: Floats, columns: int) -> sparse.csr_array:
-        """The same, moved to the columns of each leaf's state."""
-        copies = self.each(block)
-        places = self.exits.ravel()[copies.indices]
-        return sparse.csr_array((copies.data, places, copies.indptr), shape=(copies.shape[0], columns))
+@dataclass(frozen=True)
+class _Tail:
+    """The columns and rows that one leaf gains."""
+
+    cost: Floats
+    lower: float
+    on_state: Floats
+    on_own: Floats
+    row_lower: Floats
+    row_upper: Floats
 
 
-def with_cuts(
-    program: LinearProgram, leaves: Leaves, group: Ints, constant: Floats, slope: Floats
-) -> LinearProgram:
-    """Gives each leaf a cost for each group that has a cut, and then a row for each cut:
+def with_cuts(base: Weighted, leaves: Leaves, group: Ints, constant: Floats, slope: Floats) -> Weighted:
+    """Gives each leaf a cost for each group that has a cut, and a row for each cut:
 
-    future[leaf, group] >= constant + slope @ state[leaf]
+    future[group] >= constant + slope @ state
     """
     costed = np.unique(group[group != FEASIBILITY])
-    free = np.full(len(leaves.exits) * len(costed), np.inf)
-    rows = [leaves.on_state(-slope, len(program.cost)), leaves.each(1.0 * (group[:, np.newaxis] == costed))]
-    floors = np.tile(constant, len(leaves.exits))
-    cost = np.repeat(leaves.probability, len(costed))
-    return _extended(program, cost, (-free, free), rows, (floors, np.full(len(floors), np.inf)))
+    own, unlimited = 1.0 * (group[:, np.newaxis] == costed), np.full(len(group), np.inf)
+    return _extended(base, leaves, _Tail(np.ones(len(costed)), -np.inf, -slope, own, constant, unlimited))
 
 
-def with_hull(
-    program: LinearProgram, leaves: Leaves, states: Floats, costs: Floats, penalty: float
-) -> LinearProgram:
+def with_hull(base: Weighted, leaves: Leaves, states: Floats, costs: Floats, penalty: float) -> Weighted:
     """Gives each leaf a weight for each point, and lets it pay for a state outside their hull:
 
-    state[leaf] = weights[leaf] @ states + above[leaf] - below[leaf],  sum(weights[leaf]) = 1
+    state = weights @ states + above - below,  sum(weights) = 1
 
     A leaf's columns are in that order, and so are its rows.
     """
     points, size = states.shape
-    identity = np.eye(size + 1, size)
+    identity, sides = np.eye(size + 1, size), np.append(np.zeros(size), 1.0)
     own = np.hstack([np.vstack([-states.T, np.ones(points)]), -identity, identity])
-    cost = np.outer(leaves.probability, np.append(costs, np.full(2 * size, penalty))).ravel()
-    rows = [leaves.on_state(identity, len(program.cost)), leaves.each(own)]
-    sides = np.tile(np.append(np.zeros(size), 1.0), len(leaves.exits))
-    return _extended(program, cost, (np.zeros(len(cost)), np.full(len(cost), np.inf)), rows, (sides, sides))
+    cost = np.append(costs, np.full(2 * size, penalty))
+    return _extended(base, leaves, _Tail(cost, 0.0, identity, own, sides, sides))
 
 
-def _extended(
-    program: LinearProgram,
-    cost: Floats,
-    bounds: tuple[Floats, Floats],
-    rows: list[sparse.csr_array],
-    sides: tuple[Floats, Floats],
-) -> LinearProgram:
-    return LinearProgram(
-        np.append(program.cost, cost),
-        np.append(program.lower, bounds[0]),
-        np.append(program.upper, bounds[1]),
-        sparse.block_array([[program.matrix, None], rows], format="csr"),
-        np.append(program.row_lower, sides[0]),
-        np.append(program.row_upper, sides[1]),
+def _extended(base: Weighted, leaves: Leaves, tail: _Tail) -> Weighted:
+    program, count, (rows, columns) = base.program, len(leaves.exits), tail.on_own.shape
+    linking, own = (
+        sparse.csr_array(sparse.kron(sparse.eye_array(count), sparse.csr_array(block), format="csr"))
+        for block in (tail.on_state, tail.on_own)
+    )
+    places, shape = leaves.exits.ravel()[linking.indices], (count * rows, len(program.cost))
+    linking = sparse.csr_array((linking.data, places, linking.indptr), shape=shape)
+    extended = LinearProgram(
+        np.append(program.cost, np.outer(leaves.probability, tail.cost)),
+        np.append(program.lower, np.full(count * columns, tail.lower)),
+        np.append(program.upper, np.full(count * columns, np.inf)),
+        sparse.block_array([[program.matrix, None], [linking, own]], format="csr"),
+        np.append(program.row_lower, np.tile(tail.row_lower, count)),
+        np.append(program.row_upper, np.tile(tail.row_upper, count)),
+    )
+    return Weighted(
+        extended,
+        np.append(base.columns, np.repeat(leaves.probability, columns)),
+        np.append(base.rows, np.repeat(leaves.probability, rows)),
     )

@@ -1,0 +1,135 @@
+"""One part of a subtree, solved from one state. Its costs come out weighted by the part's probability."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from app.model.arrays import Floats
+from app.planning.context import Arrays
+from app.planning.formulation.formulate import Formulation
+from app.planning.methods.l_shaped.recourse import FEASIBILITY
+from app.planning.methods.l_shaped.solving import PartSolver
+from app.planning.methods.l_shaped.tails import Leaves, Weighted, with_cuts, with_hull
+from app.planning.numerics import solvers
+from app.planning.numerics.elastic import elastic
+from app.planning.numerics.program import LinearProgram, Solution, Status
+
+_REACHED = 3e-7  # of a state: as near to the hull as a solver gets
+_NO_DISTANCE = 1e-7
+_DUST = 1e-10
+
+
+@dataclass(frozen=True)
+class Problem:
+    formulation: Formulation
+    solver: PartSolver
+    task: Arrays
+
+    def cut(self) -> tuple[Status, Arrays]:
+        """An `infeasible` answer has a feasibility cut, unless no state at all has a plan."""
+        (weighted, level), solver = self._program(), self.solver
+        solution = solver.attempt(weighted)
+        if solution.status in ("infeasible", "failed"):
+            if proof := self._infeasibility(weighted):
+                return "infeasible", proof
+            solution = solvers.solve(weighted.program, limits=solver.limits)
+        if solution.status != "optimal":
+            return "failed" if solution.status == "infeasible" else solution.status, {}
+        x = solution.x[: len(solver.own.columns)]
+        answer = {"x": x} | self._dual_side(weighted.program, solution, solver.fixed_cost + level)
+        if solver.subtree.stages.stop == self.formulation.staircase.stages:
+            answer |= self._primal_side(x, np.empty((len(solver.part.tree.paths), 0)))
+        return "optimal", answer
+
+    def point(self) -> tuple[Status, Arrays]:
+        """Also gives the plane that supports the hull at each leaf, even if some leaf cannot reach it."""
+        states, costs = self.task["hull_states"], self.task["hull_costs"]
+        (base, _), leaves = self._program(), self._leaves()
+        solution = self.solver.solve(
+            with_hull(base, leaves, states, costs - costs.min(), float(self.task["penalty"]))
+        )
+        if solution.status != "optimal":
+            return solution.status, {}
+        count, x = len(leaves.exits), solution.x[: len(self.solver.own.columns)]
+        duals = solution.duals[len(base.rows) :].reshape(count, -1) / leaves.probability[:, np.newaxis]
+        answer = {"plane_slope": -duals[:, :-1], "plane_constant": duals[:, -1] + costs.min()}
+        weights = solution.x[len(base.columns) :].reshape(count, -1)[:, : len(states)]
+        weights = np.where(weights > _DUST, weights, 0.0)
+        weights /= weights.sum(axis=1, keepdims=True)
+        miss = np.abs(x[leaves.exits] - np.einsum("lp,ps->ls", weights, states))
+        if (miss <= _REACHED * (1 + np.abs(x[leaves.exits]))).all():
+            answer |= {"x": x} | self._primal_side(x, weights)
+        return "optimal", answer
+
+    def _leaves(self) -> Leaves:
+        return Leaves(self.solver.subtree.exits_of(self.solver.part), self.solver.part.leaf_probability)
+
+    def _program(self) -> tuple[Weighted, float]:
+        """Also gives the level from which it counts later costs, which might leave a solver no digits."""
+        base, task = self.solver.own.starting_from(self.task["state"]), self.task
+        if not len(task["cut_group"]):
+            return base, 0.0
+        group, constant, total = task["cut_group"], task["cut_constant"].copy(), 0.0
+        for costed in np.unique(group[group != FEASIBILITY]):
+            level = float(constant[group == costed].min())
+            constant[group == costed] -= level
+            total += level
+        return with_cuts(base, self._leaves(), group, constant, task["cut_slope"]), total
+
+    def _dual_side(self, program: LinearProgram, solution: Solution, fixed_cost: float) -> Arrays:
+        """The state is fixed by its bounds, so the duals' bound is linear in it, whatever their accuracy."""
+        solver, part, state = self.solver, self.solver.part, self.task["state"]
+        own, onward = np.split(solution.duals[: len(program.row_lower)], [len(solver.own.rows)])
+        slope = -(solver.on_state.T @ own)
+        slope[np.abs(slope) < _DUST * np.abs(slope).max(initial=0)] = 0
+        return {
+            "constant": np.array(part.probability * (solution.bound + fixed_cost - (slope * state).sum())),
+            "slope": part.probability * slope,
+            "prices": (own / solver.own.rows)[solver.priced],
+            "cut_weights": onward.reshape(len(part.tree.paths), -1) / part.leaf_probability[:, np.newaxis],
+        }
+
+    def _primal_side(self, x: Floats, weights: Floats) -> Arrays:
+        part, none = self.solver.part, np.empty(0)
+        later, above = (
+            (weights * self.task.get(name, none)).sum(axis=1) for name in ("hull_costs", "hull_above")
+        )
+        costs = (part.leaf_probability * [later, above + self._above_tangents(x)]).sum(axis=1)
+        costs[0] += (self.solver.own.program.cost * x).sum() + self.solver.fixed_cost
+        return {"costs": part.probability * costs, "point_weights": weights}
+
+    def _above_tangents(self, x: Floats) -> Floats | float:
+        """By leaf: how much more the subtree's quadratic costs are than the program takes them for."""
+        readout, whole = self.formulation.readout, self.formulation.staircase
+        if not readout.tangents:
+            return 0.0
+        subtree, part = self.solver.subtree, self.solver.part
+        count, inside = len(part.tree.paths), np.isin(readout.slots.stage, subtree.stages)
+        paths, along = np.zeros((count, whole.stages), np.int64), np.zeros((count, whole.first_column[-1]))
+        paths[:, subtree.stages] = subtree.paths[part.leaves]
+        along[:, subtree.columns] = x[subtree.columns_along(part)]
+        readout = replace(readout, slots=replace(readout.slots, discount=readout.slots.discount * inside))
+        return readout.above_tangents(readout.decisions(paths, along)) * self.formulation.scaling.cost
+
+    def _infeasibility(self, weighted: Weighted) -> Arrays | None:
+        """The distance to the nearest state that has a plan is convex, and must be zero."""
+        program, solver = weighted.program, self.solver
+        rows, columns = program.matrix.shape
+        hard, movable = np.full((2, columns), np.inf)
+        movable[: len(self.task["state"])] = 1.0
+        nearest = solver.solve(
+            weighted.padded(elastic(program, np.full(rows, np.inf), movable, movable).program)
+        )
+        if nearest.status == "infeasible":
+            return self._suspicion(
+                solvers.solve(elastic(program, np.ones(rows), hard, hard).program, limits=solver.limits)
+            )
+        if nearest.status == "optimal" and nearest.bound > _NO_DISTANCE:
+            return self._dual_side(program, nearest, 0.0) | self._suspicion(nearest)
+        return None
+
+    def _suspicion(self, solution: Solution) -> Arrays:
+        """By leaf: how much of a proof of infeasibility lies along its path."""
+        tree, node = self.solver.part.tree, self.solver.node_of_row
+        by_node = np.bincount(node, np.abs(np.nan_to_num(solution.duals[: len(node)])), minlength=tree.nodes)
+        return {"suspicion": by_node[tree.node_of].sum(axis=1)}
