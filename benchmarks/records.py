@@ -33,7 +33,7 @@ def new_zealand(data: Path) -> Document:
 
 
 def colorado(data: Path) -> Document:
-    """Monthly natural flow at 29 gauges in acre-feet, October 1905 to 2020. Ten negative flows become gaps."""
+    """Monthly natural flow at 29 gauges in acre-feet, October 1905 to 2020. Negative flows become gaps."""
     history = _colorado(data, "TotalNaturalFlow")
     series = {name: [None if x < 0 else x for x in flows] for name, flows in history["series"].items()}
     return history | {"series": series}

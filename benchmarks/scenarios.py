@@ -1,4 +1,4 @@
-"""Fits models to public records, and builds trees: `python -m benchmarks.scenarios [fits] [trees] [sizes]`."""
+"""Fits public records and builds trees: `python -m benchmarks.scenarios [fits] [trees] [sizes]`."""
 
 import argparse
 import time

@@ -41,7 +41,7 @@ class Periods:
         first, count = _first_middle(history, zone), history.length
         if history.period == "month" or history.weeks_per_year:
             return cls._counted(history.period, _number(history.period, first) + np.arange(count))
-        hours = np.arange(count) * PERIOD_HOURS[history.period]
+        hours = np.arange(count, dtype=float) * PERIOD_HOURS[history.period]
         return cls._dated(history.period, _moments(first, hours, zone))
 
     @classmethod
@@ -49,7 +49,7 @@ class Periods:
         """The steps, after so many periods `before` them."""
         middles = step_middles(timeline, zone)
         if period in ("hour", "day"):
-            earlier = _moments(middles[0], np.arange(-before, 0) * PERIOD_HOURS[period], zone)
+            earlier = _moments(middles[0], np.arange(-before, 0, dtype=float) * PERIOD_HOURS[period], zone)
             return cls._dated(period, earlier + middles)
         # Counting gives each season once a year. Weeks are set by the calendar again after every 52.
         step = np.arange(-before, timeline.steps)

@@ -47,13 +47,15 @@ def reaches(at: Spot, recipe: Recipe, scenario_set: ScenarioSet) -> dict[str, Re
             spot = at / "uncertainty" / "sources" / number
             sound = not (spot.faulty_within or (at / "series").faulty_within)
             for name in [] if isinstance(source, GivenPaths) else source.names:
-                found[name] = _reach(spot, source, name, scenario_set) if sound else Reach(spot)
+                found[name] = (
+                    _reach(spot, source, name, scenario_set, recipe.known_steps) if sound else Reach(spot)
+                )
     except UnreadableError:
         return None
     return found
 
 
-def _reach(at: Spot, source: Source, name: str, scenario_set: ScenarioSet) -> Reach:
+def _reach(at: Spot, source: Source, name: str, scenario_set: ScenarioSet, known_steps: int) -> Reach:
     match source:
         case Outages():
             return Reach(at, 0.0, 1.0, source.groups == 1)
@@ -62,6 +64,8 @@ def _reach(at: Spot, source: Source, name: str, scenario_set: ScenarioSet) -> Re
             return Reach(at, min(values), max(values), values <= {0, 1})
         case Autoregressive():
             return _limited(at, source, 0.0 if _stays_positive(source, name) else -math.inf, math.inf)
+        case Gaussian() if source.scenarios and known_steps:  # which may move the mean anywhere
+            return _limited(at, source, -math.inf, math.inf)
         case Gaussian() if source.scenarios:
             centre, margin = np.mean(source.scenarios, axis=0), np.std(source.scenarios, axis=0, ddof=1)
             margin *= _STANDARD_DEVIATIONS

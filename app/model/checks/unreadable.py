@@ -28,6 +28,7 @@ class _Unreadable:
     __bool__ = __len__ = __iter__ = __contains__ = __getitem__ = __hash__ = _refuse
     __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _refuse
+    __mod__ = __rmod__ = __floordiv__ = __rfloordiv__ = __pow__ = _refuse
     __abs__ = __neg__ = __float__ = __index__ = __format__ = _refuse
 
 

@@ -114,11 +114,11 @@ def unroll(
     known_steps: int = 0,
 ) -> Floats:
     """The recurrence of `Autoregression`, given its e by path, step and series."""
-    order, used = len(recent), lags.any(axis=2).tolist()
+    order, used = len(recent), np.asarray(lags.any(axis=2)).tolist()
     values = np.empty((order + len(intercept), len(shocks), intercept.shape[1]))
     values[:order] = recent[::-1, np.newaxis]
     apply, shocks = (np.add, shocks) if noise == "normal" else (np.multiply, np.exp(shocks))
-    is_limited = bool(np.isfinite(limits).any())
+    is_limited = any(np.isfinite(limit).any() for limit in limits)
     for step, now in enumerate(values[order:]):
         now[:] = intercept[step]
         for lag in range(order):  # one at a time, so that the sum's order does not depend on the batch

@@ -23,7 +23,7 @@ def backward_tree(points: Floats, ends: Ints, weights: Floats, widths: Sequence[
         left, place = np.unique(leader, return_inverse=True)
         if len(left) > width:
             past = points[left, : ends[end]]
-            kept = backward_reduction(past, np.bincount(place, weights), width, poll)
+            kept = backward_reduction(past, np.bincount(place, weights).astype(float), width, poll)
             leader = left[nearest(past, kept, poll)][place]
         leaders[:, first:end] = leader[:, np.newaxis]
     return leaders

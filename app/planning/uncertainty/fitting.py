@@ -80,7 +80,7 @@ class Fitted:
         lags = self.weights[season] * deviation[:, np.newaxis] / units[before]
         carried, explained = (lags * means[before]).sum(axis=1), self.explained[season]
         if self.noise == "normal":
-            return Terms(mean - carried, lags, np.zeros_like(mean), deviation * np.sqrt(1 - explained))
+            return Terms(mean - carried, lags, np.zeros(mean.shape), deviation * np.sqrt(1 - explained))
         # A negative intercept would predict a negative value after a dry spell, so the lags give way.
         kept = np.divide(mean, carried, out=np.ones_like(mean), where=carried > mean)
         variation = (deviation / np.where(mean > 0, mean, np.inf)) ** 2
@@ -146,7 +146,7 @@ def _regress(rows: Floats, noise: Noise) -> tuple[Floats, float]:
     now, past = rows[:, 0], rows[:, 1:]
     if not past.size:
         return np.zeros(past.shape[1]), 0.0
-    weights = np.linalg.lstsq(past, now)[0]
+    weights = np.linalg.lstsq(past, now)[0].astype(float)
     if noise == "log_normal":
         weights = np.maximum(weights, 0.0)
     if len(weights) == 1:  # a correlation, which only gaps and the record's ends can push past one
@@ -161,4 +161,6 @@ def _is_stable(weights: Floats, repeats: int) -> bool:
     carried = np.eye(weights.shape[1])
     for season in np.repeat(weights, repeats, axis=0):
         carried = np.vstack([season @ carried, carried[:-1]])
-    return bool(np.isfinite(carried).all() and abs(np.linalg.eigvals(carried)).max() <= 1 + 1e-9)
+        if abs(carried).max() > 1e100:
+            return False
+    return bool(abs(np.linalg.eigvals(carried)).max() <= 1 + 1e-9)

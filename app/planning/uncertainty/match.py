@@ -66,7 +66,7 @@ def _statistics(values: Floats, periods: Periods, is_relative: bool) -> dict[str
         "yearly_deviation": _yearly_deviation(values, PERIODS_A_YEAR[periods.period]),
         "correlation_in_time": _in_time(standard),
         "correlation_in_space": _in_space(standard),
-        "longest_drought": _largest_run(dry * 1.0),
+        "longest_drought": _largest_run(dry.astype(float)),
         "deepest_drought": _largest_run(lack),
     }
 

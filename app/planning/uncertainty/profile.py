@@ -65,7 +65,7 @@ class Profile:
 def _sums(values: Floats, cell: tuple[Ints, Ints], shape: tuple[int, int]) -> Floats:
     place, columns = np.ravel_multi_index(cell, shape), np.where(np.isnan(values), 0.0, values).T
     sums = [np.bincount(place, column, shape[0] * shape[1]) for column in columns]
-    return np.transpose(sums).reshape(*shape, -1)
+    return np.array(sums, dtype=float).T.reshape(*shape, -1)
 
 
 def _nearest(borrowed: NDArray[np.bool_]) -> Ints:

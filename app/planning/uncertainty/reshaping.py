@@ -43,7 +43,7 @@ def reshape(process: Process, drawn: Paths, chances: Floats, poll: Poll) -> Resh
         leaves, example, leaf = np.unique(leaders[:, -1], return_index=True, return_inverse=True)
         scenarios, mass = (
             {name: values[example] for name, values in after.items()},
-            np.bincount(leaf, chances),
+            np.bincount(leaf, chances).astype(float),
         )
         nodes, count = writing.tree_nodes(scenarios, mass, stages, timeline, poll)
         subtrees.append(Subtree.model_construct(nodes=nodes))

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from app.model.arrays import Floats
 from app.model.generation import SeriesFit
@@ -82,16 +82,10 @@ class FittedModel(AutoregressiveSampler):
         missing, recent = np.isnan(recent), np.where(np.isnan(recent), mean[:order][::-1], recent)
         model = Autoregression(source.names, source.noise, *terms[:3], factor, recent)
         super().__init__(source, setting, model)
-        start = np.vstack([recent[::-1], model.intercept[: setting.known_steps]])
-        spread = np.where(deviation > 0, deviation, np.inf)[: len(start)]
-        is_far = (abs(start - mean[: len(start)]) > _FAR * spread).any(axis=0)
-        room = np.minimum(mean - source.limits[0], source.limits[1] - mean)[order:]
-        is_cut = (source.noise == "normal") & (room < _OFTEN * deviation[order:]).any(axis=0)
         self.notes = [
             *self._notes_on_record(periods),
             *self._note((missing & self._reached()).any(axis=0), _NO_RECENT),
-            *self._note(is_far, f"a recent or known value is over {_FAR} standard deviations from its mean"),
-            *self._note(is_cut, "draws often meet the floor or ceiling, which moves their mean and spread"),
+            *self._notes_on_range(mean, deviation),
         ]
 
     def fits(self) -> dict[str, SeriesFit]:
@@ -122,7 +116,25 @@ class FittedModel(AutoregressiveSampler):
             *self._note(is_tied, _SINGULAR),
         ]
 
-    def _note(self, concerns: NDArray[np.bool_], what: str) -> list[str]:
+    def _notes_on_range(self, mean: Floats, deviation: Floats) -> list[str]:
+        """Both are by period, from the first that the model looks back at."""
+        model, (low, high) = self.model, self._source.limits
+        start = np.vstack([model.recent[::-1], model.intercept[: model.known_steps]])
+        far = _FAR * np.where(deviation > 0, deviation, np.inf)[: len(start)]
+        is_far = (abs(start - mean[: len(start)]) > far).any(axis=0)
+        mean, often = mean[len(start) :], _OFTEN * deviation[len(start) :]
+        least = mean - often if model.noise == "normal" else np.maximum(mean - often, 0.0)
+        is_cut = ((least < low) | (mean + often > high)).any(axis=0)
+        is_negative = (np.maximum(least, low) < 0).any(axis=0) & (np.nanmin(self._record, axis=0) >= 0)
+        return [
+            *self._note(is_far, f"a recent or known value is over {_FAR} standard deviations from its mean"),
+            *self._note(is_cut, "draws often meet the floor or ceiling, which moves their mean and spread"),
+            *self._note(
+                is_negative, "unlike the record, draws can be negative; give a floor or log_normal noise"
+            ),
+        ]
+
+    def _note(self, concerns: ArrayLike, what: str) -> list[str]:
         return note([self.model.names[column] for column in np.flatnonzero(concerns)], what)
 
 
@@ -134,8 +146,8 @@ _SHORT = (
     "together, and means and spreads are rough"
 )
 _SINGULAR = (
-    "in some season the correlation is singular, as when series move almost as one or there are few years for "
-    "so many; a valid one near it is used, in which some series' noise follows from that of the others"
+    "in some season the correlation is singular (series that move almost as one, or few years for so many), "
+    "so the noise of some follows from that of the others"
 )
 
 

@@ -55,7 +55,7 @@ class InTurn(Sampler):
         return {name: values[self._rows(draws.first, draws.count)] for name, values in self._paths.items()}
 
     def weights(self, first: int, count: int) -> Floats:
-        return self._odds[self._rows(first, count)]
+        return np.asarray(self._odds[self._rows(first, count)])
 
     def moments(self) -> dict[str, Moments]:
         return {
