@@ -24,8 +24,17 @@ EVERY_NODE = "every node"
 class Evaluation:
     """Takes batches from one thread, keeps no reference to their arrays, and never raises for a bad one."""
 
-    def __init__(self, case: Case, graph: ScenarioGraph, coverage: str, foresight: bool = False) -> None:
-        self._graph, self._coverage, self._foresight = graph, coverage, foresight
+    def __init__(
+        self,
+        case: Case,
+        graph: ScenarioGraph,
+        coverage: str,
+        foresight: bool = False,
+        blind_stages: int | None = None,
+    ) -> None:
+        """`blind_stages`, if given, are the only first stages whose decisions may not know the future."""
+        self._graph, self._coverage, self._foresight = graph, coverage, foresight or blind_stages == 0
+        self._blind_stages = graph.timeline.stages if blind_stages is None else blind_stages
         self._auditor, self._archive = Auditor(case, graph, foresight), Archive()
         self._layout, self._routes = self._auditor.layout, self._auditor.routes
         self._paths = [np.empty((0, graph.timeline.stages), dtype=np.int64)]
@@ -76,7 +85,8 @@ class Evaluation:
         auditor, layout = self._auditor, self._layout
         system, initial = auditor.case.system, auditor.case.scenario_set.initial_state
         certain_stages = 0 if self._foresight and self._is_uncertain else self._routes.certain_stages
-        leaders = paths[:, :0] if self._foresight else leaders_of(paths)
+        certain_stages = min(certain_stages, self._blind_stages)
+        leaders = paths[:, :0] if self._foresight else leaders_of(paths)[:, : self._blind_stages]
         for key, columns in decision_columns(system, layout):
             values = self._archive.read(key, len(columns))
             check_shared_decisions(auditor.verdict, key, values, columns, leaders, auditor.floors)

@@ -1,0 +1,1 @@
+"""What knowing the future, and planning for not knowing it, are worth."""
