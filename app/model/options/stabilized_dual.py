@@ -11,5 +11,5 @@ class StabilizedDualOptions(Options):
     """How many of its standard deviations the dual function is lowered by. With 0, only the means count."""
     max_iterations: Count = 5000
     """Of the bundle method."""
-    simulation_paths: int | None = Field(default=None, strict=True, ge=2, le=1_000_000)
+    simulation_paths: int | None = Field(default=None, strict=True, ge=2, le=100_000)
     """The sample that estimates the cost. By default a recipe's own paths, a whole fan or tree, or 1,000."""

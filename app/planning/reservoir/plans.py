@@ -21,7 +21,8 @@ def plan_of(
 ) -> Plan:
     """A store's run is its releases (outputs, then spills), its storage and its discounted water values."""
     view, (zone,) = supply.view, case.system.zones
-    decisions, prices = {}, {Key("zones", zone, PRICES["zones"]): zone_prices}
+    decisions: dict[Key, Floats] = {}
+    prices = {Key("zones", zone, PRICES["zones"]): zone_prices}
     stored, cost, final = np.zeros(view.shape), np.zeros(len(weights)), {}
     for stock, (release, storage, water_values) in zip(stocks, runs, strict=True):
         if not stock.kind:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from app.model.arrays import Floats
 from app.model.case import Case
 from app.model.checks.wording import listed, shown
 from app.model.options.stabilized_dual import StabilizedDualOptions
@@ -13,9 +14,12 @@ from app.planning.methods.stabilized_dual.ascent import Summit, climb
 from app.planning.methods.stabilized_dual.bellman import bellman_values
 from app.planning.methods.stabilized_dual.problem import Problem
 from app.planning.methods.stabilized_dual.risk import penalised_series
+from app.planning.methods.stabilized_dual.safety import safe_levels, tightest
+from app.planning.methods.stabilized_dual.walk import DeadEndError
 from app.planning.policies.paths import Paths
 from app.planning.policies.simulation import simulate
 from app.planning.reservoir.optimum import NoPlanError, explanation
+from app.planning.reservoir.view import View, paths_per_batch
 from app.planning.reservoir.warm_up import SMALLEST
 
 
@@ -27,10 +31,9 @@ def solve(case: Case, options: StabilizedDualOptions, context: RunContext) -> An
     dual = problem.dual
     try:
         summit = climb(dual, options, context)
-        rule = bellman_values(dual, summit.prices, problem.safe_levels)
+        answer = _simulated(case, problem, summit.prices, paths, context)
     except NoPlanError as error:
         raise explanation(case, dual.supply.view, error, context) from None
-    answer = simulate(case, control.MeritOrderController(rule, case), paths, context)
     statistics: dict[str, float | int | str] = {
         "iterations": summit.iterations,
         "penalised_dual_value": summit.value,
@@ -39,10 +42,34 @@ def solve(case: Case, options: StabilizedDualOptions, context: RunContext) -> An
     return replace(
         answer,
         termination=summit.termination if answer.termination == "completed" else answer.termination,
-        rule=rule,
         notes=[*_notes(case, problem, summit), *answer.notes],
         statistics=statistics | answer.statistics,
     )
+
+
+def _simulated(case: Case, problem: Problem, prices: Floats, paths: Paths, context: RunContext) -> Answer:
+    """Where a simulated path is harsher than any learned from, tries once more with room for them all."""
+
+    def attempt(levels: Floats) -> Answer:
+        rule = bellman_values(problem.dual, prices, levels)
+        return replace(simulate(case, control.MeritOrderController(rule, case), paths, context), rule=rule)
+
+    try:
+        return attempt(problem.safe_levels)
+    except DeadEndError:
+        if not paths.sampled:
+            raise
+    levels = problem.safe_levels
+    for batch in paths.batches(paths_per_batch(case)):
+        levels = tightest([levels, safe_levels(case, View(batch.graph, batch.paths))])
+        if context.interruption():
+            break
+    answer = attempt(levels)
+    note = (
+        "A simulated path could not keep a hard rule, so the policy was made to allow for all of them."
+        " A harsher path may still fail; a price on the rule avoids that."
+    )
+    return replace(answer, notes=[note, *answer.notes])
 
 
 def _warm_up(context: RunContext) -> None:
@@ -58,7 +85,7 @@ def _notes(case: Case, problem: Problem, summit: Summit) -> Iterator[str]:
     if summit.termination != "completed":
         yield "The search was stopped before the prices had settled. The policy follows the best found."
     penalised = penalised_series(case.system)
-    if names := [shown(name) for name in problem.moments.series if name not in penalised]:
+    if names := [shown(name) for name in problem.spreads.series if name not in penalised]:
         yield f"The Bellman values know only the mean of {listed(names)}, not the spread."
     if any(len(future.stores()) > 1 for future in case.scenario_set.future_costs):
         yield (

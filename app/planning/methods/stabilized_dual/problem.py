@@ -9,9 +9,9 @@ from app.model.case import Case
 from app.model.graph import ScenarioGraph
 from app.planning.formulation.curves import DEFAULT_ACCURACY
 from app.planning.methods.stabilized_dual.dual import Dual
-from app.planning.methods.stabilized_dual.moments import Moments
 from app.planning.methods.stabilized_dual.risk import Deviation
 from app.planning.methods.stabilized_dual.safety import safe_levels
+from app.planning.methods.stabilized_dual.spreads import Spreads
 from app.planning.policies.paths import Paths
 from app.planning.reservoir.levels import Limit
 from app.planning.reservoir.stores import Stock, most_output, stocks_of
@@ -26,20 +26,20 @@ _FIRST_DRAW = 1_000_000
 @dataclass(frozen=True)
 class Problem:
     dual: Dual
-    moments: Moments
+    spreads: Spreads
     safe_levels: Floats
 
     @classmethod
     def of(cls, case: Case, paths: Paths, risk_factor: float) -> "Problem":
         sample, weights = _sample(paths)
-        moments = Moments.of_sample(case.system, sample, weights)
+        spreads = Spreads.of(case, sample, weights)
         means = {name: View(sample.graph, sample.paths[:1]).by_slot(name) for name in sample.graph.series}
-        means |= {name: spread.mean[np.newaxis] for name, spread in moments.series.items()}
+        means |= {name: spread.mean[np.newaxis] for name, spread in spreads.series.items()}
         view = View.of_one_path(ScenarioGraph.of_paths(case.scenario_set, means, ["the means"]))
         stocks = [_in_whole_calls(stock) for stock in stocks_of(case, view)]
         supply = Supply.of(case.system, view, most_output(stocks), DEFAULT_ACCURACY)
-        dual = Dual(supply, stocks, Deviation.of(supply, moments), risk_factor)
-        return cls(dual, moments, safe_levels(case, sample))
+        dual = Dual(supply, stocks, Deviation.of(supply, spreads), risk_factor)
+        return cls(dual, spreads, safe_levels(case, sample))
 
 
 def _sample(paths: Paths) -> tuple[View, Floats]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from app.model.arrays import Floats, Ints
 from app.model.system import System
-from app.planning.methods.stabilized_dual.moments import Moments, demand_signs
+from app.planning.methods.stabilized_dual.spreads import Spreads, demand_signs
 from app.planning.reservoir.supply import Supply
 
 PLANT_KINDS = ("thermal_units", "renewables")
@@ -30,16 +30,16 @@ class Deviation:
     """These three are by plant and slot: the deviation of its capacity, its marginal cost, and a number."""
 
     @classmethod
-    def of(cls, supply: Supply, moments: Moments) -> "Deviation":
+    def of(cls, supply: Supply, spreads: Spreads) -> "Deviation":
         """Takes the supply of the path of means. Plants that share a series rise and fall together."""
-        paid_hours, capacities = supply.view.paid_hours, list(_capacities(supply, moments))
+        paid_hours, capacities = supply.view.paid_hours, list(_capacities(supply, spreads))
         spread, cost = np.zeros((2, len(capacities), len(paid_hours)))
-        exposure, names = np.zeros(spread.shape, dtype=np.int64), list(moments.series)
+        exposure, names = np.zeros(spread.shape, dtype=np.int64), list(spreads.series)
         for row, (name, mw, marginal_cost) in enumerate(capacities):
-            series = moments.series[name]
+            series = spreads.series[name]
             spread[row], cost[row] = series.deviation * mw * paid_hours, marginal_cost
             exposure[row] = names.index(name) * len(paid_hours) + series.period
-        return cls(moments.demand_factor * paid_hours, spread, cost, exposure)
+        return cls(spreads.demand_factor * paid_hours, spread, cost, exposure)
 
     def __call__(self, prices: Floats) -> tuple[float, Floats]:
         """The deviation and a subgradient."""
@@ -53,7 +53,7 @@ class Deviation:
         return deviation, slope / deviation if deviation else slope
 
 
-def _capacities(supply: Supply, moments: Moments) -> Iterator[tuple[str, Floats, Floats]]:
+def _capacities(supply: Supply, spreads: Spreads) -> Iterator[tuple[str, Floats, Floats]]:
     """Each uncertain series behind a plant's capacity, the MW that a unit of it gives, and their cost."""
     view = supply.view
     for supplier in supply.suppliers:
@@ -64,7 +64,7 @@ def _capacities(supply: Supply, moments: Moments) -> Iterator[tuple[str, Floats,
         for cost, width in supplier.offers[1:]:
             marginal_cost = np.where(width > 0, cost, marginal_cost)
         for series, other in ((plant.availability, plant.max_mw), (plant.max_mw, plant.availability)):
-            if series in moments.series:
+            if series in spreads.series:
                 yield series, view.by_slot(other)[0], marginal_cost[0]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from app.model.arrays import Floats
 from app.model.case import Case
@@ -16,7 +17,12 @@ def safe_levels(case: Case, sample: View) -> Floats:
     """By store: a row of floors and one of ceilings, at the start and after each step."""
     size = paths_per_batch(case)
     batches = np.split(sample.paths, range(size, len(sample.paths), size))
-    levels = np.array([list(_of_batch(case, View(sample.graph, paths))) for paths in batches])
+    return tightest([list(_of_batch(case, View(sample.graph, paths))) for paths in batches])
+
+
+def tightest(several: ArrayLike) -> Floats:
+    """Of several answers of `safe_levels`."""
+    levels = np.asarray(several)
     return np.stack([levels[:, :, 0].max(axis=0), levels[:, :, 1].min(axis=0)], axis=1)
 
 

@@ -17,6 +17,10 @@ from app.planning.reservoir.supply import Supply
 from app.planning.reservoir.view import View
 
 
+class DeadEndError(PlanningError):
+    """A step in which no dispatch keeps every hard rule."""
+
+
 class Walk:
     def __init__(self, case: Case, view: View, stocks: list[Stock]) -> None:
         (paths, slots), steps = view.shape, view.graph.timeline.steps
@@ -60,7 +64,7 @@ class Walk:
         outlets = (flows.min_output * hours, flows.max_output * hours, flows.cost, flows.max_spill * hours)
         return Step(first, hours, level, *outlets, flows.spill_cost, limit_level, limit_cost, size, x, slope)
 
-    def _dead_end(self, number: int, step: Step, missed: Floats) -> PlanningError:
+    def _dead_end(self, number: int, step: Step, missed: Floats) -> DeadEndError:
         path, node = np.argwhere(missed)[0].tolist()
         amount, graph, block = float(missed[path, node]), self.view.graph, node - len(self.stocks)
         if block < 0:
@@ -77,7 +81,7 @@ class Walk:
         message = (
             "The Bellman values lead to a step in which a hard rule cannot be kept. Give the rule a price."
         )
-        return PlanningError("no_plan", message, [violation])
+        return DeadEndError("no_plan", message, [violation])
 
 
 def _whole_contracts(merit: MeritOrder, step: Step, stocks: list[Stock]) -> Dispatch:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from app.model.case import Case
+from app.model.checks.wording import counted
 from app.model.options.wait_and_see import WaitAndSeeOptions
 from app.model.result import Termination
 from app.model.two_stage import is_two_stage
@@ -15,7 +16,7 @@ from app.planning.methods.wait_and_see.batches import dynamic_programs, linear_p
 from app.planning.policies.paths import Paths
 from app.planning.reservoir.assumptions import has_exact_program
 from app.planning.reservoir.warm_up import warm_up
-from app.planning.uncertainty.estimates import gap_termination, mean_interval
+from app.planning.uncertainty.estimates import gap_termination
 
 
 def solve(case: Case, options: WaitAndSeeOptions, context: RunContext) -> Answer:
@@ -52,7 +53,9 @@ def solve(case: Case, options: WaitAndSeeOptions, context: RunContext) -> Answer
         "relaxation",
         bound,
         sampled=paths.sampled or not complete,
-        interval=mean_interval(findings.costs) if paths.sampled else None,
+        interval=paths.interval(findings.costs, findings.cost.mean, findings.weights)
+        if paths.sampled
+        else None,
         generation=paths.generation,
         notes=list(_notes(case, paths, solved)),
         statistics={"scenarios": solved, "solver_retries": retries, "dynamic_programs": solved * by_program},
@@ -62,7 +65,8 @@ def solve(case: Case, options: WaitAndSeeOptions, context: RunContext) -> Answer
 def _notes(case: Case, paths: Paths, solved: int) -> Iterator[str]:
     yield "Each scenario is planned knowing its whole future, so no operator can follow this plan."
     if paths.sampled or solved < paths.count:
-        yield f"The cost and the bound hold for the {solved:,} scenarios solved, not for the whole case."
+        some = counted(solved, "scenario")
+        yield f"The cost and the bound hold for the {some} solved, not for the whole case."
     if case.scenario_set.risk:
         yield "The cost and the bound are plain means, which no risk-adjusted cost can be below."
     if is_two_stage(case):

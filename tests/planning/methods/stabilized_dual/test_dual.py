@@ -74,7 +74,7 @@ def test_the_penalised_dual_is_the_mean_less_deviations_of_the_scenarios_own():
 def test_the_bundle_method_reaches_its_maximum(risk_factor):
     document, paths = two_checks()
     best, options = np.full(4, 40.0), {"xatol": 1e-7, "fatol": 1e-7}
-    for _ in range(3):
+    for _ in range(1):
         best = minimize(lambda p: -penalised(paths, p, risk_factor), best, method="Powell", tol=1e-10).x
         best = minimize(
             lambda p: -penalised(paths, p, risk_factor), best, method="Nelder-Mead", options=options

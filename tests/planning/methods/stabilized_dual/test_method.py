@@ -50,6 +50,16 @@ def test_water_is_kept_for_a_hard_rule_that_only_some_paths_put_at_risk():
     assert any("only the mean of 'inflow'" in note for note in result.notes)
 
 
+def test_a_simulated_path_harsher_than_any_learned_from_is_allowed_for(monkeypatch):
+    monkeypatch.setattr("app.planning.methods.stabilized_dual.problem._MOST_DRAWS", 3)
+    source = {"kind": "gaussian", "series": "inflow", "covariance": [[0, 0], [0, 0.25]]}
+    recipe = {"kind": "recipe", "sources": [source], "paths": 200, "known_steps": 1}
+    result = solved(lake_case(recipe, {}, {"final_target": {"level_mwh": 5}}), "stabilized-dual")
+    assert result.audit.scenarios == 200
+    assert 6 < result.schedule["energy_reservoirs"]["lake"]["storage_mwh"][0] < 7  # two to four deviations
+    assert any("allow for all of them" in note for note in result.notes)
+
+
 @pytest.mark.parametrize(
     ("outcomes", "lake", "asset"),
     [
