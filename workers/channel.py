@@ -5,6 +5,8 @@ import threading
 from multiprocessing.connection import Connection
 from typing import Any
 
+Message = tuple[str, bytes, dict[str, Any]]
+
 
 class Channel:
     def __init__(self, descriptor: int) -> None:
@@ -16,7 +18,7 @@ class Channel:
             self._connection.send_bytes(json.dumps([kind, fields]).encode())
             self._connection.send_bytes(payload)
 
-    def receive(self) -> tuple[str, bytes, dict[str, Any]]:
+    def receive(self) -> Message:
         """Raises `EOFError` or `OSError` once the other side has gone."""
         kind, fields = json.loads(self._connection.recv_bytes())
         return kind, self._connection.recv_bytes(), fields

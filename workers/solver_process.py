@@ -6,15 +6,15 @@ import socket
 import subprocess
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from app.model.result import Progress
-from app.services.attempts import Claim, Ending, Interrupted, Solved
+from app.services.attempts import Claim, Ending, Interrupted, Learned, Solved
 from app.services.views import JobError
 from app.store.parquet import Chunk
 from workers import memory
-from workers.channel import Channel
+from workers.channel import Channel, Message
 
 # -P keeps a folder named `app` or `workers` in the current directory from being imported in place of ours.
 COMMAND = (sys.executable, "-P", "-m", "workers.solver")
@@ -78,26 +78,14 @@ class SolverProcess:
         job = {"method": claim.method, "method_reason": claim.method_reason, "options": claim.options}
         try:
             self._channel.send("job", claim.case.encode(), **job)
-            self._ending = self._read_until_ending()
+            self._channel.send("policy", (claim.policy or "").encode())
+            self._ending = read_ending(self._channel.receive, self._note)
         except (EOFError, OSError):
             return  # the process died, and its exit status will say how
         except Exception as error:  # with no reader the solver would block for ever, its lease still renewed
             message = f"the solver's answer could not be read: {error!r}"
             self._ending = JobError(kind="solver_crashed", message=message[:2000])
         self._finish.set()
-
-    def _read_until_ending(self) -> Ending:
-        chunks: list[Chunk] = []
-        while True:
-            kind, payload, fields = self._channel.receive()
-            if kind == "progress":
-                self._note(Progress.model_validate_json(payload))
-            elif kind == "chunk":
-                chunks.append(Chunk(parquet=payload, **fields))
-            elif kind == "result":
-                return Solved(payload.decode(), chunks, **fields)
-            else:
-                return JobError.model_validate_json(payload)
 
     def _note(self, progress: Progress) -> None:
         with self._progress_lock:
@@ -118,6 +106,26 @@ class SolverProcess:
             limit = f"{self._memory_limit_mb} MB (HEADRACE_MEMORY_LIMIT_MB)"
             message = f"the solver passed its memory limit of {limit}"
             self._ending = JobError(kind="memory_limit", message=message)
+
+
+def read_ending(receive: Callable[[], Message], on_progress: Callable[[Progress], None]) -> Ending:
+    """Gathers the solver's messages up to its last."""
+    chunks: list[Chunk] = []
+    learned, scenarios = None, None
+    while True:
+        kind, payload, fields = receive()
+        if kind == "progress":
+            on_progress(Progress.model_validate_json(payload))
+        elif kind == "chunk":
+            chunks.append(Chunk(parquet=payload, **fields))
+        elif kind == "policy":
+            learned = Learned(fields, payload.decode())
+        elif kind == "scenarios":
+            scenarios = payload.decode()
+        elif kind == "result":
+            return Solved(payload.decode() or None, chunks, fields["cancelled"], learned, scenarios)
+        else:
+            return JobError.model_validate_json(payload)
 
 
 def _death(status: int) -> Ending:

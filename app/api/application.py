@@ -7,14 +7,10 @@ from anyio import CapacityLimiter
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
-from app.api import about, jobs
-from app.api.documents import document_routes
-from app.api.openapi import StoredScenarioSet, StoredSystem, add_schemas, problems
+from app.api import about, comparisons, documents, jobs, policies
+from app.api.openapi import add_schemas, problems
 from app.api.problems import handle_errors
-from app.model.scenario_set import ScenarioSet
-from app.model.system import System
 from app.services.backend import Backend
-from app.services.documents import SCENARIO_SETS, SYSTEMS
 
 VALIDATION_THREADS = 4
 
@@ -32,10 +28,15 @@ def create_app(backend: Backend) -> FastAPI:
     app.state.backend = backend
     app.state.stopping = threading.Event()
     app.state.validation_threads = CapacityLimiter(VALIDATION_THREADS)
-    app.include_router(jobs.router)
-    app.include_router(document_routes("/v1/systems", SYSTEMS, System, StoredSystem))
-    app.include_router(document_routes("/v1/scenario-sets", SCENARIO_SETS, ScenarioSet, StoredScenarioSet))
-    app.include_router(about.router)
+    for router in (
+        jobs.router,
+        documents.systems,
+        documents.scenario_sets,
+        policies.router,
+        comparisons.router,
+        about.router,
+    ):
+        app.include_router(router)
     handle_errors(app)
     add_schemas(app)
     return app

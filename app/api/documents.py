@@ -7,16 +7,29 @@ from uuid import UUID
 from fastapi import APIRouter, Query, Request, Response
 
 from app.api.inputs import DEFAULT_LIMIT, Cursor, Limit, Service, with_document
-from app.api.openapi import EXAMPLE, example_case, located, problems, returns, takes
+from app.api.jobs import accepted
+from app.api.openapi import (
+    EXAMPLE,
+    StoredScenarioSet,
+    StoredSystem,
+    example_case,
+    located,
+    problems,
+    returns,
+    takes,
+)
 from app.model.base import Input
-from app.services.documents import Library
-from app.services.submission import LARGEST_VERSION
-from app.services.views import Page, Revision
+from app.model.scenario_set import ScenarioSet
+from app.model.system import System
+from app.services.documents import SCENARIO_SETS, SYSTEMS, Library
+from app.services.generation import submit_generation
+from app.services.job_request import LARGEST_VERSION
+from app.services.views import Job, Page, Revision
 
 Version = Annotated[int | None, Query(ge=1, le=LARGEST_VERSION, description="By default the latest.")]
 
 
-def document_routes(prefix: str, library: Library, model: type[Input], stored: type[Revision]) -> APIRouter:
+def _routes(prefix: str, library: Library, model: type[Input], stored: type[Revision]) -> APIRouter:
     router = APIRouter(prefix=prefix, tags=[f"{library.noun}s"])
     kind = library.kind
     body = takes(model, {EXAMPLE: example_case()[kind]})
@@ -56,3 +69,17 @@ def document_routes(prefix: str, library: Library, model: type[Input], stored: t
         library.delete(service.database, id)
 
     return router
+
+
+def generate_scenarios(
+    id: UUID, request: Request, response: Response, service: Service, version: Version = None
+) -> Job:
+    """Queues a job that follows the set's recipe. `/v1/jobs/{id}/scenarios` then gives what it yields."""
+    return accepted(submit_generation(service.database, id, version), request, response, service)
+
+
+systems = _routes("/v1/systems", SYSTEMS, System, StoredSystem)
+scenario_sets = _routes("/v1/scenario-sets", SCENARIO_SETS, ScenarioSet, StoredScenarioSet)
+scenario_sets.post("/{id}/generate", status_code=202, responses=located(202) | problems(404, 422))(
+    generate_scenarios
+)

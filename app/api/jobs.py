@@ -9,11 +9,12 @@ from fastapi.responses import StreamingResponse
 
 from app.api import events
 from app.api.inputs import DEFAULT_LIMIT, Cursor, Limit, Service, with_document
-from app.api.openapi import EXAMPLE, Responses, example_case, located, problems, returns, takes
+from app.api.openapi import EXAMPLE, Responses, Scenarios, example_case, located, problems, returns, takes
 from app.model.case import Case
 from app.model.result import Result
 from app.services import jobs, results
-from app.services.submission import JobRequest, submit
+from app.services.job_request import JobRequest
+from app.services.submission import submit
 from app.services.views import Job, Page, TablePage
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
@@ -28,6 +29,13 @@ EVENT_STREAM: Responses = {
 }
 
 
+def accepted(job: Job, request: Request, response: Response, service: Service) -> Job:
+    """The answer of every route that queues a job."""
+    service.sweeper.wake()
+    response.headers["Location"] = request.url_for("read_job", id=job.id).path
+    return job
+
+
 @router.post(
     "",
     status_code=202,
@@ -37,9 +45,7 @@ EVENT_STREAM: Responses = {
 async def submit_job(request: Request, response: Response, service: Service) -> Job:
     """Checks the case, the method and the options together, and queues the job."""
     job = await with_document(request, partial(submit, service.database))
-    service.sweeper.wake()
-    response.headers["Location"] = request.url_for("read_job", id=job.id).path
-    return job
+    return accepted(job, request, response, service)
 
 
 @router.get("", responses=problems(422))
@@ -87,6 +93,12 @@ def read_table(
     """Rows of one of the tables that the result lists."""
     page = results.read_table(service.database, id, name, offset, limit)
     return Response(page.model_dump_json(), media_type="application/json")
+
+
+@router.get("/{id}/scenarios", responses=returns(Scenarios) | problems(404, 409))
+def read_scenarios(id: UUID, service: Service) -> Response:
+    """The fan, tree or subtrees that the job made from a recipe, and how well they came out."""
+    return Response(results.read_scenarios(service.database, id), media_type="application/json")
 
 
 @router.post("/{id}/cancel", status_code=202, responses=problems(404, 409))

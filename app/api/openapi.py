@@ -8,16 +8,21 @@ from pydantic.json_schema import models_json_schema
 
 from app.api.problems import MEDIA_TYPE, Problem
 from app.examples import example_document
+from app.model.decision import DecisionRequest
+from app.model.generation import Generation
+from app.model.output import Output
+from app.model.policy import Policy
 from app.model.scenario_set import ScenarioSet
 from app.model.system import System
-from app.services.submission import JobRequest
+from app.services.comparisons import ComparisonRequest
+from app.services.job_request import JobRequest
 from app.services.views import JobState, Revision
 
 REFERENCE = "#/components/schemas/{model}"
 EXAMPLE = "first-plan"
 PROBLEMS = {
     404: "There is no such thing.",
-    409: "The job's status does not allow it.",
+    409: "A job's status does not allow it.",
     415: "The body is not JSON.",
     422: "The request has faults, which `errors` lists. Nothing was stored.",
     503: "The service is unavailable for now.",
@@ -33,6 +38,26 @@ class StoredSystem(Revision):
 
 class StoredScenarioSet(Revision):
     document: ScenarioSet
+
+
+class Scenarios(Output):
+    generation: Generation
+    scenario_set: ScenarioSet
+    """With the scenarios in place of the recipe."""
+
+
+# Those that only `reference` names, so that FastAPI never meets them.
+UNSEEN = (
+    ComparisonRequest,
+    DecisionRequest,
+    JobRequest,
+    JobState,
+    Policy,
+    Problem,
+    Scenarios,
+    StoredSystem,
+    StoredScenarioSet,
+)
 
 
 def reference(model: type[BaseModel]) -> dict[str, str]:
@@ -53,11 +78,10 @@ def located(status: int) -> Responses:
     return {status: {"headers": {"Location": location}}}
 
 
-def takes(model: type[BaseModel], examples: dict[str, object]) -> dict[str, Any]:
-    content = {
-        "schema": reference(model),
-        "examples": {name: {"value": body} for name, body in examples.items()},
-    }
+def takes(model: type[BaseModel], examples: dict[str, object] | None = None) -> dict[str, Any]:
+    content: dict[str, object] = {"schema": reference(model)}
+    if examples:
+        content["examples"] = {name: {"value": body} for name, body in examples.items()}
     return {"requestBody": {"required": True, "content": {"application/json": content}}}
 
 
@@ -73,8 +97,7 @@ def add_schemas(app: FastAPI) -> None:
         document = inferred()
         schemas = document["components"]["schemas"]
         if JobRequest.__name__ not in schemas:
-            models = (JobRequest, JobState, Problem, StoredSystem, StoredScenarioSet)
-            _, added = models_json_schema([(model, "validation") for model in models], ref_template=REFERENCE)
+            _, added = models_json_schema([(model, "validation") for model in UNSEEN], ref_template=REFERENCE)
             schemas.update(added["$defs"])
         return document
 

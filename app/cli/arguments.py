@@ -20,3 +20,8 @@ ResultFile = Annotated[Path | None, Option(metavar="RESULT.json", help="Write th
 NewCaseFile = Annotated[
     Path, Option(metavar="CASE.json", help="The case to write; in YAML if the name ends in .yaml or .yml.")
 ]
+PolicyOut = Annotated[
+    Path | None, Option(metavar="POLICY.json", help="Write the policy that is learned here.")
+]
+POLICY_HELP = "Follow this policy; or, with --method sddp, go on training it."
+FINAL_VALUES_HELP = "Value the water left at the end as this policy does on that date."

@@ -1,17 +1,18 @@
 """The calls that the command line makes to a service."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 from urllib.parse import quote
 from uuid import UUID
 
 import httpx
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field, RootModel, ValidationError
 
 from app.cli.exits import UnavailableError
 from app.model.case import Case
+from app.model.comparison import Comparison
 from app.model.faults import Fault, InvalidInputError
 from app.model.result import Result, Violation
 
@@ -80,12 +81,18 @@ class Client:
         return self.url + _path(job_id)
 
     def submit(
-        self, case: Case, method: str, options: Mapping[str, object], warm_start: UUID | None = None
+        self, case: Case, method: str, options: Mapping[str, object], stored: Mapping[str, UUID] | None = None
     ) -> Job:
         body = {"case": case.document(), "method": method, "options": options}
-        if warm_start:
-            body["warm_start_job_id"] = str(warm_start)
-        return self._fetch(Job, "POST", "/v1/jobs", body)
+        return self._fetch(
+            Job, "POST", "/v1/jobs", body | {key: str(id) for key, id in (stored or {}).items()}
+        )
+
+    def policy(self, policy_id: str) -> dict[str, Any]:
+        return self._fetch(RootModel[dict[str, Any]], "GET", f"/v1/policies/{quote(policy_id, safe='')}").root
+
+    def compare(self, job_ids: Sequence[str], level: float) -> Comparison:
+        return self._fetch(Comparison, "POST", "/v1/comparisons", {"job_ids": job_ids, "level": level})
 
     def job(self, job_id: str) -> Job:
         return self._fetch(Job, "GET", _path(job_id))

@@ -1,4 +1,4 @@
-"""Output files: checked before the work starts, and never left half written."""
+"""The files of a command. Outputs are checked before the work starts, and never left half written."""
 
 import os
 import tempfile
@@ -8,16 +8,25 @@ from pathlib import Path
 
 from app.cli.exits import UnavailableError
 from app.formats.atomic import draft_of, is_stream
-from app.model.faults import Fault
-from app.model.result import Result
+from app.model.faults import Fault, InvalidInputError
+from app.model.output import Output
 
 
-def unwritable(path: Path, flag: str, source: Path | None = None) -> list[Fault]:
-    """Why the file could not be written, or would destroy the file that it is made from."""
+def read_bytes(path: Path, flag: str) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InvalidInputError([Fault(path=flag, message=f"cannot read {path}: {error.strerror}")]) from None
+
+
+def unwritable(path: Path, flag: str, *sources: Path | None) -> list[Fault]:
+    """Why the file could not be written, or would destroy a file that it is made from."""
     try:
         if path.is_dir():
             return [Fault(path=flag, message=f"{path} is a folder")]
-        if path.is_file() and source and source.is_file() and path.samefile(source):
+        if path.is_file() and any(
+            source and source.is_file() and path.samefile(source) for source in sources
+        ):
             return [Fault(path=flag, message=f"{path} is the input, and would be overwritten")]
         if path.exists() and not os.access(path, os.W_OK):
             return [Fault(path=flag, message=f"{path} is read-only")]
@@ -49,6 +58,6 @@ def replacing(path: Path) -> Iterator[Path]:
         raise UnavailableError(f"Cannot write {path}: {error.strerror or error}") from None
 
 
-def write_result(result: Result, out: Path) -> None:
+def write_result(result: Output, out: Path) -> None:
     with replacing(out) as path:
         path.write_text(result.model_dump_json() + "\n", encoding="utf-8")

@@ -53,6 +53,11 @@ def solve(
     warm_start: Annotated[
         Path | None, typer.Option(metavar="RESULT.json", help="Start from this earlier result's prices.")
     ] = None,
+    policy: Annotated[Path | None, typer.Option(metavar="POLICY.json", help=take.POLICY_HELP)] = None,
+    policy_out: take.PolicyOut = None,
+    final_values_from: Annotated[
+        Path | None, typer.Option(metavar="POLICY.json", help=take.FINAL_VALUES_HELP)
+    ] = None,
 ) -> None:
     """Solve a case here, with no service.
 
@@ -61,8 +66,9 @@ def solve(
     from app.cli.request import Request
     from app.cli.solve import solve_here
 
+    files = (out, policy_out, warm_start, policy, final_values_from)
     with explained():
-        solve_here(Request(case, method, gap, time_limit, threads, settings or [], out, warm_start), tables)
+        solve_here(Request(case, method, gap, time_limit, threads, settings or [], *files), tables)
 
 
 @cli.command()
@@ -81,6 +87,9 @@ def submit(
     warm_start: Annotated[
         UUID | None, typer.Option(metavar="JOB_ID", help="Start from this earlier job's prices.")
     ] = None,
+    policy: Annotated[UUID | None, typer.Option(metavar="ID", help=take.POLICY_HELP)] = None,
+    policy_out: take.PolicyOut = None,
+    final_values_from: Annotated[UUID | None, typer.Option(metavar="ID", help=take.FINAL_VALUES_HELP)] = None,
 ) -> None:
     """Queue a case on a running service.
 
@@ -89,12 +98,64 @@ def submit(
     from app.cli.request import Request
     from app.cli.submit import submit_file
 
-    if out and not wait:
-        raise typer.BadParameter("needs --wait, since there is no result before then", param_hint="--out")
+    for flag, path in {"--out": out, "--policy-out": policy_out}.items():
+        if path and not wait:
+            raise typer.BadParameter("needs --wait, since there is no result before then", param_hint=flag)
+    stored = {"warm_start_job_id": warm_start, "policy_id": policy, "final_values_from": final_values_from}
+    request = Request(case, method, gap, time_limit, threads, settings or [], out, policy_out)
     with explained():
-        submit_file(
-            Request(case, method, gap, time_limit, threads, settings or [], out), url, wait, warm_start
-        )
+        submit_file(request, url, wait, {field: id for field, id in stored.items() if id})
+
+
+@cli.command()
+def decide(
+    policy: Annotated[Path, typer.Argument(metavar="POLICY", help="As --policy-out wrote it.")],
+    question: Annotated[
+        Path, typer.Argument(metavar="NOW", help="The time, the state and what is observed, in JSON or YAML.")
+    ],
+    out: take.ResultFile = None,
+) -> None:
+    """Ask a policy what to do now."""
+    from app.cli.policies import decide
+
+    with explained():
+        decide(policy, question, out)
+
+
+@cli.command()
+def compare(
+    jobs: Annotated[
+        list[str],
+        typer.Argument(metavar="RESULT.json...", help="Or, with --url, job ids. The first is the baseline."),
+    ],
+    url: Annotated[
+        str | None, typer.Option("--url", metavar="URL", help="The service that has the jobs.")
+    ] = None,
+    level: Annotated[float, typer.Option(metavar="P", help="The level of the VaR and the CVaR.")] = 0.95,
+    out: Annotated[Path | None, typer.Option(metavar="COMPARISON.json", help="Write all of it here.")] = None,
+) -> None:
+    """Set results side by side."""
+    from app.cli.compare import compare_jobs
+
+    with explained():
+        compare_jobs(jobs, url, level, out)
+
+
+@cli.command()
+def scenarios(
+    file: Annotated[Path, typer.Argument(metavar="CASE", help="A case, or a scenario set, with a recipe.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="CASE.json", help="Write it here, with scenarios for the recipe.")
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="REPORT.json", help="Write the whole report here.")
+    ] = None,
+) -> None:
+    """Follow a recipe, and report how well its scenarios match the record."""
+    from app.cli.scenarios import follow_recipe
+
+    with explained():
+        follow_recipe(file, out, report)
 
 
 @cli.command(epilog="\n\n".join(f"{name}: {summary}" for name, summary in EXAMPLES.items()))
@@ -103,9 +164,7 @@ def example(
     out: take.NewCaseFile,
     scenarios: Annotated[
         int | None,
-        typer.Option(
-            metavar="N", help="For east-germany the scenarios; for quebec-4 the outcomes of a state and week."
-        ),
+        typer.Option(metavar="N", help="How many; with memory loss, in each subtree."),
     ] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Seeds the synthetic series.")] = None,
 ) -> None:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from app.cli.files import unwritable_folder, write_result
+from app.cli.policies import write_policy
 from app.cli.progress import ProgressDisplay
 from app.cli.request import Request
 from app.cli.summary import print_summary
@@ -29,6 +30,8 @@ def solve_here(request: Request, tables: Path | None) -> None:
     try:
         if request.out:
             write_result(report.result, request.out)
+        if request.policy_out and report.policy:
+            write_policy(report.policy.document(), request.policy_out)
         if tables:
             write_tables(report.tables, tables)
     finally:

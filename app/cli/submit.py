@@ -1,5 +1,6 @@
 """`headrace submit`."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from uuid import UUID
 
@@ -9,21 +10,32 @@ from app.cli.client import Client, Job, url_faults
 from app.cli.exits import NO_PLAN, printable, tell
 from app.cli.files import write_result
 from app.cli.follow import Follower
+from app.cli.policies import write_policy
 from app.cli.progress import ProgressDisplay
 from app.cli.request import Request
 from app.cli.summary import print_summary
 from app.model.case import Case
+from app.model.faults import InvalidInputError
 
 
-def submit_file(request: Request, url: str, wait: bool, warm_start: UUID | None = None) -> None:
-    checked = request.check(url_faults(url))
+def submit_file(request: Request, url: str, wait: bool, stored: Mapping[str, UUID]) -> None:
+    """`stored` has the fields of the job that name something in the service."""
+    if "policy_id" in stored:  # only the service has the policy, so only it can admit the job
+        case, options, faults = request.read([*url_faults(url), *request.policy_out_faults(request.method)])
+        if faults:
+            raise InvalidInputError(faults)
+    else:
+        checked = request.check(url_faults(url))
+        case, options = checked.case, checked.options
     with Client(url) as client:
-        job = client.submit(checked.case, request.method, checked.options, warm_start)
+        job = client.submit(case, request.method, options, stored)
         if not wait:
             typer.echo(f"{printable(job.id)}\n{client.job_url(job.id)}")
             return
         try:
-            await_plan(client, job, checked.case, request.out)
+            await_plan(client, job, case, request.out)
+            if request.policy_out:
+                write_policy(client.policy(job.id), request.policy_out)
         except KeyboardInterrupt:
             tell(f"The job goes on. To cancel it, POST to {client.job_url(job.id)}/cancel")
             raise

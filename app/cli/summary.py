@@ -30,6 +30,7 @@ ENDINGS = {
 }
 COST_KINDS = {
     "exact": "the plan's exact cost",
+    "upper_bound": "a proven upper bound",
     "estimate": "an estimate from simulation",
     "relaxation": "of a relaxation: not a plan to follow",
 }
@@ -46,14 +47,14 @@ def print_summary(result: Result, case: Case) -> None:
     console = stdout_console()
     print_table(console, list(_verdict(result)), indent=0)
     _print_decisions(console, result, commitment_rows(result, case.scenario_set.initial_state))
-    _section(console, "Water values now", _first_values(result.water_values), numbers=[1])
-    _section(console, "Prices now", _first_values(result.zone_prices), numbers=[1])
-    _section(console, "Reserve prices now", _first_values(result.reserve_prices), numbers=[1])
+    print_section(console, "Water values now", _first_values(result.water_values), numbers=[1])
+    print_section(console, "Prices now", _first_values(result.zone_prices), numbers=[1])
+    print_section(console, "Reserve prices now", _first_values(result.reserve_prices), numbers=[1])
     costs = sorted(result.cost.by_kind.items(), key=lambda item: -abs(item[1]))
     rows = [[kind.replace("_", " "), figure(cost, 2)] for kind, cost in costs if abs(cost) >= NEGLIGIBLE]
-    _section(console, "Mean cost by kind", rows, numbers=[1])
-    _section(console, "Shortfalls", _shortfalls(result) or [["none"]])
-    _section(console, "Notes", [[note] for note in result.notes])
+    print_section(console, "Mean cost by kind", rows, numbers=[1])
+    print_section(console, "Shortfalls", _shortfalls(result) or [["none"]])
+    print_section(console, "Notes", [[note] for note in result.notes])
 
 
 def print_table(console: Console, rows: Rows, numbers: Sequence[int] = (), indent: int = 2) -> None:
@@ -72,7 +73,7 @@ def print_heading(console: Console, title: str) -> None:
     console.print(Text(f"\n{printable(title)}", style="bold"))
 
 
-def _section(console: Console, title: str, rows: Rows, numbers: Sequence[int] = ()) -> None:
+def print_section(console: Console, title: str, rows: Rows, numbers: Sequence[int] = ()) -> None:
     if rows:
         print_heading(console, title)
         print_table(console, rows, numbers)
@@ -152,11 +153,11 @@ def _label(quantity: str) -> str:
 def _first_values(bands: dict[str, Band]) -> Rows:
     now = [(value, name, band.unit) for name, band in bands.items() if (value := band.mean[0]) is not None]
     now.sort(key=lambda entry: -entry[0])
-    return _shortened([[name, figure(value), unit] for value, name, unit in now])
+    return shortened([[name, figure(value), unit] for value, name, unit in now])
 
 
 def _shortfalls(result: Result) -> Rows:
-    return _shortened(
+    return shortened(
         [
             [
                 f"{each.asset}: {each.rule}, by up to {figure(each.largest_amount)} {each.unit} from step "
@@ -167,5 +168,5 @@ def _shortfalls(result: Result) -> Rows:
     )
 
 
-def _shortened(rows: Rows) -> Rows:
+def shortened(rows: Rows) -> Rows:
     return rows if len(rows) <= MOST_ROWS + 1 else [*rows[:MOST_ROWS], [f"and {len(rows) - MOST_ROWS} more"]]

@@ -15,6 +15,7 @@ from app.model.checks import parse_case
 from app.model.checks.report import Report, Spot
 from app.model.checks.wording import printable, shown
 from app.model.faults import Fault, InvalidInputError
+from app.model.scenario_set import ScenarioSet
 
 Syntax = Literal["json", "yaml"]
 
@@ -68,9 +69,9 @@ def read_document(path: Path) -> object:
     return decode_document(data, _SYNTAXES.get(path.suffix.lower()), allow_nan=True)
 
 
-def write_case(case: Case, path: Path) -> None:
+def write_case(case: Case | ScenarioSet, path: Path) -> None:
     """Writes YAML to a `.yaml` or `.yml` file and JSON to any other, either whole or not at all."""
-    document = case.document()
+    document = case.model_dump(mode="json", exclude_unset=True)
     text = dump_yaml(document) if _SYNTAXES.get(path.suffix.lower()) == "yaml" else dump_json(document) + "\n"
     try:
         with draft_of(path) as draft:

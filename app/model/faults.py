@@ -1,6 +1,8 @@
 """What is wrong with an input, and where."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from pydantic import BaseModel, ValidationError
 
@@ -27,6 +29,22 @@ class InvalidInputError(ValueError):
             Fault(path=f"{prefix}.{fault.path}" if fault.path else prefix, message=fault.message)
             for fault in self.faults
         )
+
+    def renamed(self, field: str, name: str) -> "InvalidInputError":
+        """The same faults, for a caller who knows the field `field` by another name."""
+        return InvalidInputError(
+            Fault(path=re.sub(rf"^{field}\b", name, fault.path), message=fault.message)
+            for fault in self.faults
+        )
+
+
+@contextmanager
+def collected(faults: list[Fault]) -> Iterator[None]:
+    """Adds the faults of a check to the list, so that other checks can go on."""
+    try:
+        yield
+    except InvalidInputError as error:
+        faults += error.faults
 
 
 def field_path(*parts: str | int) -> str:

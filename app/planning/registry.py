@@ -27,6 +27,7 @@ from app.planning.entries import (
 from app.planning.size import Size
 
 AUTO = "auto"
+SIMULATE = simulate.METHOD.name
 AUTO_SUMMARY = "Picks a method from the case's shape and size, and says why."
 
 # Beyond this many variables `sddp` is the quicker way to the same answer.
@@ -73,15 +74,15 @@ def admit(
 ) -> Admission:
     """Raises `InvalidInputError`, with paths under `method` and `options`, unless the job can run."""
     size = Size.of(case)
-    name, reason = _choose(case, size, options or {}) if method == AUTO else (method, None)
+    name, reason = (method, None) if method != AUTO else _choose(case, size, options or {}, policy)
     faults = request_faults(name, options)
     if name in METHODS and (refusal := METHODS[name].refusal(case, size)):
         faults.insert(0, Fault(path="method", message=f"{refusal}; {_advice(case, size, name)}"))
     if name in METHODS and METHODS[name].takes_start_prices:
         faults += start_prices.faults_against(case, (options or {}).get(start_prices.OPTION))
     if not faults and (options or {}).get("solver") == "piqp":
-        for reason in [*refusals.committed_units(case), *refusals.non_convex_contracts(case)][:1]:
-            faults.append(Fault(path="options.solver", message=f"piqp {reason}; use highs or ortools"))
+        for why in [why for refusal in refusals.CONTINUOUS_ONLY for why in refusal(case)][:1]:
+            faults.append(Fault(path="options.solver", message=f"piqp {why}; use highs or ortools"))
     if name in METHODS:
         faults += _policy_faults(METHODS[name], policy)
     if faults:
@@ -151,7 +152,9 @@ def _advice(case: Case, size: Size, refused: str) -> str:
     return "; ".join([*filter(None, others.values()), f"so no method can plan this case{bound}"])
 
 
-def _choose(case: Case, size: Size, options: Mapping[str, object]) -> tuple[str, str]:
+def _choose(case: Case, size: Size, options: Mapping[str, object], policy: Policy | None) -> tuple[str, str]:
+    if policy is not None:
+        return SIMULATE, "A policy was given, so it is followed."
     if size.on_off_decisions:
         return _choose_for_commitment(case, size, options)
     if size.scenarios == 1:

@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 
 from app.model.result import Progress
 from app.services.jobs import set_status
+from app.services.records import POLICIES
 from app.services.settings import Settings
 from app.services.views import JobError
 from app.store import jobs, results
@@ -31,13 +32,23 @@ class Claim:
     method_reason: str | None
     options: dict[str, Any]
     case: str
+    policy: str | None
+
+
+@dataclass(frozen=True)
+class Learned:
+    summary: dict[str, Any]
+    policy: str
 
 
 @dataclass(frozen=True)
 class Solved:
-    result: str
+    result: str | None
+    """None for a job that only follows a recipe."""
     chunks: Sequence[Chunk]
     cancelled: bool
+    learned: Learned | None = None
+    scenarios: str | None = None
 
 
 @dataclass(frozen=True)
@@ -68,10 +79,11 @@ class Attempts:
             if job is None:
                 return None
             case = jobs.case(session, job_id)
+            policy = None if job.policy_id is None else POLICIES.find(session, job.policy_id).body
             job.started_at = now(session)
             job.lease_ends_at = job.started_at + self._lease
             set_status(session, job, "running")
-            return Claim(job.id, job.claims, job.method, job.method_reason, job.options, case)
+            return Claim(job.id, job.claims, job.method, job.method_reason, job.options, case, policy)
 
     def renew(self, claim: Claim, progress: Sequence[Progress] = ()) -> Standing:
         """A lease that has run out is still renewed, as long as no sweeper has taken the job away."""
@@ -105,8 +117,7 @@ class Attempts:
     def _apply(self, session: Session, job: JobRow, ending: Ending) -> None:
         match ending:
             case Solved():
-                results.add(session, job.id, ending.result, ending.chunks)
-                job.has_result = True
+                _keep(session, job, ending)
                 set_status(session, job, "cancelled" if ending.cancelled else "succeeded")
             case JobError():
                 obeyed = job.cancel_requested and ending.kind == "no_plan"
@@ -121,6 +132,18 @@ class Attempts:
             case Interrupted(cause):
                 message = f"attempt {job.attempts} of {self._max_attempts} ended because {cause}"
                 set_status(session, job, "failed", JobError(kind="attempts_exhausted", message=message))
+
+
+def _keep(session: Session, job: JobRow, solved: Solved) -> None:
+    if solved.result is not None:
+        results.add(session, job.id, solved.result, solved.chunks)
+        job.has_result = True
+    if solved.learned is not None:
+        POLICIES.add(session, job.id, solved.learned.summary, solved.learned.policy)
+        job.has_policy = True
+    if solved.scenarios is not None:
+        results.add_scenarios(session, job.id, solved.scenarios)
+        job.has_scenarios = True
 
 
 def _record(session: Session, job: JobRow, progress: Sequence[Progress]) -> None:

@@ -1,14 +1,14 @@
-"""Reading, following and cancelling jobs."""
+"""Queueing, reading, following and cancelling jobs."""
 
 from dataclasses import dataclass
 from typing import Any
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from sqlalchemy.orm import Session
 
 from app.services.errors import ConflictError, NotFoundError
 from app.services.paging import page_of, position
-from app.services.views import FINAL_STATUSES, Job, JobError, JobState, Page, Status
+from app.services.views import FINAL_STATUSES, GENERATION, Job, JobError, JobState, Page, Status
 from app.store import jobs
 from app.store.database import Database, now
 from app.store.models import JobRow
@@ -21,6 +21,14 @@ class Event:
     number: int
     kind: str
     data: dict[str, Any]
+
+
+def queue(session: Session, body: str, **columns: object) -> Job:
+    """Writes the job's row. A `Sweeper` then sends its id, so a dead broker cannot fail a submission."""
+    job = JobRow(id=uuid4(), status="queued", created_at=now(session), **columns)
+    jobs.add(session, job, body)
+    set_status(session, job, "queued")
+    return job_view(job)
 
 
 def read_job(database: Database, job_id: UUID) -> Job:
@@ -36,7 +44,9 @@ def list_jobs(database: Database, cursor: str | None, limit: int) -> Page[Job]:
 
 def read_case(database: Database, job_id: UUID) -> str:
     with database.read() as session:
-        return jobs.case(session, existing_job(session, job_id).id)
+        if existing_job(session, job_id).method == GENERATION:
+            raise NotFoundError(f"the job {job_id} makes scenarios, and has no case")
+        return jobs.case(session, job_id)
 
 
 def read_events(database: Database, job_id: UUID, after: int) -> tuple[list[Event], bool]:

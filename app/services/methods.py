@@ -9,13 +9,13 @@ from app.services.views import MethodInfo
 def list_methods() -> list[MethodInfo]:
     shared = Options.model_json_schema() | {"additionalProperties": True}
     auto = MethodInfo(
-        name=AUTO, summary=AUTO_SUMMARY, uncertainty=list(ANY_UNCERTAINTY), options_schema=shared
+        name=AUTO, summary=AUTO_SUMMARY, uncertainty=[*ANY_UNCERTAINTY, "recipe"], options_schema=shared
     )
     return [auto] + [
         MethodInfo(
             name=method.name,
             summary=method.summary,
-            uncertainty=list(method.uncertainty),
+            uncertainty=method.accepted_uncertainty,
             options_schema=method.options.model_json_schema(),
         )
         for method in METHODS.values()

@@ -1,4 +1,4 @@
-"""Reading a job's result and its tables."""
+"""Reading what a job left: its result, its tables and its generated scenarios."""
 
 from uuid import UUID
 
@@ -6,7 +6,7 @@ from sqlalchemy.orm import Session
 
 from app.services.errors import ConflictError, NotFoundError
 from app.services.jobs import existing_job, job_view
-from app.services.views import TablePage
+from app.services.views import GENERATION, Job, TablePage
 from app.store import parquet, results
 from app.store.database import Database
 
@@ -37,8 +37,26 @@ def read_table(database: Database, job_id: UUID, name: str, offset: int, limit: 
     return TablePage(columns=columns, items=rows, total=sizes[name], next=following)
 
 
+def read_scenarios(database: Database, job_id: UUID) -> str:
+    with database.read() as session:
+        job = job_view(existing_job(session, job_id))
+        if job.has_scenarios:
+            return results.scenarios(session, job_id)
+    if job.has_result:
+        raise NotFoundError(
+            f"the job made no scenarios: it has no recipe, or {job.method} draws its own paths"
+        )
+    raise _not_there(job)
+
+
 def _require_result(session: Session, job_id: UUID) -> None:
     job = job_view(existing_job(session, job_id))
+    if job.method == GENERATION:
+        raise NotFoundError(f"the job {job_id} makes scenarios, not a plan")
     if not job.has_result:
-        cause = f": {job.error.message}" if job.error and job.status == "failed" else ""
-        raise ConflictError(WHY_NO_RESULT[job.status] + cause, job.status, job.error)
+        raise _not_there(job)
+
+
+def _not_there(job: Job) -> ConflictError:
+    cause = f": {job.error.message}" if job.error and job.status == "failed" else ""
+    return ConflictError(WHY_NO_RESULT[job.status] + cause, job.status, job.error)

@@ -1,97 +1,118 @@
 """From a request to a queued job, or to the list of all that is wrong with it."""
 
 import json
-from typing import Annotated, Any
-from uuid import UUID, uuid4
-
-from pydantic import Field, ValidationError
+from collections.abc import Iterator
+from contextlib import contextmanager
+from uuid import UUID
 
 from app.formats.pglib import is_pglib
-from app.model.base import Input
 from app.model.case import Case
 from app.model.checks import parse_case
-from app.model.faults import Fault, InvalidInputError, faults_of
-from app.planning.registry import AUTO, Admission, admit, request_faults, warm_started
+from app.model.faults import Fault, InvalidInputError, collected
+from app.model.policy import Policy
+from app.planning.policies.deciding import decision_case, parse_decision
+from app.planning.policies.final_values import with_final_values
+from app.planning.registry import SIMULATE, Admission, admit, request_faults, warm_started
 from app.services.documents import SCENARIO_SETS, SYSTEMS, NoSuchVersionError, to_json
 from app.services.errors import ConflictError, NotFoundError
-from app.services.jobs import job_view, set_status
+from app.services.job_request import JobRequest, read_envelope
+from app.services.jobs import queue
+from app.services.policies import load_policy
+from app.services.records import POLICIES
 from app.services.results import read_result
 from app.services.views import Job
-from app.store import jobs
-from app.store.database import Database, now
-from app.store.models import JobRow
+from app.store.database import Database
 
-LARGEST_VERSION = 2**31 - 1
-Version = Annotated[int, Field(strict=True, ge=1, le=LARGEST_VERSION)]
-REFERENCE_FIELDS = ("system_id", "system_version", "scenario_set_id", "scenario_set_version")
 WARM_START = "warm_start_job_id"
 
 
-class JobRequest(Input):
-    """Either `case`, or `system_id` and `scenario_set_id`."""
-
-    case: Case | None = None
-    system_id: UUID | None = None
-    system_version: Version | None = None
-    """By default the latest."""
-    scenario_set_id: UUID | None = None
-    scenario_set_version: Version | None = None
-    """By default the latest."""
-    method: str = Field(default=AUTO, strict=True)
-    """One of those that `/v1/methods` lists."""
-    options: dict[str, Any] = Field(default_factory=dict)
-    """`/v1/methods` has each method's schema."""
-    warm_start_job_id: UUID | None = None
-    """An earlier job, whose result's `dual_prices` become the option `start_prices`."""
-
-
 def submit(database: Database, document: object) -> Job:
-    """Writes the job's row. A `Sweeper` then sends its id, so a dead broker cannot fail a submission."""
-    case, admission, pins = _check(database, document)
-    body = to_json(case)
-    with database.write() as session:
-        job = JobRow(
-            id=uuid4(),
-            status="queued",
-            method=admission.method.name,
-            method_reason=admission.reason,
-            # Only those given: a method may treat an option left out differently from one set to its default.
-            options=admission.options.model_dump(mode="json", exclude_unset=True),
-            created_at=now(session),
-            **pins,
-        )
-        jobs.add(session, job, body)
-        set_status(session, job, "queued")
-        return job_view(job)
-
-
-def _check(database: Database, document: object) -> tuple[Case, Admission, dict[str, object]]:
     if not isinstance(document, dict):
         raise InvalidInputError([Fault(path="", message="must be a JSON object")])
-    request, faults = _read_envelope(document)
+    request, faults = read_envelope(document)
     case = None
     pins: dict[str, object] = {}
-    try:
+    with collected(faults):
         if document.get("case") is not None:
             case = _inline_case(document["case"])
         elif request.system_id and request.scenario_set_id:
             case, pins = _stored_case(database, request)
-    except InvalidInputError as error:
-        faults += error.faults
-    if case is None or any(fault.path == "method" for fault in faults):
+    if case is None or any(fault.path in ("method", "policy_id") for fault in faults):
         raise InvalidInputError(faults + request_faults(request.method, request.options))
+    case, admission = _admitted(database, case, request, faults)
+    with _named("policy_id"):
+        return _queue(
+            database, case, admission, request.policy_id, final_values_from=request.final_values_from, **pins
+        )
+
+
+def submit_decision(database: Database, policy_id: UUID, document: object) -> Job:
+    """Asks a policy what to do now. The answer takes a solver, so it is a job: one stage of `simulate`."""
+    policy = load_policy(database, policy_id)
+    case = decision_case(policy, parse_decision(document))
+    return _queue(database, case, admit(case, SIMULATE, {}, policy), policy_id)
+
+
+def _queue(
+    database: Database, case: Case, admission: Admission, policy_id: UUID | None, **pins: object
+) -> Job:
+    body = to_json(case)
+    with database.write() as session:
+        if policy_id is not None:
+            POLICIES.hold(session, policy_id)
+        return queue(
+            session,
+            body,
+            method=admission.method.name,
+            method_reason=admission.reason,
+            # Only those given: a method may treat an option left out differently from one set to its default.
+            options=admission.options.model_dump(mode="json", exclude_unset=True),
+            policy_id=policy_id,
+            **pins,
+        )
+
+
+def _admitted(
+    database: Database, case: Case, request: JobRequest, faults: list[Fault]
+) -> tuple[Case, Admission]:
+    """Raises `InvalidInputError` with these faults and any more."""
     options = request.options
-    try:
+    with collected(faults):
         options = _warm_options(database, case, request)
-    except InvalidInputError as error:
-        faults += error.faults
-    try:
-        admission = admit(case, request.method, options)
-    except InvalidInputError as error:
-        raise InvalidInputError(faults + error.faults) from None
+    with collected(faults):
+        case = _with_final_values(database, case, request.final_values_from)
+    with collected(faults):
+        policy = _policy(database, request.policy_id, "policy_id")
+        try:
+            admission = admit(case, request.method, options, policy)
+        except InvalidInputError as error:
+            raise error.renamed("policy", "policy_id") from None
     if faults:
         raise InvalidInputError(faults)
-    return case, admission, pins
+    return case, admission
+
+
+@contextmanager
+def _named(field: str) -> Iterator[None]:
+    """What a field of the body names must exist; if it does not, the fault is the field's."""
+    try:
+        yield
+    except NotFoundError as error:
+        raise InvalidInputError([Fault(path=field, message=str(error))]) from None
+
+
+def _policy(database: Database, policy_id: UUID | None, field: str) -> Policy | None:
+    with _named(field):
+        return None if policy_id is None else load_policy(database, policy_id)
+
+
+def _with_final_values(database: Database, case: Case, policy_id: UUID | None) -> Case:
+    """The job keeps the values in its case, so it needs nothing more of the policy."""
+    policy = _policy(database, policy_id, "final_values_from")
+    try:
+        return case if policy is None else with_final_values(case, policy)
+    except InvalidInputError as error:
+        raise error.under("final_values_from") from None
 
 
 def _warm_options(database: Database, case: Case, request: JobRequest) -> dict[str, object]:
@@ -103,39 +124,6 @@ def _warm_options(database: Database, case: Case, request: JobRequest) -> dict[s
     except (NotFoundError, ConflictError) as error:
         raise InvalidInputError([Fault(path=WARM_START, message=f"gives no result: {error}")]) from None
     return warm_started(case, request.method, request.options, earlier, WARM_START)
-
-
-def _read_envelope(document: dict[str, object]) -> tuple[JobRequest, list[Fault]]:
-    """All but the case. Fields at fault are left out, so that the others can still be checked."""
-    fields = {key: value for key, value in document.items() if key != "case"}
-    faults = _source_faults({key for key, value in document.items() if value is not None})
-    try:
-        return JobRequest.model_validate(fields), faults
-    except ValidationError as error:
-        faults += faults_of(error)
-    sound = {
-        key: value for key, value in fields.items() if key in JobRequest.model_fields and _fits(key, value)
-    }
-    return JobRequest.model_validate(sound), faults
-
-
-def _fits(key: str, value: object) -> bool:
-    try:
-        JobRequest.model_validate({key: value})
-    except ValidationError:
-        return False
-    return True
-
-
-def _source_faults(given: set[str]) -> list[Fault]:
-    if "case" in given:
-        return [
-            Fault(path=key, message="cannot be given with case") for key in REFERENCE_FIELDS if key in given
-        ]
-    if given.isdisjoint(REFERENCE_FIELDS):
-        return [Fault(path="case", message="give a case, or system_id and scenario_set_id")]
-    missing = [key for key in ("system_id", "scenario_set_id") if key not in given]
-    return [Fault(path=key, message="is required when no case is given") for key in missing]
 
 
 def _inline_case(document: object) -> Case:

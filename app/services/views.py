@@ -1,16 +1,21 @@
 """What the service tells its clients."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, Generic, Literal, TypeVar
 from uuid import UUID
 
 from pydantic import Field
 
 from app.model.output import Output
+from app.model.policy import Policy
 from app.model.result import FailureKind, Progress, Violation
+from app.model.timeline import Timeline
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 FINAL_STATUSES = ("succeeded", "failed", "cancelled")
+
+GENERATION = "scenarios"
+"""Stands as the method of a job that only follows a recipe."""
 
 Item = TypeVar("Item")
 
@@ -36,7 +41,7 @@ class JobState(Output):
 class Job(JobState):
     id: UUID
     method: str
-    """As chosen, so never `auto`."""
+    """As chosen, so never `auto`. A job that only follows a recipe has `scenarios`."""
     method_reason: str | None
     """Why `auto` chose the method."""
     options: dict[str, Any]
@@ -52,6 +57,14 @@ class Job(JobState):
     system_version: int | None
     scenario_set_id: UUID | None
     scenario_set_version: int | None
+    policy_id: UUID | None
+    """The policy that it follows, or goes on training."""
+    final_values_from: UUID | None
+    """The policy that gave its final water values."""
+    has_policy: bool
+    """Whether it left a policy, which is stored under the job's id."""
+    has_scenarios: bool
+    """Whether it followed a recipe, and kept what that yielded."""
 
 
 class Revision(Output):
@@ -66,6 +79,36 @@ class Revision(Output):
     """Of the first version."""
     revised_at: datetime
     """Of this version."""
+
+
+class Record(Output):
+    id: UUID
+    created_at: datetime
+
+
+class PolicySummary(Output):
+    method: str
+    system_name: str | None
+    start: datetime
+    """Of the horizon that it was learned on."""
+    end: datetime
+
+    @classmethod
+    def of(cls, policy: Policy) -> "PolicySummary":
+        timeline = Timeline.of(policy.case.scenario_set.horizon)
+        end = timeline.start + timedelta(seconds=round(3600 * timeline.elapsed_hours[-1], 3))
+        return cls(method=policy.method, system_name=policy.case.system.name, start=timeline.start, end=end)
+
+
+class PolicyInfo(PolicySummary, Record):
+    """A stored policy, without its contents."""
+
+
+class ComparisonInfo(Record):
+    """A stored comparison, without its contents."""
+
+    name: str | None
+    job_ids: list[UUID]
 
 
 class Page(Output, Generic[Item]):

@@ -34,6 +34,10 @@ def newest(session: Session, before: int, limit: int) -> Sequence[JobRow]:
     return session.scalars(query.limit(limit)).all()
 
 
+def unfinished_with_policy(session: Session, policy_id: UUID) -> JobRow | None:
+    return session.scalar(select(JobRow).where(QUEUED | RUNNING, JobRow.policy_id == policy_id).limit(1))
+
+
 def claim(session: Session, job_id: UUID) -> JobRow | None:
     """Of any number of workers that try at once, one gets the row."""
     values = {"status": "running", "claims": JobRow.claims + 1, "attempts": JobRow.attempts + 1}

@@ -78,6 +78,20 @@ class VersionRow(Base):
     body: Mapped[str] = mapped_column(deferred=True)
 
 
+class RecordRow(Base):
+    """A stored policy or comparison. Unlike a document, it is never revised."""
+
+    __tablename__ = "records"
+    __table_args__ = (Index("ix_records_kind", "kind", "serial"), {"sqlite_autoincrement": True})
+
+    serial: Mapped[int] = mapped_column(Serial, primary_key=True)
+    id: Mapped[uuid.UUID] = mapped_column(unique=True)
+    kind: Mapped[str]
+    summary: Mapped[dict[str, Any]]
+    created_at: Mapped[datetime]
+    body: Mapped[str] = mapped_column(deferred=True)
+
+
 class JobRow(Base):
     """Small, as it is read and written often. What is large is in the tables below."""
 
@@ -95,9 +109,14 @@ class JobRow(Base):
     system_version: Mapped[int | None]
     scenario_set_id: Mapped[uuid.UUID | None]
     scenario_set_version: Mapped[int | None]
+    # A policy is too large to copy, so it cannot be deleted while a job that follows it is unfinished.
+    policy_id: Mapped[uuid.UUID | None]
+    final_values_from: Mapped[uuid.UUID | None]
     progress: Mapped[dict[str, Any] | None]
     error: Mapped[dict[str, Any] | None]
     has_result: Mapped[bool] = mapped_column(default=False)
+    has_policy: Mapped[bool] = mapped_column(default=False)
+    has_scenarios: Mapped[bool] = mapped_column(default=False)
     cancel_requested: Mapped[bool] = mapped_column(default=False)
     # `claims` only rises, and so tells attempts apart. `attempts` leaves out those that were handed back.
     claims: Mapped[int] = mapped_column(default=0)
@@ -134,6 +153,14 @@ class EventRow(PartOfJob):
 
 class ResultRow(PartOfJob):
     __tablename__ = "job_results"
+
+    body: Mapped[str]
+
+
+class ScenariosRow(PartOfJob):
+    """What the job's recipe yielded."""
+
+    __tablename__ = "job_scenarios"
 
     body: Mapped[str]
 

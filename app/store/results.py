@@ -1,4 +1,4 @@
-"""Queries on results and their tables."""
+"""Queries on what jobs leave: results, their tables, and generated scenarios."""
 
 from collections.abc import Iterable
 from uuid import UUID
@@ -6,7 +6,7 @@ from uuid import UUID
 from sqlalchemy import func, insert, select
 from sqlalchemy.orm import Session
 
-from app.store.models import ChunkRow, ResultRow
+from app.store.models import ChunkRow, ResultRow, ScenariosRow
 from app.store.parquet import Chunk
 
 
@@ -18,6 +18,14 @@ def add(session: Session, job_id: UUID, body: str, chunks: Iterable[Chunk]) -> N
 
 def body(session: Session, job_id: UUID) -> str:
     return session.get_one(ResultRow, job_id).body
+
+
+def add_scenarios(session: Session, job_id: UUID, body: str) -> None:
+    session.execute(insert(ScenariosRow).values(job_id=job_id, body=body))
+
+
+def scenarios(session: Session, job_id: UUID) -> str:
+    return session.get_one(ScenariosRow, job_id).body
 
 
 def table_sizes(session: Session, job_id: UUID) -> dict[str, int]:

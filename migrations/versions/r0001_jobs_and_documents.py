@@ -1,4 +1,4 @@
-"""Documents, jobs, events and results."""
+"""Documents, records, jobs, events and results."""
 
 from typing import Any
 
@@ -14,7 +14,9 @@ INSTANT = sa.DateTime(timezone=True)
 
 def upgrade() -> None:
     _create_documents()
+    _create_records()
     _create_jobs()
+    _create_part_of_job("job_scenarios", _required("body", sa.Text))
     _create_part_of_job("job_cases", _required("body", sa.Text))
     _create_part_of_job("job_results", _required("body", sa.Text))
     _create_part_of_job(
@@ -50,6 +52,20 @@ def _create_documents() -> None:
     )
 
 
+def _create_records() -> None:
+    op.create_table(
+        "records",
+        _key("serial", SERIAL),
+        sa.Column("id", sa.Uuid, nullable=False, unique=True),
+        _required("kind", sa.Text),
+        _required("summary", sa.JSON),
+        _required("created_at", INSTANT),
+        _required("body", sa.Text),
+        sqlite_autoincrement=True,
+    )
+    op.create_index("ix_records_kind", "records", ["kind", "serial"])
+
+
 def _create_jobs() -> None:
     op.create_table(
         "jobs",
@@ -63,9 +79,13 @@ def _create_jobs() -> None:
         sa.Column("system_version", sa.Integer),
         sa.Column("scenario_set_id", sa.Uuid),
         sa.Column("scenario_set_version", sa.Integer),
+        sa.Column("policy_id", sa.Uuid),
+        sa.Column("final_values_from", sa.Uuid),
         sa.Column("progress", sa.JSON),
         sa.Column("error", sa.JSON),
         _required("has_result", sa.Boolean),
+        _required("has_policy", sa.Boolean),
+        _required("has_scenarios", sa.Boolean),
         _required("cancel_requested", sa.Boolean),
         _required("claims", sa.Integer),
         _required("attempts", sa.Integer),

@@ -9,7 +9,7 @@ from app.services.backend import Backend
 from app.services.sweeper import Sweeper
 from app.store import schema
 from app.store.database import Database
-from tests.support.jobs import ListBroker
+from tests.support.jobs import ListBroker, work_on
 from tests.support.servers import settings_with
 
 
@@ -35,3 +35,21 @@ def client(backend):
         httpx.Client(base_url=url, timeout=60, trust_env=False) as opened,
     ):
         yield opened
+
+
+@pytest.fixture
+def finish(client, attempts):
+    """Sees the job that a response names to its end, and gives its id."""
+
+    def finished(response):
+        assert response.status_code == 202, response.text
+        assert response.headers["Location"] == f"/v1/jobs/{response.json()['id']}"
+        assert work_on(attempts, response.json()["id"]) == "succeeded"
+        return response.json()["id"]
+
+    return finished
+
+
+@pytest.fixture
+def solve(client, finish):
+    return lambda case, **request: finish(client.post("/v1/jobs", json={"case": case, **request}))

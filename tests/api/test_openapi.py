@@ -28,7 +28,7 @@ def test_every_example_is_accepted(client):
     created, accepted = {}, 0
     for path, verb, operation in operations(client.get("/openapi.json").json()):
         for content in operation.get("requestBody", {}).get("content", {}).values():
-            for example in content["examples"].values():
+            for example in content.get("examples", {}).values():
                 response = client.request(verb, created.get(path, path), json=example["value"])
                 assert response.is_success, response.text
                 assert str(response.status_code) in operation["responses"]
@@ -47,7 +47,9 @@ def test_the_page_needs_nothing_from_elsewhere(client):
 def test_the_manual_names_every_route(client):
     manual = (Path(__file__).parents[2] / "docs" / "api.md").read_text(encoding="utf-8")
     for path, verb, _ in operations(client.get("/openapi.json").json()):
-        assert f"`{verb.upper()} {path.replace('scenario-sets', 'systems')}`" in manual
+        assert any(
+            f"`{verb.upper()} {each}`" in manual for each in (path, path.replace("scenario-sets", "systems"))
+        )
 
 
 def test_methods_come_from_the_registry_with_their_options(client):

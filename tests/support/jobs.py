@@ -3,6 +3,8 @@
 import json
 import time
 from datetime import timedelta
+from types import SimpleNamespace
+from uuid import UUID
 
 import pyarrow as pa
 from sqlalchemy import func, select
@@ -14,6 +16,8 @@ from app.services.submission import submit
 from app.store import jobs
 from app.store.models import Base
 from app.store.parquet import split
+from workers.solver_process import read_ending
+from workers.work import do_job
 
 # Two hours: 60 MW of coal at 10 in both, and 40 then 20 MW of gas at 50.
 SMALL_COST = 2 * 60 * 10 + (40 + 20) * 50
@@ -95,3 +99,15 @@ class ListBroker:
         if self.down:
             raise BrokerUnavailableError("down")
         return len(self.messages)
+
+
+def work_on(attempts, job_id):
+    """Does a worker's part in this process, through the worker's own code."""
+    claim, messages = attempts.claim(UUID(job_id)), []
+    job = {"method": claim.method, "method_reason": claim.method_reason, "options": claim.options}
+    inbox = iter([("job", claim.case.encode(), job), ("policy", (claim.policy or "").encode(), {})])
+    solver_side = SimpleNamespace(
+        receive=inbox.__next__, send=lambda kind, payload, **fields: messages.append((kind, payload, fields))
+    )
+    do_job(solver_side, lambda: False)
+    return attempts.end(claim, read_ending(iter(messages).__next__, lambda progress: None))

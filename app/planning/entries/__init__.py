@@ -43,6 +43,12 @@ class Method:
     def reads_recipes(self) -> bool:
         return "recipe" in self.uncertainty
 
+    @property
+    def accepted_uncertainty(self) -> list[str]:
+        """A recipe is accepted wherever what it yields is."""
+        follows = not {"fan", "tree", "memory_loss"}.isdisjoint(self.uncertainty)
+        return list(dict.fromkeys([*self.uncertainty, *["recipe"] * follows]))
+
     def refusal(self, case: Case, size: Size) -> str | None:
         scenario_set = case.scenario_set
         kind = scenario_set.uncertainty_kind if self.reads_recipes else scenario_set.generated_kind

@@ -36,6 +36,19 @@ def broker_of(service):
     )
 
 
+def test_a_policy_is_learned_followed_and_compared_from_the_command_line(service, tmp_path):
+    url, case, policy = str(service.client.base_url), tmp_path / "case.json", tmp_path / "policy.json"
+    case.write_text(json.dumps(example_document("first-plan")))
+    run_headrace("submit", case, "--url", url, "--method", "sddp", "--wait", "--policy-out", policy)
+    imported = service.client.post("/v1/policies", json=json.loads(policy.read_text())).json()["id"]
+    assert run_headrace("submit", case, "--url", url, "--policy", imported, "--wait").returncode == 0
+    jobs = [job["id"] for job in service.client.get("/v1/jobs?limit=2").json()["items"]]
+    assert (
+        "job 2 (sddp) costs the same as job 1 (simulate)"
+        in run_headrace("compare", *jobs, "--url", url).stdout
+    )
+
+
 def test_from_submission_to_result_and_tables(service):
     location = service.submit()
     assert history(service, location) == ["queued", "running", "succeeded"]

@@ -1,0 +1,65 @@
+"""`headrace scenarios`, and how a recipe's scenarios are reported."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from app.cli.figures import figure, percent
+from app.cli.files import unwritable, write_result
+from app.cli.summary import print_section, print_table, stdout_console
+from app.formats.case import read_document, write_case
+from app.model.checks import parse_case, parse_scenario_set
+from app.model.checks.wording import counted
+from app.model.faults import Fault, InvalidInputError
+from app.model.generation import Generation, Match, SeriesFit
+from app.model.recipe import Recipe
+
+
+def follow_recipe(file: Path, out: Path | None, report: Path | None) -> None:
+    outputs = {"--out": out, "--report": report}
+    if faults := [fault for flag, path in outputs.items() if path for fault in unwritable(path, flag, file)]:
+        raise InvalidInputError(faults)
+    document = read_document(file)
+    case = None if isinstance(document, Mapping) and "horizon" in document else parse_case(document)
+    given = case.scenario_set if case else parse_scenario_set(document)
+    if not isinstance(given.uncertainty, Recipe):
+        path = "scenario_set.uncertainty" if case else "uncertainty"
+        raise InvalidInputError([Fault(path=path, message="is no recipe, so there is nothing to make")])
+    from app.planning.uncertainty.generate import generate  # a slow import, which bad input need not wait for
+
+    made, generation = generate(given)
+    if out:
+        write_case(case.model_copy(update={"scenario_set": made}) if case else made, out)
+    if report:
+        write_result(generation, report)
+    _print(generation)
+
+
+def _print(generation: Generation) -> None:
+    console = stdout_console()
+    size = f"{counted(generation.scenarios, 'scenario')} in {counted(generation.nodes, 'node')}"
+    print_table(console, [[f"{size}, from {counted(generation.paths, 'path')}."]], indent=0)
+    parts = [
+        [
+            counted(part.stages, "stage"),
+            counted(part.scenarios, "scenario"),
+            counted(part.nodes, "node"),
+            f"distance lost {percent(part.distance)}",
+        ]
+        for part in generation.parts
+    ]
+    print_section(console, "Reduction", parts)
+    kept = [[name, *map(figure, dict(each).values())] for name, each in generation.kept.items()]
+    heading = ["", "mean drawn", "mean kept", "deviation drawn", "deviation kept"]
+    print_section(console, "Series", kept and [heading, *kept], numbers=range(1, 5))
+    for name, fit in generation.fits.items():
+        print_section(console, f"The model of {name}", list(_fit(fit)), numbers=[1, 2])
+    print_section(console, "Notes", [[note] for note in generation.notes])
+
+
+def _fit(fit: SeriesFit) -> Iterator[list[str]]:
+    yield ["", "record", "sampled", "nine in ten samples"]
+    for name, match in fit:
+        if isinstance(match, Match):
+            span = f"{figure(match.low)} to {figure(match.high)}"
+            yield [name.replace("_", " "), figure(match.record), figure(match.sampled), span]
+    yield ["order", "", "", f"{min(fit.orders)} to {max(fit.orders)}, by season"]

@@ -1,0 +1,21 @@
+"""Jobs that only follow a recipe, so that its scenarios can be looked at before they are planned on."""
+
+import json
+from uuid import UUID
+
+from app.model.faults import Fault, InvalidInputError
+from app.services.documents import SCENARIO_SETS
+from app.services.jobs import queue
+from app.services.views import GENERATION, Job
+from app.store.database import Database
+
+
+def submit_generation(database: Database, scenario_set_id: UUID, version: int | None) -> Job:
+    revision, body = SCENARIO_SETS.read(database, scenario_set_id, version)
+    if (json.loads(body).get("uncertainty") or {}).get("kind") != "recipe":
+        raise InvalidInputError(
+            [Fault(path="uncertainty", message="is no recipe, so there is nothing to make")]
+        )
+    pins = {"scenario_set_id": revision.id, "scenario_set_version": revision.version}
+    with database.write() as session:
+        return queue(session, body, method=GENERATION, options={}, **pins)

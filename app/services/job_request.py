@@ -1,0 +1,70 @@
+"""What a client sends to queue a job."""
+
+from typing import Annotated, Any
+from uuid import UUID
+
+from pydantic import Field, ValidationError
+
+from app.model.base import Input
+from app.model.case import Case
+from app.model.faults import Fault, faults_of
+from app.planning.registry import AUTO
+
+LARGEST_VERSION = 2**31 - 1
+Version = Annotated[int, Field(strict=True, ge=1, le=LARGEST_VERSION)]
+REFERENCE_FIELDS = ("system_id", "system_version", "scenario_set_id", "scenario_set_version")
+
+
+class JobRequest(Input):
+    """Either `case`, or `system_id` and `scenario_set_id`."""
+
+    case: Case | None = None
+    system_id: UUID | None = None
+    system_version: Version | None = None
+    """By default the latest."""
+    scenario_set_id: UUID | None = None
+    scenario_set_version: Version | None = None
+    """By default the latest."""
+    method: str = Field(default=AUTO, strict=True)
+    """One of those that `/v1/methods` lists."""
+    options: dict[str, Any] = Field(default_factory=dict)
+    """`/v1/methods` has each method's schema."""
+    warm_start_job_id: UUID | None = None
+    """An earlier job, whose result's `dual_prices` become the option `start_prices`."""
+    policy_id: UUID | None = None
+    """The policy that `simulate` follows, or that `sddp` goes on training. A job's has the job's id."""
+    final_values_from: UUID | None = None
+    """A policy, whose water values at the end of this case's horizon become the case's `future_costs`."""
+
+
+def read_envelope(document: dict[str, object]) -> tuple[JobRequest, list[Fault]]:
+    """All but the case. Fields at fault are left out, so that the others can still be checked."""
+    fields = {key: value for key, value in document.items() if key != "case"}
+    faults = _source_faults({key for key, value in document.items() if value is not None})
+    try:
+        return JobRequest.model_validate(fields), faults
+    except ValidationError as error:
+        faults += faults_of(error)
+    sound = {
+        key: value for key, value in fields.items() if key in JobRequest.model_fields and _fits(key, value)
+    }
+    return JobRequest.model_validate(sound), faults
+
+
+def _fits(key: str, value: object) -> bool:
+    try:
+        JobRequest.model_validate({key: value})
+    except ValidationError:
+        return False
+    return True
+
+
+def _source_faults(given: set[str]) -> list[Fault]:
+    if "case" in given:
+        return [
+            Fault(path=key, message="cannot be given with case") for key in REFERENCE_FIELDS if key in given
+        ]
+    if given.isdisjoint(REFERENCE_FIELDS):
+        return [Fault(path="case", message="give a case, or system_id and scenario_set_id")]
+    missing = [key for key in ("system_id", "scenario_set_id") if key not in given]
+    return [Fault(path=key, message="is required when no case is given") for key in missing]
