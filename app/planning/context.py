@@ -5,16 +5,36 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 from numpy.typing import NDArray
 
+from app.model.case import Case
 from app.model.options import Options
 from app.model.policy import Policy
 from app.model.result import Progress
 
 Arrays = dict[str, NDArray[Any]]
 """Plain numbers by name: the one form in which work and checkpoints may leave the process."""
+
+Work = Callable[[Arrays], Arrays]
+
+
+class Crew(Protocol):
+    """Other workers, who may come and go at any time, and take some of a run's tasks."""
+
+    @property
+    def threads(self) -> int:
+        """How many they have between them just now."""
+        ...
+
+    def brief(self, case: Case) -> None:
+        """Names the case that they are to work on."""
+        ...
+
+    def map(self, work: Work, tasks: Sequence[Arrays], setup: Arrays, threads: int) -> Iterator[Arrays]:
+        """As `RunContext.map`, with so many threads of this process beside theirs."""
+        ...
 
 
 @dataclass(frozen=True)
@@ -27,6 +47,9 @@ class Observer:
     """Calls the snapshot, there and then, only if a checkpoint is due."""
     resumed: Arrays | None = None
     """The last checkpoint of an earlier attempt at the same job."""
+    spent_seconds: float = 0.0
+    """What had been used of the time limit by then."""
+    crew: Crew | None = None
 
 
 @dataclass
@@ -41,7 +64,7 @@ class RunContext:
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self.started
+        return self.observer.spent_seconds + time.perf_counter() - self.started
 
     @property
     def seconds_left(self) -> float | None:
@@ -52,6 +75,11 @@ class RunContext:
     def threads(self) -> int:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return self.options.threads or cores or 1
+
+    @property
+    def all_threads(self) -> int:
+        """With those of other workers. It may change from one moment to the next."""
+        return self.threads + (self.observer.crew.threads if self.observer.crew else 0)
 
     def interruption(self) -> Literal["cancelled", "time_limit"] | None:
         if self.observer.cancelled():
@@ -64,11 +92,16 @@ class RunContext:
             self.convergence.append(progress)
         self.observer.on_progress(progress)
 
-    def map(self, work: Callable[[Arrays], Arrays], tasks: Sequence[Arrays]) -> Iterator[Arrays]:
+    def map(self, work: Work, tasks: Sequence[Arrays], setup: Arrays | None = None) -> Iterator[Arrays]:
         """Works on the tasks side by side, and gives the answers in order.
 
-        Each answer must follow from the case, the options and its task alone, whoever works on it.
+        Each answer must follow from the case, the options and its task alone, whoever works on it. With a
+        `setup`, other workers may take tasks: they get the same `work` from the function
+        `helper(case, options, context, setup)` of the method's module, once for each distinct setup.
         """
+        if setup is not None and self.observer.crew is not None:
+            yield from self.observer.crew.map(work, tasks, setup, self.threads)
+            return
         threads = ThreadPoolExecutor(self.threads)
         try:
             yield from threads.map(work, tasks)
