@@ -1,7 +1,8 @@
 """The options of `rolling-horizon`."""
 
 from app.model.options import Options
+from app.model.rules.rolling import Caution
 
 
-class RollingHorizonOptions(Options):
+class RollingHorizonOptions(Caution, Options):
     pass

@@ -1,6 +1,7 @@
 """`rolling-horizon` in the registry."""
 
 from app.model.options.rolling_horizon import RollingHorizonOptions
+from app.model.rules import rolling
 from app.planning import refusals
 from app.planning.entries import Method
 
@@ -10,5 +11,6 @@ METHOD = Method(
     RollingHorizonOptions,
     "app.planning.methods.rolling_horizon.method",
     uncertainty=("none", "recipe"),
-    refuses=(refusals.committed_units, refusals.non_convex_contracts),
+    refuses=(*refusals.CONTINUOUS_ONLY, refusals.risk_measure, rolling.refusals),
+    controller="app.planning.methods.rolling_horizon.controller",
 )

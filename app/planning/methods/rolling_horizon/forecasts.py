@@ -1,0 +1,138 @@
+"""Autoregressive and Gaussian series in one form: a mean, and the lasting effect of each step's surprise.
+
+    value[s] = mean[s] + sum over u <= s of response[s, u] * surprise[u],   with response[s, s] = 1.
+
+Surprises are normal and independent between steps. A forecast leaves out those that are still to come, and
+their variance is that of its error, whatever the path.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.model.arrays import Floats
+from app.model.recipe import Autoregressive, Gaussian, Recipe
+from app.model.scenario_set import ScenarioSet
+from app.model.timeline import Timeline
+from app.planning.uncertainty.autoregression import Autoregression
+from app.planning.uncertainty.process import Process
+
+Loadings = dict[str, Floats]
+"""By series: how much each of some quantities (rows) moves with that series' surprise in each step."""
+
+_SETTLED = 1e-9  # the share of a step's variance below which the steps before it are taken to fix its value
+
+
+@dataclass(frozen=True)
+class Law:
+    mean: Floats
+    """By slot."""
+    response: Floats
+    limits: tuple[float, float]
+    lacks_past: bool = False
+    """Whether means stood in for values before the start."""
+
+
+@dataclass(frozen=True)
+class Forecasts:
+    timeline: Timeline
+    laws: dict[str, Law]
+    together: dict[tuple[str, str], Floats]
+    """The covariance of two series' surprises, by step. Independent pairs are left out."""
+
+    @classmethod
+    def of(
+        cls, scenario_set: ScenarioSet, timeline: Timeline, recent: Mapping[str, Sequence[float]]
+    ) -> "Forecasts":
+        """`timeline` is the set's horizon from some stage on, and `recent` what came before it."""
+        found = cls(timeline, {}, {})
+        if not isinstance(scenario_set.uncertainty, Recipe):
+            return found
+        process = Process.of(scenario_set)
+        first, model = process.timeline.steps - timeline.steps, process.autoregression
+        for source in process.recipe.sources:
+            if isinstance(source, Gaussian):
+                name, moments = source.series, process.moments[source.series]
+                response, found.together[name, name] = _one_by_one(moments.covariance[first:, first:])
+                found.laws[name] = Law(moments.mean[-timeline.slots :], response, source.limits)
+            elif isinstance(source, Autoregressive) and model:
+                factors = {name: model.factor[first:, model.names.index(name)] for name in source.names}
+                for name, factor in factors.items():
+                    mean, response, lacks_past = _unrolled(model, name, first, recent.get(name, ()))
+                    found.laws[name] = Law(mean[timeline.step_of_slot], response, source.limits, lacks_past)
+                    for other, its in factors.items():
+                        found.together[name, other] = (factor * its).sum(axis=1)
+        return found
+
+    def along(self, name: str, seen: Floats) -> Floats:
+        """By path, stage and slot: what is expected once that stage is known, before any floor or ceiling.
+
+        `seen` is by path and slot. Every operation is by element, so no path or later step can leave a trace.
+        """
+        law, time = self.laws[name], self.timeline
+        weighted = (seen - law.mean) * time.slot_hours
+        apart = np.add.reduceat(weighted, time.first_slot[:-1], axis=1) / time.step_hours
+        expected, by_stage = np.zeros_like(apart), np.empty((len(seen), time.stages, time.steps))
+        for step, stage in enumerate(time.stage_of_step):
+            surprise = apart[:, step] - expected[:, step]
+            expected += surprise[:, np.newaxis] * law.response[:, step]
+            by_stage[:, stage] = expected
+        forecast: Floats = law.mean + by_stage[:, :, time.step_of_slot]
+        return forecast
+
+    def by_slot(self, weights: Mapping[str, Floats]) -> Loadings:
+        """Of a weighted sum of series in each slot."""
+        step = self.timeline.step_of_slot
+        return {name: each[:, np.newaxis] * self.laws[name].response[step] for name, each in weights.items()}
+
+    def accumulated(self, weights: Mapping[str, Floats]) -> Loadings:
+        """Of the same sum, added up from the start to the end of each step."""
+        last = self.timeline.first_slot[1:] - 1
+        return {name: np.cumsum(each, axis=0)[last] for name, each in self.by_slot(weights).items()}
+
+    def covariance(self, one: Loadings, other: Loadings) -> Floats:
+        """Between the errors of two forecasts, by the stage at which they are made and by quantity."""
+        quantities = len(next(iter((one | other).values())))
+        by_step = np.zeros((quantities, self.timeline.steps + 1))
+        for (first, second), covariance in self.together.items():
+            if first in one and second in other:
+                by_step[:, :-1] += one[first] * other[second] * covariance
+        from_step: Floats = np.cumsum(by_step[:, ::-1], axis=1)[:, ::-1]
+        return from_step[:, self.timeline.first_step[1:]].T
+
+    def deviation(self, loadings: Loadings) -> Floats:
+        deviation: Floats = np.sqrt(np.maximum(self.covariance(loadings, loadings), 0.0))
+        return deviation
+
+
+def _unrolled(
+    model: Autoregression, name: str, first: int, recent: Sequence[float]
+) -> tuple[Floats, Floats, bool]:
+    """One series from the step `first` on: its mean, its response, and whether the past was guessed."""
+    column, order = model.names.index(name), len(model.recent)
+    constant, lags = (model.intercept + model.shift)[:, column], model.lags[:, ::-1, column]
+    steps = len(constant) - first
+    mean, response = np.append(model.recent[::-1, column], constant), np.zeros((order + steps, steps))
+    given = min(order, len(recent))
+    for step in range(len(constant)):
+        if step == first:
+            mean[order + step - given : order + step] = recent[len(recent) - given :]
+        mean[order + step] += (lags[step] * mean[step : order + step]).sum()
+    for step, weights in enumerate(lags[first:]):
+        response[order + step] = (weights[:, np.newaxis] * response[step : order + step]).sum(axis=0)
+        response[order + step, step] = 1.0
+    # Lag k of step s reaches k - s steps before the start. The policy's own start has a past of its own.
+    step, place = np.nonzero(lags[first:])
+    reach = order - place - step
+    return mean[order + first :], response[order:], bool(((reach > given) & (reach <= first)).any())
+
+
+def _one_by_one(covariance: Floats) -> tuple[Floats, Floats]:
+    """The response and the variance of each surprise: L D L', for a matrix that may be singular."""
+    left, response, variance = covariance.copy(), np.eye(len(covariance)), np.zeros(len(covariance))
+    for step in range(len(left)):
+        if left[step, step] > _SETTLED * covariance[step, step]:
+            variance[step], response[step:, step] = left[step, step], left[step:, step] / left[step, step]
+            left[step:, step:] -= np.outer(response[step:, step], left[step, step:])
+    return response, variance

@@ -1,0 +1,68 @@
+"""How far above its forecast a quantity may lie: its upper quantile, or its mean beyond that quantile."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize.elementwise import find_root
+from scipy.special import ndtr, ndtri
+
+from app.model.arrays import Floats, Ints
+
+# A standard normal as a mixture of narrow ones, within each of which a curve is as good as straight.
+_CENTRES, _WIDTH = np.linspace(-5, 5, 41), 0.1875
+_SHARES = np.exp(-(_CENTRES**2) / (2 * (1 - _WIDTH**2)))
+_SHARES /= _SHARES.sum()
+_AT_ONCE = 2048
+
+
+@dataclass(frozen=True)
+class Tail:
+    risk: Floats
+    is_cvar: bool
+
+    def depth(self) -> Floats:
+        """In standard deviations, for a normal quantity."""
+        quantile: Floats = -ndtri(self.risk)
+        return _density(quantile) / self.risk if self.is_cvar else quantile
+
+    def shared(self, parts: int) -> "Tail":
+        """For each part of a sum, so that the parts' tails add up to at least the sum's."""
+        return self if self.is_cvar else Tail(self.risk / parts, False)
+
+    def of_curve(self, curve: Callable[[Ints, Floats], Floats], deviation: Floats) -> Floats:
+        """Of `curve(entries, u) + deviation * v`, for independent standard normals u and v.
+
+        `risk` and `deviation` are flat. The curve gives a row for each entry and a column for each u.
+        """
+        tails = np.empty(len(deviation))
+        for first in range(0, len(tails), _AT_ONCE):
+            entries = np.arange(first, min(first + _AT_ONCE, len(tails)))
+            left, right = curve(entries, _CENTRES - _WIDTH), curve(entries, _CENTRES + _WIDTH)
+            spreads = np.hypot((right - left) / 2, deviation[entries, np.newaxis])
+            tails[entries] = _of_mixtures((left + right) / 2, spreads, self.risk[entries], self.is_cvar)
+        return tails
+
+
+def _of_mixtures(means: Floats, spreads: Floats, risk: Floats, is_cvar: bool) -> Floats:
+    spreads = np.maximum(spreads, 1e-9 * (1 + np.abs(means).max(axis=1, keepdims=True)))
+    low = (means - 6 * spreads).min(axis=1)
+    span = (means + 6 * spreads).max(axis=1) - low
+    means, spreads = (means - low[:, np.newaxis]) / span[:, np.newaxis], spreads / span[:, np.newaxis]
+
+    def excess_chance(level: Floats, entry: Ints) -> Floats:
+        beyond = ndtr((means[entry] - level[:, np.newaxis]) / spreads[entry])
+        chance: Floats = (_SHARES * beyond).sum(axis=1)
+        return chance - risk[entry]
+
+    level = find_root(excess_chance, (0.0, 1.0), args=(np.arange(len(risk)),), tolerances={"xatol": 1e-6}).x
+    if is_cvar:
+        score = (means - level[:, np.newaxis]) / spreads
+        level += (_SHARES * spreads * (score * ndtr(score) + _density(score))).sum(axis=1) / risk
+    tails: Floats = low + span * level
+    return tails
+
+
+def _density(score: Floats) -> Floats:
+    density: Floats = np.exp(-(score**2) / 2) / np.sqrt(2 * np.pi)
+    return density
