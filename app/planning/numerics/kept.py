@@ -20,7 +20,6 @@ _QUICK = Settings(gap=5e-9, miss=3e-9, noise=3e-9, proximity=1e-10, softness=5e-
 _CAREFUL = Settings(
     gap=1e-11, miss=1e-10, noise=1e-9, proximity=1e-9, softness=1e-9, reach=0.9, refinements=2
 )
-_RETREAT = 1e-3
 _MOST_STEPS = 200
 _PATIENCE = 30  # steps in which the error must halve
 _ENTRIES_PER_CALL = 200_000  # of the factor, between two looks at the clock
@@ -79,7 +78,7 @@ class KeptProgram:
         scaled, bend = self._scaled(program, curvature)
         ladder = [(_QUICK, start)] * (start is not None) + [(_QUICK, None), (_CAREFUL, None)]
         for retries, (settings, first) in enumerate(ladder):
-            near = self._run(scaled, bend, settings, first, _RETREAT, stop)
+            near = self._run(scaled, bend, settings, first, stop)
             if near.status == "interrupted":
                 return Solution.without_optimum("interrupted", program, NAME, retries)
             # A convex program's optimum is also that of its tangent there, whose bound is then its own.
@@ -99,16 +98,15 @@ class KeptProgram:
         limits: Limits = NO_LIMITS,
         start: Solution | Estimate | None = None,
         curvature: Floats | None = None,
-        retreat: float = _RETREAT,
     ) -> Estimate:
-        """Stops within this share of the optimum. The nearer `start` is to it, the smaller `retreat` may be."""
+        """Stops within this share of the optimum."""
         scaled, bend = self._scaled(program, curvature)
         stop, steps = limits.start(), 0
         for settings, first in [(_QUICK, start), (_CAREFUL, None)]:
             loose = settings._replace(gap=accuracy, miss=max(settings.miss, 10 * accuracy))
             if curvature is not None:  # its duals are not asked for a bound
                 loose = loose._replace(noise=100 * accuracy)
-            near = self._run(scaled, bend, loose, first, retreat, stop)
+            near = self._run(scaled, bend, loose, first, stop)
             steps += near.steps
             if near.status != "failed":
                 break
@@ -143,7 +141,6 @@ class KeptProgram:
         bend: Floats,
         settings: Settings,
         start: Solution | Estimate | None,
-        retreat: float,
         stop: Stop,
     ) -> Estimate:
         pattern, scaling, columns = self._pattern, self._scaling, len(bend)
@@ -155,7 +152,7 @@ class KeptProgram:
             point = cold_start(pattern, scaled, problem)
         else:
             x, duals = start.x / scaling.column, start.duals * scaling.cost / scaling.row
-            point = warm_start(pattern, scaled, problem, x, duals, retreat)
+            point = warm_start(pattern, scaled, problem, x, duals)
         status, steps = self._iterate(problem, point, settings, stop)
         unknowns[pattern.order] = np.nan_to_num(np.where(pattern.is_row, point.dual, point.value)).clip(
             -1e30, 1e30

@@ -12,8 +12,6 @@ from app.planning.methods.progressive_hedging.split import Split
 from app.planning.numerics.kept import Estimate
 from app.planning.numerics.program import Limits, LinearProgram, Status
 
-RETREAT = 1e-3
-
 
 class StoppedError(Exception):
     """The time is up, or the run was cancelled."""
@@ -72,7 +70,7 @@ class Groups:
 
     def _price(self, task: Arrays) -> Arrays:
         solver, program = self._split.groups[task["group"]].solver, self._weighted(task)
-        near = solver.estimate(program, float(task["accuracy"]), self.limits, _start(task), retreat=RETREAT)
+        near = solver.estimate(program, float(task["accuracy"]), self.limits, _start(task))
         check_stop(near.status)
         if near.status == "optimal" or "x" in task:
             return {"x": near.x, "duals": near.duals, "bound": np.array(solver.bound(program, near))}
@@ -90,7 +88,7 @@ class Groups:
         group, accuracy = int(task["group"]), float(task["accuracy"])
         program, curvature = self._weighted(task), self._on_copies(group, task["penalty"])
         near = self._split.groups[group].solver.estimate(
-            program, accuracy, self.limits, _start(task), curvature, RETREAT
+            program, accuracy, self.limits, _start(task), curvature
         )
         check_stop(near.status)
         if near.status != "optimal":  # standing still for once slows the search, but harms no bound

@@ -16,8 +16,6 @@ from app.planning.methods.progressive_hedging.parts import Part
 from app.planning.methods.progressive_hedging.split import Split
 from app.planning.numerics import solvers
 
-PULL = 1.0
-
 
 class Recovery:
     def __init__(self, split: Split, groups: Groups) -> None:
@@ -52,7 +50,7 @@ class Recovery:
         beyond = np.where(self._in_trunk[expansion.rows.node], 0.0, duals)
         cost = trunk.program.cost - (expansion.program.matrix.T @ beyond)[trunk.columns] / trunk.probability
         states, curvature = np.searchsorted(trunk.columns, split.states), np.zeros(len(cost))
-        curvature[states] = PULL * penalty * split.probability / trunk.probability
+        curvature[states] = penalty * split.probability / trunk.probability
         cost[states] -= curvature[states] * consensus
         found = trunk.solver.attempt(replace(trunk.program, cost=cost), limits, curvature=curvature)
         if found.status == "failed":

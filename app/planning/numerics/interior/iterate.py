@@ -13,6 +13,7 @@ from app.planning.numerics.program import Bools, Floats, LinearProgram
 from app.planning.numerics.scaling import TYPICAL_COST, TYPICAL_QUANTITY
 
 _COLD = 16.0
+_RETREAT, _MORE_SLACK, _MORE_MULTIPLIER = 1e-3, 0.2, 0.01  # as shares of the typical
 
 
 class Problem(NamedTuple):
@@ -70,11 +71,11 @@ def cold_start(pattern: Pattern, program: LinearProgram, problem: Problem) -> It
 
 
 def warm_start(
-    pattern: Pattern, program: LinearProgram, problem: Problem, x: Floats, duals: Floats, retreat: float
+    pattern: Pattern, program: LinearProgram, problem: Problem, x: Floats, duals: Floats
 ) -> Iterate:
-    """An earlier answer, drawn back from its bounds until slack times multiplier is `retreat` of the typical.
+    """An earlier answer, drawn back from its bounds until no slack times its multiplier is near zero.
 
-    Each pair keeps its difference, so of the two it is the smaller that grows.
+    First the smaller of each pair grows. Then both do, or the steps would jam where the optimum has moved far.
     """
     lower, upper = _bounds(pattern, program)
     value = np.clip(np.append(x, program.matrix @ x)[pattern.order], lower, upper)
@@ -85,11 +86,10 @@ def warm_start(
     lead = (
         sign * (value[owner] - problem.limit) / TYPICAL_QUANTITY - np.maximum(0, sign * price[owner]) / unit
     )
-    larger = (np.abs(lead) + np.sqrt(lead**2 + 4 * retreat)) / 2
-    slack = np.where(lead > 0, larger, retreat / larger)
-    return _with_row_duals(
-        pattern, problem, Iterate(value, dual, TYPICAL_QUANTITY * slack, unit * retreat / slack)
-    )
+    larger = (np.abs(lead) + np.sqrt(lead**2 + 4 * _RETREAT)) / 2
+    slack = np.where(lead > 0, larger, _RETREAT / larger)
+    slack, multiplier = TYPICAL_QUANTITY * (slack + _MORE_SLACK), unit * (_RETREAT / slack + _MORE_MULTIPLIER)
+    return _with_row_duals(pattern, problem, Iterate(value, dual, slack, multiplier))
 
 
 def _bounds(pattern: Pattern, program: LinearProgram) -> tuple[Floats, Floats]:
