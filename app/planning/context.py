@@ -32,8 +32,10 @@ class Crew(Protocol):
         """Names the case that they are to work on."""
         ...
 
-    def map(self, work: Work, tasks: Sequence[Arrays], setup: Arrays, threads: int) -> Iterator[Arrays]:
-        """As `RunContext.map`, with so many threads of this process beside theirs."""
+    def map(
+        self, work: Work, tasks: Sequence[Arrays], setup: Arrays, context: "RunContext"
+    ) -> Iterator[Arrays]:
+        """As `RunContext.map`, with the context's threads beside theirs."""
         ...
 
 
@@ -100,7 +102,7 @@ class RunContext:
         `helper(case, options, context, setup)` of the method's module, once for each distinct setup.
         """
         if setup is not None and self.observer.crew is not None:
-            yield from self.observer.crew.map(work, tasks, setup, self.threads)
+            yield from self.observer.crew.map(work, tasks, setup, self)
             return
         threads = ThreadPoolExecutor(self.threads)
         try:

@@ -13,7 +13,7 @@ from app.model.result import PathFigures, PlanningError, Result, Step, TableInfo
 from app.model.scenario_set import ScenarioSet
 from app.model.timeline import Timeline
 from app.planning.answer import Answer
-from app.planning.context import Observer, RunContext
+from app.planning.context import Arrays, Observer, RunContext, Work
 from app.planning.policies.outline import inputs_outline
 from app.planning.registry import Admission
 from app.planning.uncertainty.estimates import relative_gap
@@ -41,6 +41,14 @@ def run(case: Case, admission: Admission, observer: Observer | None = None) -> R
         raise PlanningError("no_plan", f"The scenarios could not be generated: {error}") from None
 
 
+def work_for(case: Case, admission: Admission, setup: Arrays) -> Work:
+    """What a helper does with each task of another worker's run. Only that run watches the time limit."""
+    options = admission.options.model_copy(update={"time_limit_seconds": None})
+    context = RunContext(options, Observer(), admission.policy)
+    work: Work = import_module(admission.method.module).helper(case, options, context, setup)
+    return work
+
+
 def _run(case: Case, admission: Admission, observer: Observer | None) -> Report:
     method = import_module(admission.method.module)
     context = RunContext(admission.options, observer or Observer(), admission.policy)
@@ -49,6 +57,8 @@ def _run(case: Case, admission: Admission, observer: Observer | None) -> Report:
         context.report("generating")
         generated, generation = generate(case.scenario_set, lambda: context.interruption() is not None)
         case = case.model_copy(update={"scenario_set": generated})
+    if context.observer.crew:
+        context.observer.crew.brief(case)
     answer: Answer = method.solve(case, admission.options, context)
     answer = replace(answer, generation=answer.generation or generation)
     audit = answer.findings.audit
