@@ -14,7 +14,7 @@ from app.planning.formulation.fleet import Fleet
 from app.planning.formulation.formulate import formulate
 from app.planning.formulation.joined import Joined
 from app.planning.formulation.moments import Moments
-from app.planning.formulation.sunk import solve_past_sunk, sunk_cost
+from app.planning.formulation.sunk import gap_past_sunk, solve_past_sunk, sunk_cost
 from app.planning.formulation.whole import Dispatched, Whole, mean_cost
 from app.planning.numerics.milp import MilpSolution, at_values
 from app.planning.numerics.parts import solve_in_parts
@@ -50,8 +50,7 @@ class Dispatcher:
         self._fleet = Fleet(case, graph, self._moments, accuracy)
         self._sunk = sunk_cost(case, graph)
         self._has_levels = np.array([bool(rules.levels) for rules in self._fleet.rules], dtype=bool)
-        has_calls = any(contract.all_or_nothing for contract in case.system.peak_contracts.values())
-        self._needs_search = has_calls or self._has_levels.any()
+        self._has_calls = any(contract.all_or_nothing for contract in case.system.peak_contracts.values())
 
     def dispatch(
         self, on: Bools, *, free: Bools | None = None, limits: Limits = NO_LIMITS, gap: float | None = None
@@ -81,9 +80,11 @@ class Dispatcher:
         missing = balance.missing(solution.x)
         if any(amounts.any() for amounts in missing.values()):
             return Dispatched("infeasible", on, missing=missing)
-        if self._needs_search:
-            return self._complete(joined, balance, on, clock(), gap)
         bound = solution.bound + joined.constant
+        if self._has_levels.any():
+            return self._complete(joined, balance, on, clock(), gap)
+        if self._has_calls:
+            return self._make_calls(joined, balance, on, solution, clock(), gap)
         if joined.integer.any() or balance.has_set_prices(solution.duals):
             exact = solve_in_parts(_on_their_pieces(joined, solution.x), joined.priced, solver, clock())
             if exact.status == "optimal":
@@ -91,6 +92,20 @@ class Dispatcher:
             elif joined.integer.any():
                 return Dispatched(exact.status, on)
         return _dispatched("optimal", joined, solution, on, bound)
+
+    def _make_calls(
+        self, joined: Joined, balance: Balance, on: Bools, blend: Solution, limits: Limits, gap: float
+    ) -> Dispatched:
+        """Dropping the blend's partial calls is often close enough, and far quicker than a search."""
+        clock, solver = limits.running(), joined.rest.formulation.dispatch_solver
+        rounded = solve_in_parts(_on_their_pieces(joined, blend.x), joined.priced, solver, clock())
+        if rounded.status != "optimal":
+            return self._complete(joined, balance, on, clock(), gap)
+        plan = _dispatched("optimal", joined, rounded, on, blend.bound + joined.constant)
+        if gap_past_sunk(rounded.objective + joined.constant, plan.bound, self._sunk) <= gap:
+            return plan
+        found = self._complete(joined, balance, on, clock(), gap)
+        return found if found.cost < plan.cost else plan
 
     def _complete(
         self, joined: Joined, balance: Balance, on: Bools, limits: Limits, gap: float
@@ -158,9 +173,10 @@ def _dispatched(status: Status, joined: Joined, solution: Solution, on: Bools, b
 
 
 def _on_their_pieces(joined: Joined, x: Floats) -> LinearProgram:
-    """The program with each contract held to the convex run of its curve on which its amount lies."""
+    """The program with each contract held to the convex run of its curve on which its amount lies, and
+    with only the calls that `x` makes in full."""
     rest, moments = joined.rest, joined.fleet.moments
-    readout, values = rest.formulation.readout, np.zeros(len(joined.integer))
+    readout, values = rest.formulation.readout, np.floor(x[: len(joined.integer)] + 1e-9)
     paid = np.flatnonzero(~moments.is_ahead)
     if readout.kinks:
         plans = list(rest.expected_plans(x, np.zeros(len(joined.priced))))

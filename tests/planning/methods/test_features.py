@@ -8,7 +8,8 @@ import pytest
 
 from app.model.faults import InvalidInputError
 from app.model.result import PlanningError
-from tests.support.dispatching import one_unit_case
+from app.planning.formulation.dispatch import dispatch
+from tests.support.dispatching import Problem, one_unit_case
 from tests.support.random_cases import random_case
 from tests.support.random_features import FEATURES, UNIT_FEATURES
 from tests.support.random_units import STRUCTURES, random_unit_case
@@ -184,3 +185,14 @@ def test_too_few_starts_are_blamed():
         solved(case, "extensive")
     (violation,) = caught.value.failure.violations
     assert (violation.rule, violation.amount, violation.unit) == ("max_starts_per_day", near(1), "starts")
+
+
+@pytest.mark.parametrize(("gap", "cost"), [(0.5, 3000), (0, 2400)])
+def test_a_dispatch_searches_for_calls_only_where_dropping_partial_ones_is_too_dear(gap, cost):
+    # Blended, the stock is spread over both hours, for 2,000. Coal alone leaves 10 MW to buy in each.
+    contract = {"zone": "grid", "max_mw": 20, "all_or_nothing": True}
+    case = one_unit_case([110, 110], system={"peak_contracts": {"c": contract}})
+    case["scenario_set"]["initial_state"]["peak_contracts"] = {"c": {"storage_mwh": 20}}
+    problem = Problem(case)
+    found = dispatch(*problem.parts, np.ones((1, 1, 2), dtype=bool), accuracy=1e-4, gap=gap)
+    assert problem.audited(found).cost == near(cost)

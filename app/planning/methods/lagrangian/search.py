@@ -126,7 +126,8 @@ class Search:
         return dive, plans
 
     def _dispatch(self, on: Statuses) -> Dispatched:
-        return self.dispatcher.dispatch(on[:, self.points.of_path] == ON, limits=self.record.limits)
+        limits, gap = self.record.limits, self.record.gap / 4
+        return self.dispatcher.dispatch(on[:, self.points.of_path] == ON, limits=limits, gap=gap)
 
     def _by_row(self, found: Dispatched) -> Floats:
         layout = self.parts.layout
