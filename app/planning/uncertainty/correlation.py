@@ -10,9 +10,9 @@ _MEMORY = 400  # periods over which a shock is followed
 def correlations(departures: Floats) -> Floats:
     """Between columns with a mean of zero, each pair over the rows where neither has a gap."""
     seen, values = ~np.isnan(departures) * 1.0, np.nan_to_num(departures)
-    squares = (values**2).T @ seen
+    squares = _products(values**2, seen)
     scale = np.sqrt(squares * squares.T)
-    return _proper((values.T @ values) / np.where(scale > 0, scale, np.inf))
+    return _proper(_products(values, values) / np.where(scale > 0, scale, np.inf))
 
 
 def calibrated(residuals: list[Floats], weights: Floats, repeats: int, wanted: Floats) -> list[Floats]:
@@ -28,7 +28,7 @@ def calibrated(residuals: list[Floats], weights: Floats, repeats: int, wanted: F
     ]
     implied, reach = np.zeros_like(wanted), np.zeros_like(wanted)
     for correlation, response in zip(found, _responses(weights, np.array(sizes), repeats), strict=True):
-        overlap = response.T @ response
+        overlap = _products(response, response)
         implied += correlation * overlap
         reach += overlap
     scale = np.sqrt(np.outer(reach.diagonal(), reach.diagonal()))
@@ -55,6 +55,11 @@ def _responses(weights: Floats, sizes: Floats, repeats: int) -> Floats:
         season = (np.arange(seasons) + (later + repeats // 2) // repeats) % seasons
         left[:, order + later] = (weights[season, ::-1] * left[:, later : order + later]).sum(axis=1)
     return left[:, order:]
+
+
+def _products(left: Floats, right: Floats) -> Floats:
+    """Of each column with each. A matrix product's last digits would depend on the library's threads."""
+    return np.asarray(np.einsum("ti,tj->ij", left, right))
 
 
 def _proper(matrix: Floats) -> Floats:

@@ -74,13 +74,13 @@ class Fitted:
     def terms(self, periods: Periods) -> Terms:
         """For all but the first `order` periods, which are the past of the others."""
         means, deviations = self.profile.along(periods)
-        mean, deviation, season = (each[self.order :] for each in (means, deviations, periods.season))
+        mean, deviation, season = means[self.order :], deviations[self.order :], periods.season[self.order :]
         before = np.arange(self.order, len(means))[:, np.newaxis] - 1 - np.arange(self.order)
         units = np.where(deviations > 0, deviations, np.inf)
         lags = self.weights[season] * deviation[:, np.newaxis] / units[before]
         carried, explained = (lags * means[before]).sum(axis=1), self.explained[season]
         if self.noise == "normal":
-            return Terms(mean - carried, lags, np.zeros(mean.shape), deviation * np.sqrt(1 - explained))
+            return Terms(mean - carried, lags, np.zeros_like(mean), deviation * np.sqrt(1.0 - explained))
         # A negative intercept would predict a negative value after a dry spell, so the lags give way.
         kept = np.divide(mean, carried, out=np.ones_like(mean), where=carried > mean)
         variation = (deviation / np.where(mean > 0, mean, np.inf)) ** 2
