@@ -12,6 +12,7 @@ from app.planning.context import RunContext
 from app.planning.evaluation.stream import Batch
 from app.planning.formulation.curves import accuracy_for
 from app.planning.formulation.formulate import formulate
+from app.planning.formulation.infeasibility import cut_short
 from app.planning.methods.wait_and_see.scenarios import solve_all
 from app.planning.plan import Plan
 from app.planning.policies.paths import Paths
@@ -61,6 +62,8 @@ def dynamic_programs(
     case: Case, paths: Paths, options: WaitAndSeeOptions, context: RunContext
 ) -> Iterator[Solved]:
     """For one zone with at most one store (Guigues, 7.3)."""
+    if context.observer.cancelled():
+        raise cut_short(cancelled=True)
     is_linear = not any(unit.quadratic_costs for unit in case.system.thermal_units.values())
     for batch in paths.batches(paths_per_batch(case)):
         plan, bounds = explained_optimum(case, View(batch.graph, batch.paths), batch.weights, context)
