@@ -14,11 +14,14 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from app.model.arrays import Floats
 from app.model.case import Case
 from app.model.checks import parse_case
 from app.model.faults import InvalidInputError
 from app.model.timeline import HOURS_PER_YEAR
-from benchmarks import rts
+from benchmarks import rolling_case, rts
 
 MONTH_HOURS = 730.0
 DISCOUNT_PER_MONTH = 0.9906
@@ -39,15 +42,19 @@ class Brazil:
     history_lag: int = 0
     """How many months a stage's inflow history lies behind its demand, as in the published run."""
     risk: dict[str, float] | None = None
+    autoregressive: bool = False
+    """Whether inflows follow the published model rather than the years on record."""
 
 
 BRAZIL = {
     "brazil-3": Brazil(3, FIRST_INFLOW_A),
     "brazil-3-risk": Brazil(3, FIRST_INFLOW_B, 1, {"cvar_weight": 0.9, "tail_probability": 0.05}),
     "brazil-120": Brazil(120, FIRST_INFLOW_A),
+    "brazil-120-ar": Brazil(120, FIRST_INFLOW_B, autoregressive=True),
 }
+ROLLING = "brazil-120-rolling"
 # The folders of public data that each case needs.
-CASES = dict.fromkeys(BRAZIL, ("brazil-4-subsystems",)) | {"rts-two-stage": rts.FOLDERS}
+CASES = dict.fromkeys([*BRAZIL, ROLLING], ("brazil-4-subsystems",)) | {"rts-two-stage": rts.FOLDERS}
 
 
 def reference_data() -> Path:
@@ -56,6 +63,8 @@ def reference_data() -> Path:
 
 def build(name: str, data: Path) -> Case:
     """One of `CASES`, from the folder that holds the public data."""
+    if name == ROLLING:
+        return rolling_case.large(build("brazil-120", data), data / "brazil-4-subsystems")
     if name not in BRAZIL:
         return rts.two_stage(data)
     variant, folder = BRAZIL[name], data / "brazil-4-subsystems"
@@ -131,7 +140,7 @@ def _lines(folder: Path) -> dict[str, Any]:
 
 
 def _scenario_set(folder: Path, hydro: Table, variant: Brazil) -> dict[str, Any]:
-    demand = _read(folder / "demand.csv")
+    demand, known = _read(folder / "demand.csv"), _first_inflows(hydro)
     return {
         "horizon": {
             "start": "2014-01-01T00:00:00Z",
@@ -147,18 +156,48 @@ def _scenario_set(folder: Path, hydro: Table, variant: Brazil) -> dict[str, Any]
         "series": {
             f"demand-{zone}": [demand[str(stage % 12)][str(number)] for stage in range(variant.stages)]
             for number, zone in enumerate(SUBSYSTEMS)
-        },
-        "uncertainty": {"kind": "independent", "stages": _inflows(folder, hydro, variant)},
+        }
+        | (known if variant.autoregressive else {}),
+        "uncertainty": _recipe(folder, list(known))
+        if variant.autoregressive
+        else _years(folder, known, variant),
         **({"risk": variant.risk} if variant.risk else {}),
     }
 
 
-def _inflows(folder: Path, hydro: Table, variant: Brazil) -> list[dict[str, Any]]:
+def _first_inflows(hydro: Table) -> dict[str, float]:
+    return {f"inflow-{zone}": hydro[f"inflow_{number}"]["INITIAL"] for number, zone in enumerate(SUBSYSTEMS)}
+
+
+def _recipe(folder: Path, series: list[str]) -> dict[str, Any]:
+    """The first month is known. Then, with e normal about zero, M a month's level and g its persistence,
+
+    inflow = exp(e) * ((1 - g) * M + g * M / M before * inflow before)
+    """
+
+    def matrix(name: str) -> Floats:
+        return np.array([list(row.values()) for row in _read(folder / name).values()])
+
+    level, persistence = matrix("exp_mu.csv"), matrix("gamma.csv")
+    seasons = [
+        {
+            "intercept": ((1 - persistence[month]) * level[month]).tolist(),
+            "lags": [(persistence[month] * level[month] / level[month - 1]).tolist()],
+            "covariance": matrix(f"sigma_{month}.csv").tolist(),
+            "log_mean": [0.0] * len(series),
+        }
+        for month in range(12)
+    ]
+    parameters = {"series": series, "period": "month", "seasons": seasons}
+    source = {"kind": "autoregressive", "noise": "log_normal", "parameters": parameters}
+    return {"kind": "recipe", "sources": [source], "paths": 3000, "known_steps": 1}
+
+
+def _years(folder: Path, known: dict[str, float], variant: Brazil) -> dict[str, Any]:
     """The first month is known. Each later one draws a year on record in all four subsystems."""
-    series = [f"inflow-{zone}" for zone in SUBSYSTEMS]
+    series = list(known)
     history = {name: _read(folder / f"hist_{number}.csv", ";") for number, name in enumerate(series)}
     years = sorted(set.intersection(*map(set, history.values())))
-    known = {name: hydro[f"inflow_{number}"]["INITIAL"] for number, name in enumerate(series)}
     stages: list[dict[str, Any]] = [{"outcomes": [{"name": "known", "series": known}]}]
     for stage in range(1, variant.stages):
         month = MONTHS[(stage - variant.history_lag) % 12]
@@ -166,7 +205,7 @@ def _inflows(folder: Path, hydro: Table, variant: Brazil) -> list[dict[str, Any]
             {"name": year, "series": {name: history[name][year][month] for name in series}} for year in years
         ]
         stages.append({"outcomes": outcomes})
-    return stages
+    return {"kind": "independent", "stages": stages}
 
 
 def main() -> None:

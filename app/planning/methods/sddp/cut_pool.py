@@ -1,11 +1,14 @@
 """All the cuts made so far, and the choice of those worth checking."""
 
+from collections.abc import Mapping
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
 from app.model.arrays import Floats, Ints
 from app.planning.compiling import inlined, kernel
+from app.planning.context import Arrays
 from app.planning.methods.sddp.lattice import Lattice
 from app.planning.methods.sddp.simplex.arrays import FUTURE_PRICE, Cuts, Stages
 
@@ -25,7 +28,9 @@ class Visits(NamedTuple):
 class CutPool:
     def __init__(self, lattice: Lattice, stages: Stages, select: bool) -> None:
         self.lattice, self.stages, self.select, self.count = lattice, stages, select, 0
-        nodes, width = int(lattice.first_node[-1]), int(stages.states.max())
+        self.saved = 0
+        """The cuts from 1 to this came without their states, and are always selected."""
+        nodes, width = int(lattice.first_node[-1]), int((stages.states + stages.lags).max())
         self.cuts = Cuts(
             np.empty((nodes, 0, width + 2)),
             np.empty((nodes, width + 2, 0)),
@@ -75,22 +80,68 @@ class CutPool:
         for number, state in enumerate(states, self.count):
             self.visits.state[:, number] = state
         before, self.count = self.count, self.count + len(states)
-        _select(self.lattice, self.stages, self.cuts, self.visits, before, self.count, self.select)
+        arrays = self.lattice, self.stages, self.cuts, self.visits
+        _select(*arrays, self.saved, before, self.count, self.select)
+
+    def adopt(self, saved: Mapping[int, Floats]) -> None:
+        """Takes in cuts made elsewhere, by node, before any are made here."""
+        self.saved = max(map(len, saved.values()), default=0)
+        self.reserve(self.saved)
+        for node, rows in saved.items():
+            self.cuts.known[node, 1 : 1 + len(rows), : rows.shape[1]] = rows
+        self.accept([np.zeros_like(self.visits.state[:, 0])] * self.saved)
+
+    def selected(self, stage: int) -> list[Floats]:
+        """The cuts in use at each node that enters a stage, feasibility cuts first."""
+        cuts, width = self.cuts, 2 + self.stages.states[stage] + self.stages.lags[stage]
+        nodes = range(*self.lattice.first_node[stage : stage + 2])
+        tables = [cuts.selected[node, :width, : cuts.selected_count[node]].T for node in nodes]
+        return [table[np.argsort(table[:, 1] != 0, kind="stable")] for table in tables]
+
+    def snapshot(self) -> Arrays:
+        known, visited = self.cuts.known[:, 1 : self.count], self.visits.state[:, 1 : self.count]
+        return {"cuts": known.copy(), "visited": visited.copy(), "saved": np.array(self.saved)}
+
+    def restore(self, snapshot: Arrays) -> None:
+        """Into a pool that has only its first cut."""
+        self.saved, count = int(snapshot["saved"]), snapshot["cuts"].shape[1]
+        self.reserve(count)
+        self.cuts.known[:, 1 : 1 + count] = snapshot["cuts"]
+        self.accept(list(snapshot["visited"].swapaxes(0, 1)))
+
+    def fork(self) -> "CutPool":
+        """A copy that can learn without changing this one."""
+        other = copy(self)
+        other.cuts, other.visits = (
+            Cuts._make(map(np.copy, self.cuts)),
+            Visits._make(map(np.copy, self.visits)),
+        )
+        return other
 
 
 @kernel
 def _select(
-    lattice: Lattice, stages: Stages, cuts: Cuts, visits: Visits, old: int, count: int, select: bool
+    lattice: Lattice,
+    stages: Stages,
+    cuts: Cuts,
+    visits: Visits,
+    saved: int,
+    old: int,
+    count: int,
+    select: bool,
 ) -> None:
     """Level-1 selection: keeps each cut that is highest at some state visited, and all feasibility cuts."""
     for stage in range(len(stages.rows)):
-        width = stages.states[stage]
+        width = stages.states[stage] + stages.lags[stage]
         for node in range(lattice.first_node[stage], lattice.first_node[stage + 1]):
             known = cuts.known[node]
             for cut in range(count):
-                visits.wanted[cut] = known[cut, 0] > -np.inf and (known[cut, 1] == 0 or not select)
+                stays = known[cut, 1] == 0 or 0 < cut <= saved or not select
+                visits.wanted[cut] = known[cut, 0] > -np.inf and stays
                 cuts.bounded[node] |= known[cut, 1] != 0
             for visit in range(count):
+                if 0 < visit <= saved:
+                    continue
                 if visit >= old:
                     visits.highest_cut[node, visit], visits.height[node, visit] = -1, -np.inf
                 for cut in range(0 if visit >= old else old, count):

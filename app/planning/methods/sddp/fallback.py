@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from app.model.arrays import Floats, Ints
+from app.model.result import PlanningError
 from app.planning.methods.sddp.simplex.arrays import FUTURE_PRICE, Cuts
 from app.planning.methods.sddp.split import Split
 from app.planning.numerics.elastic import elastic
@@ -16,11 +17,12 @@ _TOLERANCE = 1e-7
 _CUTS_AT_ONCE = 10
 
 
-class StageError(Exception):
-    """A stage had no optimum, and was not simply infeasible."""
-
-    def __init__(self, solution: Solution) -> None:
-        self.solution = solution
+def _failure(solution: Solution) -> PlanningError:
+    """For a stage that had no optimum, and was not simply infeasible."""
+    if solution.status == "unbounded":
+        message = "The cost can fall without limit. Limit the markets and flows that earn money."
+        return PlanningError("unbounded", message)
+    return PlanningError("solver_failed", "No solver could solve a stage accurately enough.")
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class StageSolution:
     future: float
     slopes: Floats
     """Of the value, in the incoming state."""
+    lag_slopes: Floats
+    """In the outgoing lags."""
     x: Floats
     duals: Floats
     state: Floats
@@ -41,7 +45,7 @@ class StageSolution:
 class NodeSolver:
     """Solves outcomes that lead to one node. The future cost is the last column; cuts join as needed."""
 
-    def __init__(self, split: Split, cuts: Cuts, stage: int, node: int, own_cut: int) -> None:
+    def __init__(self, split: Split, cuts: Cuts, stage: int, node: int, lags: int, own_cut: int = -1) -> None:
         staircase = self.staircase = split.staircase
         self.columns = np.arange(*staircase.first_column[stage : stage + 2])
         self.rows = np.arange(*staircase.first_row[stage : stage + 2])
@@ -54,7 +58,9 @@ class NodeSolver:
         numbers = cuts.selected_cut[node, : cuts.selected_count[node]]
         if own_cut >= 0 and cuts.known[node, own_cut, 0] > -np.inf:
             numbers = np.append(numbers, own_cut)
-        self.numbers, self.cuts = numbers, cuts.known[node, numbers, : len(self.outgoing) + 2]
+        width = len(self.outgoing) + 2
+        self.numbers, self.cuts = numbers, cuts.known[node, numbers, :width]
+        self.constants, self.by_lag = self.cuts[:, 0].copy(), cuts.known[node, numbers, width : width + lags]
         self.cut_columns = np.append(len(self.columns), self.outgoing)
         self.used: list[int] = []
 
@@ -67,8 +73,13 @@ class NodeSolver:
         bounding = np.flatnonzero(self.cuts[:, 1])
         self._use(np.append(np.flatnonzero(self.cuts[:, 1] == 0), bounding[-_CUTS_AT_ONCE:]))
 
-    def solve(self, outcome: int, state: Floats) -> StageSolution:
-        self._pose(np.array(outcome), state)
+    def solve(self, outcome: int, state: Floats, fed: Floats, lags: Floats) -> StageSolution:
+        """`fed` and `lags` are as in a tableau, and may be longer than needed."""
+        self._pose(np.array(outcome), state, fed[: len(self.rows)])
+        if self.by_lag.size:
+            self.cuts[:, 0] = self.constants + (self.by_lag * lags[: self.by_lag.shape[1]]).sum(axis=1)
+            in_use = len(self.rows) + np.arange(len(self.used))
+            self.solver.set_row_bounds(in_use, np.full(len(in_use), -np.inf), -self.cuts[self.used, 0])
         while (solution := self.solver.solve()).status == "optimal":
             violation = self.cuts[:, 0] + (self.cuts[:, 1:] * solution.x[self.cut_columns]).sum(axis=1)
             violation[self.used] = 0
@@ -78,14 +89,14 @@ class NodeSolver:
             self._use(worst)
         if solution.status == "unbounded" and len(self.used) < len(self.cuts):
             self._use(np.setdiff1d(np.arange(len(self.cuts)), self.used))
-            return self.solve(outcome, state)
+            return self.solve(outcome, state, fed, lags)
         if solution.status != "infeasible":
-            raise StageError(solution)
+            raise _failure(solution)
         return self._nearest()
 
-    def _pose(self, outcome: Ints, state: Floats) -> None:
+    def _pose(self, outcome: Ints, state: Floats, fed: Floats) -> None:
         staircase, columns, rows = self.staircase, self.columns, self.rows
-        local, carried = np.arange(len(columns)), self.link @ state
+        local, carried = np.arange(len(columns)), self.link @ state - fed
         self.solver.set_costs(local, staircase.cost.at(columns, outcome))
         self.solver.set_bounds(
             local, staircase.lower.at(columns, outcome), staircase.upper.at(columns, outcome)
@@ -110,7 +121,7 @@ class NodeSolver:
         hard = np.full(len(program.cost), np.inf)
         solution = WarmProgram(elastic(program, np.ones(len(program.row_lower)), hard, hard).program).solve()
         if solution.status != "optimal":
-            raise StageError(solution)
+            raise _failure(solution)
         return self._read(solution, feasible=False)
 
     def _read(self, solution: Solution, feasible: bool) -> StageSolution:
@@ -122,6 +133,7 @@ class NodeSolver:
             solution.bound,
             FUTURE_PRICE * solution.x[len(self.columns)],
             -(self.link.T @ duals),
+            -(self.by_lag[self.used] * cut_duals[:, np.newaxis]).sum(axis=0),
             x,
             duals,
             x[self.outgoing],

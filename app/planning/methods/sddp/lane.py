@@ -7,17 +7,19 @@ import numpy as np
 
 from app.model.arrays import Floats
 from app.planning.methods.sddp import sweeps
-from app.planning.methods.sddp.fallback import StageSolution
-from app.planning.methods.sddp.policy import Policy
-from app.planning.methods.sddp.simplex.arrays import PIVOTS, SOLVES, Bases
+from app.planning.methods.sddp.fallback import NodeSolver, StageSolution
+from app.planning.methods.sddp.memory import Signals, pull_back, reveal
+from app.planning.methods.sddp.problem import Problem
+from app.planning.methods.sddp.simplex.arrays import OWN_CUT, PIVOTS, SOLVES, Bases, Tableau
 
 
 class Lane:
-    def __init__(self, policy: Policy) -> None:
-        self.policy = policy
-        lattice, stages = policy.lattice, policy.stages
-        outcomes, width = int(np.diff(lattice.first_outcome).max()), int(stages.states.max())
-        self.bases = Bases.empty(stages, int(lattice.first_node[-1]))
+    def __init__(self, problem: Problem, stop: Callable[[], bool] = lambda: False) -> None:
+        """`stop` is asked before each turn to HiGHS, which may be slow."""
+        self.problem, self.stop = problem, stop
+        lattice, stages = problem.lattice, problem.stages
+        outcomes, width = int(np.diff(lattice.first_outcome).max()), problem.pool.visits.state.shape[2]
+        self.bases, self.tableau = Bases.empty(stages, int(lattice.first_node[-1])), Tableau.empty(stages, 0)
         self.trial = sweeps.Trial(
             path=np.zeros(len(stages.rows), dtype=np.int64),
             state=np.zeros((len(stages.rows), width)),
@@ -25,68 +27,106 @@ class Lane:
             slopes=np.zeros((outcomes, width)),
             order=np.zeros(outcomes, dtype=np.int64),
             edge_weight=lattice.edge_probability.copy(),
+            signals=Signals.beside(self.tableau, problem.memory),
         )
-        self.compiled_solves = self.pivots = self.highs_solves = 0
+        self.trial.state[0, : len(problem.start)] = problem.start
+        self.highs_solves = 0
 
-    def iterate(self, cut: int, draws: Floats, states: Floats | None, stop: Callable[[], bool]) -> None:
-        """Writes cut number `cut` of every node: at the given states, or at those along a drawn path.
+    @property
+    def compiled_solves(self) -> int:
+        return int(self.tableau.size[SOLVES])
 
-        `stop` is asked before each turn to HiGHS, which may be slow.
-        """
-        policy, trial = self.policy, self.trial
-        tableau = policy.tableau(cut)
-        arrays = policy.lattice, policy.stages, policy.pool.cuts, self.bases, tableau, trial
-        last, stage = len(draws) - 1, 0
-        if states is None:
-            # Half the time by the risk-adjusted odds, since rare costly outcomes then carry the bound.
-            odds = (policy.lattice.edge_probability + trial.edge_weight) / 2
-            sweeps.draw_path(policy.lattice, odds, draws, trial.path)
-        else:
-            trial.state[:], stage = states, last
-        while (stage := sweeps.forward(*arrays, stage)) < last and not stop():
+    @property
+    def pivots(self) -> int:
+        return int(self.tableau.size[PIVOTS])
+
+    def begin(self, cut: int, draws: Floats, first: int = 0, node: int = 0) -> None:
+        """Draws a path from a node that enters the stage `first`, for the cuts numbered `cut`."""
+        lattice, capacity = self.problem.lattice, self.problem.pool.capacity
+        if len(self.tableau.violation) < capacity:
+            self.tableau = self.tableau._replace(violation=np.zeros(capacity), height=np.zeros(capacity))
+        self.tableau.size[OWN_CUT] = cut
+        # Half the time by the risk-adjusted odds, since rare costly outcomes then carry the bound.
+        odds = (lattice.edge_probability + self.trial.edge_weight) / 2
+        sweeps.draw_path(lattice, odds, draws, self.trial.path, first, node)
+
+    def forward(self, stage: int, end: int) -> None:
+        """From the state of one stage to that of a later one."""
+        while (stage := sweeps.forward(*self._arrays(), stage, end)) < end and not self.stop():
             self._step_forward(stage)
             stage += 1
-        while stage >= 0 and (stage := sweeps.backward(*arrays, stage)) >= 0 and not stop():
-            self._step_back(stage, cut)
+
+    def backward(self, first: int = 0) -> None:
+        """Writes a cut for every node that enters the stage `first` or a later one."""
+        stage = self.problem.outlook.stages - 1
+        while stage >= first and (stage := sweeps.backward(*self._arrays(), stage, first - 1)) >= first:
+            if self.stop():
+                break
+            self._step_back(stage, int(self.tableau.size[OWN_CUT]))
             stage -= 1
-        self.compiled_solves += int(tableau.size[SOLVES])
-        self.pivots += int(tableau.size[PIVOTS])
+
+    def _arrays(self) -> sweeps.Arrays:
+        problem = self.problem
+        return (
+            problem.lattice,
+            problem.stages,
+            problem.memory,
+            problem.pool.cuts,
+            self.bases,
+            self.tableau,
+            self.trial,
+        )
 
     def _incoming(self, stage: int) -> Floats:
-        return self.trial.state[stage, : self.policy.stages.states[stage]]
+        return self.trial.state[stage, : len(self.problem.units[stage])]
+
+    def _solver(self, stage: int, node: int, own_cut: int = -1) -> NodeSolver:
+        problem = self.problem
+        return NodeSolver(
+            problem.split, problem.pool.cuts, stage, node, problem.stages.lags[stage + 1], own_cut
+        )
+
+    def _solve(self, solver: NodeSolver, stage: int, outcome: int) -> StageSolution:
+        state, lags = np.split(self._incoming(stage), [self.problem.stages.states[stage]])
+        reveal(self.problem.memory, self.trial.signals, stage, outcome, lags)
+        self.highs_solves += 1
+        return solver.solve(outcome, state, self.tableau.fed, self.tableau.lag)
 
     def _step_forward(self, stage: int) -> None:
         """If the stage is infeasible its nearest miss serves: a cut can be made at any state."""
         outcome = self.trial.path[stage]
-        solver = self.policy.node_solver(stage, self.policy.node(stage, outcome))
-        self._incoming(stage + 1)[:] = solver.solve(outcome, self._incoming(stage)).state
-        self.highs_solves += 1
+        state = self._solve(self._solver(stage, self.problem.node(stage, outcome)), stage, outcome).state
+        self._incoming(stage + 1)[: len(state)] = state
 
     def _step_back(self, stage: int, cut: int) -> None:
-        policy, trial, lattice, state = self.policy, self.trial, self.policy.lattice, self._incoming(stage)
+        problem, trial, lattice, signals = self.problem, self.trial, self.problem.lattice, self.trial.signals
         first, end = lattice.first_outcome[stage : stage + 2]
-        solver_of = cache(partial(policy.node_solver, stage, own_cut=cut))
-        misses: dict[int, StageSolution] = {}
-        tour = lattice.tour[first:end]
+        solver_of = cache(partial(self._solver, stage, own_cut=cut))
+        misses: dict[int, tuple[float, StageSolution]] = {}
+        tour, states = lattice.tour[first:end], problem.stages.states[stage]
         for outcome in tour[np.isnan(trial.cost[tour])].tolist():
-            solution = solver_of(policy.node(stage, outcome)).solve(outcome, state)
-            trial.cost[outcome] = solution.value + lattice.fixed_cost[first + outcome]
-            trial.slopes[outcome, : len(state)] = solution.slopes
+            solution = self._solve(solver_of(problem.node(stage, outcome)), stage, outcome)
+            signals.fed_slope[: len(solution.duals)] = solution.duals
+            signals.lag_slope[: len(solution.lag_slopes)] = solution.lag_slopes
+            trial.slopes[outcome, :states] = solution.slopes
+            value = solution.value + pull_back(
+                problem.memory, signals, stage, outcome, trial.slopes[outcome, states:]
+            )
+            trial.cost[outcome] = value + lattice.fixed_cost[first + outcome]
             if not solution.feasible:
-                trial.cost[outcome], misses[outcome] = np.inf, solution
-            self.highs_solves += 1
-        sweeps.make_cuts(lattice, policy.stages, policy.pool.cuts, trial, stage, cut)
+                trial.cost[outcome], misses[outcome] = np.inf, (value, solution)
+        sweeps.make_cuts(lattice, problem.stages, problem.pool.cuts, trial, stage, cut)
         if misses:
             self._forbid(stage, cut, misses)
 
-    def _forbid(self, stage: int, cut: int, misses: dict[int, StageSolution]) -> None:
+    def _forbid(self, stage: int, cut: int, misses: dict[int, tuple[float, StageSolution]]) -> None:
         """A feasibility cut from each node's worst outcome: miss + slopes @ (state - trial state) <= 0."""
-        lattice, state = self.policy.lattice, self._incoming(stage)
+        lattice, state = self.problem.lattice, self._incoming(stage)
         for node in range(*lattice.first_node[stage : stage + 2]):
             reached = lattice.edge_outcome[lattice.first_edge[node] : lattice.first_edge[node + 1]].tolist()
             if failed := [outcome for outcome in reached if outcome in misses]:
-                worst = max(failed, key=lambda outcome: misses[outcome].value)
-                miss = misses[worst]
-                row = [miss.value - (miss.slopes * state).sum(), 0.0, *miss.slopes]
-                self.policy.pool.cuts.known[node, cut, : len(row)] = row
-                self.policy.causes[node, cut] = worst, miss.blocking_cuts
+                worst = max(failed, key=lambda outcome: misses[outcome][0])
+                (miss, solution), slopes = misses[worst], self.trial.slopes[worst, : len(state)]
+                row = [miss - (slopes * state).sum(), 0.0, *slopes]
+                self.problem.pool.cuts.known[node, cut, : len(row)] = row
+                self.problem.causes[node, cut] = worst, solution.blocking_cuts

@@ -34,6 +34,7 @@ class Lattice(NamedTuple):
 
 
 def flatten(graph: ScenarioGraph, staircase: Staircase, stages: Stages, risk: Risk | None) -> Lattice:
+    """The shifts of `stages` tell which outcomes are alike."""
     outcomes = np.array([stage.outcomes for stage in graph.stages])
     first_node = np.cumsum([0, 1, *(stage.nodes for stage in graph.stages)])
     outcome, stage_of = ranges(np.zeros_like(outcomes), outcomes)

@@ -1,104 +1,137 @@
 """Trains a policy, then simulates and audits it."""
 
 import sys
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
-from app.model.arrays import Floats, Ints
+from app.model.arrays import Floats
 from app.model.case import Case
-from app.model.graph import ScenarioGraph
+from app.model.checks.wording import counted, listed, shown
 from app.model.options.sddp import SddpOptions
-from app.model.result import Interval, PlanningError, Termination
+from app.model.result import PlanningError, Termination
+from app.model.rules.cuts import Cuts
+from app.model.timeline import Timeline
 from app.planning.answer import Answer
 from app.planning.context import RunContext
-from app.planning.evaluation.evaluation import Evaluation, Findings
-from app.planning.formulation.curves import accuracy_for
-from app.planning.formulation.formulate import formulate
-from app.planning.formulation.infeasibility import no_optimum
-from app.planning.methods.sddp.fallback import StageError
-from app.planning.methods.sddp.policy import Policy
-from app.planning.methods.sddp.simulation import simulate
+from app.planning.methods.sddp.controller import CutController, DeadEndError
+from app.planning.methods.sddp.outlook import Outlook, simulated_case
+from app.planning.methods.sddp.problem import Problem
+from app.planning.methods.sddp.saving import note_on_saved, rule_of, valid_sheets
+from app.planning.methods.sddp.sheets import Alignment
 from app.planning.methods.sddp.stopping import Stopping
 from app.planning.methods.sddp.training import Training
 from app.planning.methods.sddp.warm_up import warm_up
-from app.planning.numerics.program import Limits
-from app.planning.uncertainty.estimates import CONFIDENCE, mean_interval
+from app.planning.policies.paths import Paths
+from app.planning.policies.simulation import simulate
 
 _MOST_REPAIRS = 100
+_MOST_REPAIRS_WITH_NOISE = 5  # whose paths may be harsher than any outcome that training has
 _DEAD_ENDS_AT_ONCE = 20
 
 
 def solve(case: Case, options: SddpOptions, context: RunContext) -> Answer:
     context.off_the_clock(lambda: warm_up(context))
     context.report("building")
-    graph = ScenarioGraph.of(case.scenario_set)
-    formulation = formulate(case, graph, accuracy=accuracy_for(options.gap), stage_by_stage=True)
+    problem, policy, resumed = (
+        Problem.untrained(Outlook.of(case, options), options),
+        context.policy,
+        context.observer.resumed,
+    )
+    saved = valid_sheets(problem, policy) if policy else {}
+    earlier = policy.rule.iterations if saved and policy and isinstance(policy.rule, Cuts) else 0
     with ThreadPoolExecutor(context.threads) as threads:
-        training = Training(Policy.untrained(formulation, options), context, threads)
+        training = Training(problem, context, threads, earlier)
+        if resumed:
+            training.resume(resumed)
+        elif saved:
+            problem.adopt(saved)
         stopping = Stopping(training, options)
-        try:
-            termination = _train(training, stopping, options)
-            findings = _simulate(training, *stopping.scenarios())
-        except StageError as error:
-            raise no_optimum(
-                formulation, np.empty((0, 0), np.int64), error.solution.status, Limits()
-            ) from None
-
-    mean = findings.cost.mean
-    exact = Interval(low=mean, high=mean, confidence=CONFIDENCE)
-    return Answer(
-        findings,
-        termination,
-        "exact" if stopping.enumerates and not stopping.risk else "estimate",
-        training.bound if training.bound > -np.inf else None,
-        sampled=not stopping.enumerates,
-        interval=exact if stopping.enumerates else mean_interval(findings.costs),
-        notes=_notes(stopping),
-        statistics=training.statistics(),
+        termination = _train(training, stopping, options)
+        answer = _simulate(training, stopping, case, options)
+    notes = [note_on_saved(problem, saved)] if policy else []
+    return replace(
+        answer,
+        termination=termination if answer.termination == "completed" else answer.termination,
+        lower_bound=training.bound if training.bound > -np.inf else None,
+        notes=[*answer.notes, *notes, *_notes(stopping, answer)],
+        statistics=training.statistics() | answer.statistics,
     )
 
 
 def _train(training: Training, stopping: Stopping, options: SddpOptions) -> Termination:
-    while True:
-        training.round((options.max_iterations or sys.maxsize) - training.iterations)
+    while (left := (options.max_iterations or sys.maxsize) - training.iterations) > 0:
+        training.round(left)
         if termination := stopping.reason():
             return termination
+    return "iteration_limit"
 
 
-def _simulate(training: Training, paths: Ints, weights: Floats) -> Findings:
+def _simulate(training: Training, stopping: Stopping, case: Case, options: SddpOptions) -> Answer:
     """A path may find a dead end that training missed. Then the policy learns from it, and all start over."""
-    policy, context = training.policy, training.context
-    formulation = policy.formulation
-    for _ in range(_MOST_REPAIRS):
-        context.report("simulating", iteration=training.iterations)
-        evaluation = Evaluation(formulation.case, formulation.graph, "every simulated path")
-        training.weak_spots = []
-        for places, walk in simulate(policy, paths, training.threads, context.threads):
-            if walk.stuck.any():
-                training.weak_spots = list(walk.state[walk.stuck][:_DEAD_ENDS_AT_ONCE])
+    problem, context, outlook = training.problem, training.context, training.problem.outlook
+    simulated = simulated_case(case, options.cycle_stages)
+    if outlook.noise or outlook.loop:
+        paths = Paths.of(simulated.scenario_set, options.simulation_paths, options.seed)
+    else:
+        paths = Paths.through(outlook.graph, stopping.paths, options.seed)
+    for left in reversed(range(_MOST_REPAIRS_WITH_NOISE if outlook.noise else _MOST_REPAIRS)):
+        rule = rule_of(problem, training.earlier + training.iterations, options.cycle_stages)
+        controller = CutController(
+            Alignment.of(rule, case, simulated), outlook, options, context, strict=not outlook.noise
+        )
+        try:
+            answer = simulate(simulated, controller, paths, context, timed=False)
+        except DeadEndError as error:
+            if outlook.noise and not left:
+                raise
+            if context.observer.cancelled():
                 break
-            evaluation.add(formulation.plan(walk.paths, weights[places], walk.x, walk.duals))
-        if not training.weak_spots:
-            return evaluation.finish()
-        if context.observer.cancelled():
-            break
-        while training.weak_spots:
-            training.round(interruptible=False)
+            training.weak_spots = _weak_spots(problem, error.states)
+            while training.weak_spots:
+                training.round(interruptible=False)
+        else:
+            if outlook.loop:  # even a single scenario stops short of its end
+                return replace(
+                    answer, rule=rule, horizon=simulated.scenario_set.horizon, objective_kind="estimate"
+                )
+            return replace(answer, rule=rule)
     message = "Training ended before the policy kept every hard rule. Train for longer, or price the rules."
     raise PlanningError("no_plan", message)
 
 
-def _notes(stopping: Stopping) -> list[str]:
-    notes = []
-    if stopping.enumerates:
-        notes.append("The policy was run on every scenario, so its mean cost has no sampling error.")
-    if stopping.risk:
-        notes.append(
-            "The bound is on the risk-adjusted cost, so it may lie above the objective, a plain mean."
+def _weak_spots(problem: Problem, states: dict[int, Floats]) -> list[Floats]:
+    count = min(_DEAD_ENDS_AT_ONCE, max(map(len, states.values()), default=1))
+    spots = np.tile(problem.pool.visits.state[:, problem.pool.count - 1], (count, 1, 1))
+    for stage, values in states.items():
+        spots[:, stage + 1, : values.shape[1]] = values[:count] / problem.units[stage + 1]
+    if (loop := problem.outlook.loop) and loop.stop - 1 in states:
+        order = [problem.variables[loop.stop].index(each) for each in problem.variables[loop.start]]
+        spots[:, loop.start, : len(order)] = states[loop.stop - 1][:count, order] / problem.units[loop.start]
+    return list(spots)
+
+
+def _notes(stopping: Stopping, answer: Answer) -> Iterator[str]:
+    noise, options = stopping.training.problem.outlook.noise, stopping.options
+    if noise:
+        outcomes = counted(options.noise_outcomes, "outcome")
+        yield f"The bound and any gap are for {outcomes} of each stage's noise. The paths are fresh draws."
+        if bent := [
+            shown(name) for name, is_bent in zip(noise.model.names, noise.bent, strict=True) if is_bent
+        ]:
+            yield f"To keep a floor or ceiling, some outcomes of {listed(bent)} follow the past less closely."
+    if answer.horizon:
+        timeline = Timeline.of(answer.horizon)
+        yield (
+            f"The bound is for a horizon with no end. The objective covers {timeline.stages:,} stages, "
+            f"after which money is worth {timeline.discount[-1]:.2g} of today's."
         )
-    if stopping.options.gap is not None and stopping.gap is None:
-        notes.append("The option gap had no effect: sampled paths cannot estimate a nested risk measure.")
-    if stopping.training.policy.causes and not stopping.enumerates:
-        notes.append("The hard rules were kept on every simulated path; a rarer path might still break one.")
-    return notes
+    if stopping.risk:
+        yield "The bound is on the risk-adjusted cost, so it may lie above the objective, a plain mean."
+    if options.gap is not None and stopping.gap is None:
+        what = "a horizon with no end" if answer.horizon else "a nested risk measure"
+        yield f"The option gap had no effect: sampled paths cannot estimate {what}."
+    if stopping.training.feasibility_cuts and answer.sampled:
+        yield "The hard rules were kept on every simulated path; a rarer path might still break one."

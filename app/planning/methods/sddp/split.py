@@ -1,5 +1,6 @@
 """A staircase cut between its stages."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,14 +21,15 @@ class Split:
     state_number: Ints
     """By column: its place in the state that its stage hands on, or -1."""
     states: Ints
-    """How many each stage takes in, with a zero appended."""
+    """How many each stage takes in, and how many the last hands on."""
 
     @classmethod
-    def of(cls, staircase: Staircase) -> "Split":
+    def of(cls, staircase: Staircase, also: Sequence[int] = ()) -> "Split":
+        """`also` are columns to hand on even if no later row uses them."""
         matrix, stage = staircase.matrix, staircase.stage_of_column
         is_link = stage[matrix.indices] < np.repeat(staircase.stage_of_row, np.diff(matrix.indptr))
         is_state = np.zeros(len(stage), dtype=bool)
-        is_state[matrix.indices[is_link]] = True
+        is_state[matrix.indices[is_link]] = is_state[list(also)] = True
         states = np.bincount(stage[is_state] + 1, minlength=staircase.stages + 1)
         number = np.where(is_state, np.cumsum(is_state) - 1 - np.cumsum(states)[stage], -1)
         return cls(staircase, _only(matrix, ~is_link), _only(matrix, is_link), number, states)

@@ -6,8 +6,9 @@ from app.model.arrays import Floats, Ints
 from app.model.options.sddp import SddpOptions
 from app.model.result import Termination
 from app.planning.formulation.curves import DEFAULT_GAP
-from app.planning.methods.sddp.simulation import simulate
+from app.planning.methods.sddp.simulation import rehearse
 from app.planning.methods.sddp.training import Training
+from app.planning.policies.paths import DEFAULT_PATHS
 from app.planning.uncertainty.estimates import mean_interval, relative_gap
 from app.planning.uncertainty.paths import all_paths, sample_paths
 from app.planning.uncertainty.risk import reweight
@@ -22,29 +23,33 @@ _FIRST_CHECK = 4
 class Stopping:
     def __init__(self, training: Training, options: SddpOptions) -> None:
         self.training, self.options = training, options
-        self.formulation = training.policy.formulation
+        self.formulation = training.problem.formulation
         self.risk = self.formulation.case.scenario_set.risk
         widths = self.formulation.graph.tree_widths()
-        self.enumerates = widths[-1] <= options.simulation_paths or sum(widths) <= _MOST_NODES_TO_ENUMERATE
+        paths = options.simulation_paths or DEFAULT_PATHS
+        self.enumerates = not training.loop and (
+            widths[-1] <= paths or sum(widths) <= _MOST_NODES_TO_ENUMERATE
+        )
+        self.paths = widths[-1] if self.enumerates else paths
         self.next_check, self.least_gap, self.last_progress = _FIRST_CHECK, np.inf, 0
         # A check solves every node of its paths, and a simulated solve costs several backward ones.
-        solves = sum(widths) if self.enumerates else options.simulation_paths * len(widths)
-        self.spacing = 4 * solves // int(training.policy.lattice.first_outcome[-1])
+        solves = sum(widths) if self.enumerates else paths * len(widths)
+        self.spacing = 4 * solves // int(training.problem.lattice.first_outcome[-1])
         self.rng = np.random.default_rng([options.seed, 1])
 
     @property
     def gap(self) -> float | None:
-        """A sample cannot estimate a nested risk measure, so with one there is no statistical gap."""
+        """A sample cannot estimate a nested risk measure or an endless cost, so those have no gap."""
         if self.enumerates:
             default = DEFAULT_GAP if self.formulation.readout.tangents else _DEFAULT_EXACT_GAP
             return default if self.options.gap is None else self.options.gap
-        return None if self.risk else self.options.gap
+        return None if self.risk or self.training.loop else self.options.gap
 
-    def scenarios(self) -> tuple[Ints, Floats]:
-        """Every scenario, or a fresh sample: one that training was stopped on would flatter the policy."""
+    def _scenarios(self) -> tuple[Ints, Floats]:
+        """Every scenario, or a fresh sample."""
         if self.enumerates:
             return all_paths(self.formulation.graph)
-        paths = sample_paths(self.formulation.graph, self.options.simulation_paths, self.rng)
+        paths = sample_paths(self.formulation.graph, self.paths, self.rng)
         return paths, np.ones(len(paths))
 
     def reason(self) -> Termination | None:
@@ -74,15 +79,17 @@ class Stopping:
 
     def _measured_gap(self) -> float:
         training, formulation = self.training, self.formulation
-        paths, weights = self.scenarios()
+        paths, weights = self._scenarios()
         costs, (promised, future) = np.empty(len(paths)), np.empty((2, *paths.shape))
-        states = np.empty((*paths.shape, training.policy.stages.states.max()))
-        for places, walk in simulate(training.policy, paths, training.threads, training.context.threads):
+        states = np.empty((*paths.shape, training.problem.pool.visits.state.shape[2]))
+        for places, walk, met in rehearse(
+            training.problem, paths, training.threads, training.context.threads
+        ):
             if walk.stuck.any() or training.context.interruption():
-                training.weak_spots = list(walk.state[walk.stuck][: self.next_check - training.iterations])
+                training.weak_spots = list(met[walk.stuck][: self.next_check - training.iterations])
                 return np.inf
             costs[places] = formulation.costs(walk.paths, walk.x)
-            promised[places], future[places], states[places] = walk.cost, walk.future, walk.state
+            promised[places], future[places], states[places] = walk.cost, walk.future, met
         if not self.enumerates:
             interval = mean_interval(costs)
             return relative_gap(interval.high, training.bound) if interval else np.inf

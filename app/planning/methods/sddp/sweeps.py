@@ -1,4 +1,4 @@
-"""The forward pass, the backward pass and the simulation, compiled.
+"""The forward pass and the backward pass, compiled.
 
 Each runs until it meets a solve that it must leave to HiGHS, says where, and can be resumed from there.
 """
@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.model.arrays import Bools, Floats, Ints
+from app.model.arrays import Floats, Ints
 from app.planning.compiling import inlined, kernel, routine
 from app.planning.methods.sddp.lattice import Lattice
+from app.planning.methods.sddp.memory import Memory, Signals, pull_back, reveal
 from app.planning.methods.sddp.simplex.arrays import (
     COLUMNS,
     FIXED_ROWS,
@@ -17,13 +18,11 @@ from app.planning.methods.sddp.simplex.arrays import (
     OWN_CUT,
     Bases,
     Cuts,
-    Members,
     Stages,
     Tableau,
 )
 from app.planning.methods.sddp.simplex.basis import future_is_bounded
-from app.planning.methods.sddp.simplex.functions import part
-from app.planning.methods.sddp.simplex.solve import close_node, solve_outcome, state_slopes
+from app.planning.methods.sddp.simplex.solve import close_node, lag_slopes, solve_outcome, state_slopes
 
 
 class Trial(NamedTuple):
@@ -31,19 +30,26 @@ class Trial(NamedTuple):
 
     path: Ints
     state: Floats
-    """The state that each stage starts from."""
+    """The state that each stage starts from, followed by its lags."""
     cost: Floats
     slopes: Floats
     """By outcome of the stage in hand: its cost (NaN if unsolved, inf if infeasible) and slopes."""
     order: Ints
     edge_weight: Floats
     """The risk-adjusted probabilities that the latest cuts were made with."""
+    signals: Signals
+
+
+Arrays = tuple[Lattice, Stages, Memory, Cuts, Bases, Tableau, Trial]
+"""What a pass works on."""
 
 
 @kernel
-def draw_path(lattice: Lattice, edge_weight: Floats, draws: Floats, path: Ints) -> None:
-    node = 0
-    for stage in range(len(path)):
+def draw_path(
+    lattice: Lattice, edge_weight: Floats, draws: Floats, path: Ints, first: int, node: int
+) -> None:
+    """From a node that enters the stage `first`."""
+    for stage in range(first, len(path)):
         edge, left = lattice.first_edge[node], draws[stage]
         while edge + 1 < lattice.first_edge[node + 1] and left >= edge_weight[edge]:
             left -= edge_weight[edge]
@@ -54,43 +60,72 @@ def draw_path(lattice: Lattice, edge_weight: Floats, draws: Floats, path: Ints) 
 
 @kernel
 def forward(
-    lattice: Lattice, stages: Stages, cuts: Cuts, bases: Bases, tableau: Tableau, trial: Trial, first: int
+    lattice: Lattice,
+    stages: Stages,
+    memory: Memory,
+    cuts: Cuts,
+    bases: Bases,
+    tableau: Tableau,
+    trial: Trial,
+    first: int,
+    end: int,
 ) -> int:
-    """Finds the states along the path. Returns the stage it stopped at; the last needs no solve."""
-    for stage in range(first, len(trial.path) - 1):
+    """Finds the states along the path, up to that of the stage `end`. Returns the stage it stopped at."""
+    for stage in range(first, end):
         outcome = trial.path[stage]
         node = lattice.node[lattice.first_outcome[stage] + outcome]
+        reveal(memory, trial.signals, stage, outcome, trial.state[stage, stages.states[stage] :])
+        for lag in range(stages.lags[stage + 1]):
+            trial.state[stage + 1, stages.states[stage + 1] + lag] = tableau.lag[lag]
         if np.isnan(solve_outcome(tableau, stages, cuts, bases, stage, node, outcome, trial.state[stage])):
             return stage
         for state in range(stages.states[stage + 1]):
             trial.state[stage + 1, state] = tableau.value[1 + state]
         close_node(tableau, bases)
-    return len(trial.path) - 1
+    return end
 
 
 @kernel
 def backward(
-    lattice: Lattice, stages: Stages, cuts: Cuts, bases: Bases, tableau: Tableau, trial: Trial, last: int
+    lattice: Lattice,
+    stages: Stages,
+    memory: Memory,
+    cuts: Cuts,
+    bases: Bases,
+    tableau: Tableau,
+    trial: Trial,
+    last: int,
+    end: int,
 ) -> int:
     """Solves all outcomes of each stage at its trial state, and gives the nodes before it a cut each.
 
-    Returns the stage at which some outcome was left unsolved, or -1 once the root has its cut.
+    Returns the stage at which some outcome was left unsolved, or `end` once all stages after that are done.
     """
-    for stage in range(last, -1, -1):
-        first, solved = lattice.first_outcome[stage], True
+    signals, remembers = trial.signals, len(memory.intercept) > 0
+    for stage in range(last, end, -1):
+        first, solved, states = lattice.first_outcome[stage], True, stages.states[stage]
         for outcome in lattice.tour[first : lattice.first_outcome[stage + 1]]:
             node = lattice.node[first + outcome]
+            if remembers:
+                reveal(memory, signals, stage, outcome, trial.state[stage, states:])
             cost = solve_outcome(tableau, stages, cuts, bases, stage, node, outcome, trial.state[stage])
             trial.cost[outcome] = cost + lattice.fixed_cost[first + outcome]
             if np.isnan(cost):
                 solved = False
-            else:
-                state_slopes(tableau, stages, trial.slopes[outcome])
+                continue
+            state_slopes(tableau, stages, trial.slopes[outcome])
+            if remembers:
+                for row in range(tableau.size[FIXED_ROWS]):
+                    signals.fed_slope[row] = -tableau.dual[tableau.size[COLUMNS] + row]
+                lag_slopes(tableau, cuts, signals.lag_slope)
+                trial.cost[outcome] += pull_back(
+                    memory, signals, stage, outcome, trial.slopes[outcome, states:]
+                )
         close_node(tableau, bases)
         if not solved:
             return stage
         make_cuts(lattice, stages, cuts, trial, stage, tableau.size[OWN_CUT])
-    return -1
+    return end
 
 
 @kernel
@@ -99,7 +134,7 @@ def make_cuts(lattice: Lattice, stages: Stages, cuts: Cuts, trial: Trial, stage:
 
     A node gets no cut while the cost of one of its outcomes is infinite, or is no bound yet.
     """
-    states = stages.states[stage]
+    states = stages.states[stage] + stages.lags[stage]
     for node in range(lattice.first_node[stage], lattice.first_node[stage + 1]):
         if not _all_bounded(lattice, cuts, trial, stage, node, number):
             continue
@@ -118,7 +153,7 @@ def make_cuts(lattice: Lattice, stages: Stages, cuts: Cuts, trial: Trial, stage:
 
 @inlined
 def _all_bounded(lattice: Lattice, cuts: Cuts, trial: Trial, stage: int, node: int, own_cut: int) -> bool:
-    is_last = stage == len(trial.path) - 1
+    is_last = stage == len(lattice.first_outcome) - 2
     for edge in range(lattice.first_edge[node], lattice.first_edge[node + 1]):
         outcome = lattice.edge_outcome[edge]
         child = lattice.node[lattice.first_outcome[stage] + outcome]
@@ -143,47 +178,3 @@ def _reweight(lattice: Lattice, trial: Trial, node: int) -> None:
         share = min(left, probability / lattice.tail_probability)
         trial.edge_weight[edge] = (1 - lattice.cvar_weight) * probability + lattice.cvar_weight * share
         left -= share
-
-
-class Walk(NamedTuple):
-    """Paths being simulated, a row each."""
-
-    paths: Ints
-    x: Floats
-    duals: Floats
-    # By stage: its incoming state, its cost with the future's, and the future's alone by the cuts.
-    state: Floats
-    cost: Floats
-    future: Floats
-    stuck: Bools
-    """Whether the policy led to a state from which some hard rule could not be kept."""
-
-
-@kernel
-def simulate_stage(
-    lattice: Lattice,
-    stages: Stages,
-    members: Members,
-    cuts: Cuts,
-    bases: Bases,
-    tableau: Tableau,
-    walk: Walk,
-    stage: int,
-    first_row: int,
-    which: Ints,
-) -> int:
-    """Takes the listed paths through a stage, and returns how many it got through."""
-    for done, path in enumerate(which):
-        outcome = walk.paths[path, stage]
-        node = lattice.node[lattice.first_outcome[stage] + outcome]
-        cost = solve_outcome(tableau, stages, cuts, bases, stage, node, outcome, walk.state[path, stage])
-        if np.isnan(cost):
-            return done
-        walk.cost[path, stage], walk.future[path, stage] = cost, FUTURE_PRICE * tableau.value[0]
-        columns, rows = tableau.size[COLUMNS], tableau.size[FIXED_ROWS]
-        for variable in range(1, columns + rows):
-            part(members, tableau.function[variable], tableau.value[variable], walk.x[path])
-        for row in range(rows):
-            walk.duals[path, first_row + row] = -tableau.dual[columns + row]
-    close_node(tableau, bases)
-    return len(which)

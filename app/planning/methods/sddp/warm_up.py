@@ -3,15 +3,16 @@
 import numpy as np
 
 from app.model.case import Case
-from app.model.graph import ScenarioGraph
 from app.model.options.sddp import SddpOptions
 from app.planning.compiling import is_cached
 from app.planning.context import RunContext
-from app.planning.formulation.formulate import formulate
 from app.planning.methods.sddp import sweeps
+from app.planning.methods.sddp.deciding import decide_rows, in_use
 from app.planning.methods.sddp.lane import Lane
-from app.planning.methods.sddp.policy import Policy
-from app.planning.methods.sddp.simulation import blank_walk, walk_paths
+from app.planning.methods.sddp.memory import pull_back, reveal
+from app.planning.methods.sddp.outlook import Outlook
+from app.planning.methods.sddp.problem import Problem
+from app.planning.methods.sddp.simulation import walk_paths
 
 _SMALLEST = {
     "format_version": 1,
@@ -21,11 +22,15 @@ _SMALLEST = {
 
 
 def warm_up(context: RunContext) -> None:
-    if not is_cached(sweeps.simulate_stage):
+    if not (is_cached(decide_rows) and is_cached(sweeps.backward)):
         context.report("compiling")
-    case = Case.model_validate(_SMALLEST)
-    policy = Policy.untrained(formulate(case, ScenarioGraph.of(case.scenario_set)), SddpOptions())
-    lane = Lane(policy)
-    lane.iterate(policy.pool.count, np.zeros(2), None, lambda: False)
-    sweeps.make_cuts(policy.lattice, policy.stages, policy.pool.cuts, lane.trial, 0, 0)
-    walk_paths(policy, blank_walk(policy, np.zeros((1, 2), dtype=np.int64)), np.zeros(1, dtype=bool))
+    options = SddpOptions()
+    problem = Problem.untrained(Outlook.of(Case.model_validate(_SMALLEST), options), options)
+    lane, pool = Lane(problem), problem.pool
+    lane.begin(pool.count, np.zeros(2))
+    lane.forward(0, 1)
+    lane.backward()
+    sweeps.make_cuts(problem.lattice, problem.stages, pool.cuts, lane.trial, 0, 0)
+    for kernel in (reveal, pull_back):
+        kernel(problem.memory, lane.trial.signals, 0, 0, np.zeros(0))
+    walk_paths(problem, [in_use(pool.selected(stage)) for stage in (1, 2)], np.zeros((1, 2), dtype=np.int64))

@@ -4,54 +4,53 @@ import numpy as np
 import pytest
 
 from app.model.checks import parse_case
-from app.model.graph import ScenarioGraph
 from app.model.options.sddp import SddpOptions
-from app.planning.formulation.formulate import formulate
-from app.planning.methods.sddp import sweeps
-from app.planning.methods.sddp.policy import Policy
-from app.planning.methods.sddp.simplex.arrays import Bases
-from app.planning.methods.sddp.simulation import blank_walk
+from app.planning.methods.sddp import deciding
+from app.planning.methods.sddp.fallback import NodeSolver
+from app.planning.methods.sddp.outlook import Outlook
+from app.planning.methods.sddp.problem import Problem
+from app.planning.methods.sddp.simplex.arrays import FUTURE_PRICE
 from app.planning.uncertainty.paths import sample_paths
 from tests.support.random_cases import random_case
 
-PATHS = 12
+PATHS, CUTS = 12, 40
 
 
-def with_random_cuts(seed, rng):
-    case = parse_case(random_case(seed, ("independent", "markov")[seed % 2], hard=seed % 3 == 0))
-    formulation = formulate(case, ScenarioGraph.of(case.scenario_set), stage_by_stage=True)
-    policy = Policy.untrained(formulation, SddpOptions(cut_selection="none"))
-    pool, entered = policy.pool, policy.lattice.first_node[-2]
-    for _ in range(40):
-        pool.reserve(1)
-        cuts = pool.cuts.known[:entered, pool.count]
-        cuts[:] = rng.normal(size=cuts.shape)
-        cuts[:, 0], cuts[:, 1] = 300 * cuts[:, 0], -1
-        pool.accept([np.zeros_like(pool.visits.state[:, 0])])
-    return policy
+def random_cuts(rng, nodes, width):
+    cuts = rng.normal(size=(nodes, CUTS, 2 + width))
+    cuts[..., 0], cuts[..., 1] = 300 * cuts[..., 0], -1
+    return deciding.in_use(cuts)
 
 
 @pytest.mark.parametrize("seed", range(600, 630))
-def test_compiled_solves_equal_those_of_highs(seed):
-    rng = np.random.default_rng(seed)
-    policy = with_random_cuts(seed, rng)
-    split, staircase = policy.split, policy.split.staircase
-    walk = blank_walk(policy, sample_paths(policy.formulation.graph, PATHS, rng))
-    bases, tableau = Bases.empty(policy.stages, policy.lattice.first_node[-1]), policy.tableau()
-    arrays = policy.lattice, policy.stages, policy.members, policy.pool.cuts, bases, tableau, walk
+def test_compiled_solves_equal_those_of_highs(seed, monkeypatch):
+    rng, lags = np.random.default_rng(seed), seed % 4
+    case = parse_case(random_case(seed, ("independent", "markov")[seed % 2], hard=seed % 3 == 0))
+    problem = Problem.untrained(Outlook.of(case, SddpOptions()), SddpOptions())
+    split, staircase, graph = problem.split, problem.split.staircase, problem.outlook.graph
+    decider = deciding.Decider(
+        split, problem.stages._replace(lags=problem.stages.lags + lags), problem.members
+    )
+    walk = decider.blank_walk(sample_paths(graph, PATHS, rng))
     low, high = np.maximum(staircase.lower.extremes()[0], 0), np.minimum(staircase.upper.extremes()[1], 500)
-    given_up = 0
+    given_up = []
+    monkeypatch.setattr(deciding, "NodeSolver", lambda *given: given_up.append(1) or NodeSolver(*given))
     for stage in range(staircase.stages):
         incoming = split.state_columns(stage - 1) if stage else []
-        for row, outcome in enumerate(walk.paths[:, stage]):
-            state = walk.state[row, stage, : len(incoming)]
-            state[:] = rng.uniform(low[incoming], high[incoming])
-            solver = policy.node_solver(stage, policy.node(stage, outcome))
-            expected = solver.solve(outcome, state)
-            if not sweeps.simulate_stage(*arrays, stage, staircase.first_row[stage], np.array([row])):
-                given_up += expected.feasible
+        cuts = random_cuts(rng, graph.stages[stage].nodes, split.states[stage + 1] + lags)
+        asked = decider.questions(walk, stage, graph.stages[stage].node[walk.paths[:, stage]])
+        asked.state[:] = rng.uniform(low[incoming], high[incoming], asked.state.shape)
+        asked.lag[:] = rng.uniform(0, 200, asked.lag.shape)
+        walk.stuck[:], given_up[:] = False, []
+        decider.decide(walk, stage, cuts, asked, np.arange(PATHS))
+        assert len(given_up) == walk.stuck.sum()
+        for row in range(PATHS):
+            outcome, node, state, fed, lag = (array[row] for array in asked)
+            solver = NodeSolver(split, cuts, stage, node, lags)
+            expected = solver.solve(outcome, state, fed, lag)
+            assert expected.feasible != walk.stuck[row]
+            if not expected.feasible:
                 continue
-            assert expected.feasible
             assert walk.cost[row, stage] == pytest.approx(expected.value, rel=1e-8, abs=1e-4)
 
             # The columns parted from the merged variables are feasible and cost that much.
@@ -61,10 +60,11 @@ def test_compiled_solves_equal_those_of_highs(seed):
             assert (program.row_lower[:rows] - 1e-6 <= activity).all()
             assert (activity <= program.row_upper[:rows] + 1e-6).all()
             assert program.cost[:-1] @ x + walk.future[row, stage] == pytest.approx(expected.value, abs=1e-3)
+            heights = cuts.known[node] @ np.concatenate([[1, 0], x[solver.outgoing], lag])
+            assert walk.future[row, stage] == pytest.approx(FUTURE_PRICE * heights.max(), abs=1e-3)
 
             # The duals are a subgradient: the cut they give holds at another state.
             slopes = -(solver.link.T @ walk.duals[row, staircase.rows_of(stage)])
             other = rng.uniform(low[incoming], high[incoming])
-            if (there := solver.solve(outcome, other)).feasible:
+            if (there := solver.solve(outcome, other, fed, lag)).feasible:
                 assert there.value >= expected.value + slopes @ (other - state) - 1e-3
-    assert given_up == 0

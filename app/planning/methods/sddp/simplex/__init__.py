@@ -7,5 +7,6 @@ variable with a convex piecewise-linear cost. A stage then reads
 
 where each y is called a logical. This is far smaller than the stage as it was written, and a change of
 marginal plant is a step along a function rather than a pivot. x[0] is the future cost and x[1], x[2], ...
-the outgoing state. Cuts become rows only when they are violated.
+the outgoing state. Cuts become rows only when they are violated. Whatever else a cut depends on and no
+decision changes, such as recent inflows, is called a lag: it moves the cut's constant, and needs no column.
 """

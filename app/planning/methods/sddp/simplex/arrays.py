@@ -60,7 +60,10 @@ class Stages(NamedTuple):
     columns: Ints
     """Zero for a stage that is left to HiGHS."""
     states: Ints
-    """How many each stage takes in, with a zero appended."""
+    lags: Ints
+    """Both: how many each stage takes in, and how many the last hands on. Cuts have the states first."""
+    most_rows: int
+    """Of any stage, also one that is left to HiGHS."""
     matrix: Entries
     link: Entries
     first_shift: Ints
@@ -74,7 +77,10 @@ class Stages(NamedTuple):
 
 
 class Cuts(NamedTuple):
-    """Cut k of a node says `cut[0] + cut[1:] @ x <= 0`. Its `cut[1]` is -1, or 0 for a feasibility cut."""
+    """Cut k of a node says `cut[0] + cut[1:] @ (future, *states, *lags) <= 0`.
+
+    Its `cut[1]` is -1, or 0 for a feasibility cut.
+    """
 
     known: Floats
     """By node, cut and coefficient. A place with no cut has -inf as its constant."""
@@ -100,7 +106,10 @@ class Bases(NamedTuple):
 
 
 # The scalars of a tableau, which a named tuple cannot change in place.
-STAGE, NODE, OWN_CUT, COLUMNS, FIXED_ROWS, ROWS, STATES, VARIES, PIVOTS, SOLVES = range(10)
+STAGE, NODE, OWN_CUT, COLUMNS, FIXED_ROWS, ROWS, STATES, LAGS, VARIES, PIVOTS, SOLVES = range(11)
+CLOSED = -1
+"""The node of a tableau that holds none."""
+_PADDING = 8  # so that threads share no cache line
 
 
 class Tableau(NamedTuple):
@@ -134,19 +143,30 @@ class Tableau(NamedTuple):
     ratio: Floats
     residual: Floats
     violation: Floats
+    height: Floats
+    # Set before a solve: what recent inflows add to each row's right-hand side, and the outgoing lags.
+    fed: Floats
+    lag: Floats
 
     @classmethod
     def empty(cls, stages: Stages, cuts: int) -> "Tableau":
+        """All that a solve leaves behind lies in the one array `rate.base`, so that it can be copied."""
         columns = stages.columns.max()
         rows = stages.rows.max() + stages.states.max() + SPARE_CUT_ROWS
-        sizes = {"size": SOLVES + 1, "violation": cuts}
+        sizes = dict.fromkeys(cls._fields[:-4], rows + columns)
+        sizes |= {"size": SOLVES + 1, "rate": (columns + 1) * rows}
         sizes |= dict.fromkeys(("basic", "level", "low", "high"), rows)
         sizes |= dict.fromkeys(
             ("nonbasic", "held", "price", "floor", "ceiling", "candidate", "ratio"), columns
         )
+        ends = np.cumsum([_PADDING, *sizes.values()])
+        parts = np.split(np.zeros(ends[-1] + _PADDING, dtype=np.int64), ends)[1:-1]
         arrays: dict[str, Any] = {
-            # Padded, so that threads share no cache line.
-            name: np.zeros(sizes.get(name, rows + columns) + 8, np.int64 if kind == Ints else float)
-            for name, kind in cls.__annotations__.items()
+            name: part if cls.__annotations__[name] == Ints else part.view(float)
+            for name, part in zip(sizes, parts, strict=True)
         }
-        return cls(**arrays | {"rate": np.zeros((columns + 1, rows))})
+        arrays["rate"] = arrays["rate"].reshape(columns + 1, rows)
+        apart = {"violation": cuts, "height": cuts, "fed": stages.most_rows, "lag": stages.lags.max()}
+        tableau = cls(**arrays, **{name: np.zeros(size + _PADDING) for name, size in apart.items()})
+        tableau.size[NODE], tableau.size[OWN_CUT] = CLOSED, -1
+        return tableau

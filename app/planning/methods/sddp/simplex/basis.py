@@ -7,6 +7,7 @@ from app.planning.methods.sddp.simplex.arrays import (
     COLUMNS,
     FIXED_ROWS,
     FREE_FUTURE,
+    LAGS,
     NO_FUTURE,
     NODE,
     OWN_CUT,
@@ -29,7 +30,8 @@ _SMALLEST_PIVOT = 1e-7
 def open_node(tableau: Tableau, stages: Stages, cuts: Cuts, bases: Bases, stage: int, node: int) -> None:
     columns, rows = stages.columns[stage], stages.rows[stage]
     size = tableau.size
-    size[STAGE], size[NODE], size[STATES] = stage, node, stages.states[stage + 1]
+    size[STAGE], size[NODE] = stage, node
+    size[STATES], size[LAGS] = stages.states[stage + 1], stages.lags[stage + 1]
     size[COLUMNS], size[FIXED_ROWS], size[ROWS], size[VARIES] = columns, rows, rows, 0
     for variable in range(columns + rows):
         tableau.function[variable] = stages.function[stages.first_variable[stage] + variable]

@@ -33,7 +33,7 @@ class _Merger:
     """By row of the staircase."""
 
 
-def pack(split: Split, outcomes: Ints, compiled: bool) -> tuple[Stages, Members]:
+def pack(split: Split, outcomes: Ints, lags: Ints, compiled: bool) -> tuple[Stages, Members]:
     staircase = split.staircase
     merger, rows = _merge_columns(split), np.diff(staircase.first_row)
     row_stage, first_row = staircase.stage_of_row, staircase.first_row
@@ -63,6 +63,8 @@ def pack(split: Split, outcomes: Ints, compiled: bool) -> tuple[Stages, Members]
         rows=rows * fits,
         columns=merger.columns * fits,
         states=split.states,
+        lags=lags,
+        most_rows=int(rows.max()),
         matrix=entries(own_row, local, own.data[kept] / merger.factor[own_column]),
         link=entries(link.row, split.state_number[link.col], link.data),
         first_shift=np.cumsum(np.append(0, rows * outcomes)),

@@ -5,11 +5,15 @@ import numpy as np
 from app.model.arrays import Floats
 from app.planning.compiling import inlined, routine
 from app.planning.methods.sddp.simplex.arrays import (
+    CLOSED,
     COLUMNS,
     FIXED_ROWS,
+    LAGS,
     NODE,
+    ROWS,
     SOLVES,
     STAGE,
+    STATES,
     VARIES,
     Bases,
     Cuts,
@@ -17,12 +21,10 @@ from app.planning.methods.sddp.simplex.arrays import (
     Tableau,
 )
 from app.planning.methods.sddp.simplex.basis import open_node, save_basis
-from app.planning.methods.sddp.simplex.cut_rows import add_cut_row, most_violated
+from app.planning.methods.sddp.simplex.cut_rows import add_cut_row, most_violated, move_cuts
 from app.planning.methods.sddp.simplex.dual import repair, worst_row
 from app.planning.methods.sddp.simplex.tableau import compute_levels, seat
 from app.planning.methods.sddp.simplex.verify import verified_cost
-
-CLOSED = -1
 
 
 @routine
@@ -49,7 +51,7 @@ def solve_outcome(
         was_open = tableau.size[NODE] == node
         if not was_open:
             open_node(tableau, stages, cuts, bases, stage, node)
-        _pose(tableau, stages, outcome, state)
+        _pose(tableau, stages, cuts, outcome, state)
         if _optimise(tableau, stages, cuts):
             cost = verified_cost(tableau, stages, cuts)
             if not np.isnan(cost):
@@ -81,7 +83,19 @@ def state_slopes(tableau: Tableau, stages: Stages, slopes: Floats) -> None:
 
 
 @inlined
-def _pose(tableau: Tableau, stages: Stages, outcome: int, state: Floats) -> None:
+def lag_slopes(tableau: Tableau, cuts: Cuts, slopes: Floats) -> None:
+    """How it changes with the outgoing lags, through the cuts that bind."""
+    node, columns, first = tableau.size[NODE], tableau.size[COLUMNS], 2 + tableau.size[STATES]
+    for lag in range(tableau.size[LAGS]):
+        slopes[lag] = 0.0
+    for slack in range(columns + tableau.size[FIXED_ROWS], columns + tableau.size[ROWS]):
+        if tableau.dual[slack] != 0:
+            for lag in range(tableau.size[LAGS]):
+                slopes[lag] -= tableau.dual[slack] * cuts.known[node, tableau.cut[slack], first + lag]
+
+
+@inlined
+def _pose(tableau: Tableau, stages: Stages, cuts: Cuts, outcome: int, state: Floats) -> None:
     stage, columns, rows, link = (
         tableau.size[STAGE],
         tableau.size[COLUMNS],
@@ -90,9 +104,11 @@ def _pose(tableau: Tableau, stages: Stages, outcome: int, state: Floats) -> None
     )
     first = stages.first_shift[stage] + outcome * rows
     for row in range(rows):
-        tableau.shift[columns + row] = stages.shift[first + row]
+        tableau.shift[columns + row] = stages.shift[first + row] - tableau.fed[row]
     for entry in range(link.first[stage], link.first[stage + 1]):
         tableau.shift[columns + link.row[entry]] += link.value[entry] * state[link.column[entry]]
+    if tableau.size[LAGS]:
+        move_cuts(tableau, cuts)
     if tableau.size[VARIES]:
         for variable in range(1, columns + rows):
             index = stages.first_variable[stage] + variable
