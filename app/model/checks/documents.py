@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from app.model.case import Case
 from app.model.checks.commitment import check_commitment
+from app.model.checks.future import check_future_costs
 from app.model.checks.horizon import Layout, check_horizon, timeline_without_blocks
 from app.model.checks.hydro import check_hydro
 from app.model.checks.power import check_power
@@ -92,6 +93,8 @@ def _check(system_at: Spot, system: System, at: Spot, scenario_set: ScenarioSet)
         check(system_at, system, values)
     check_commitment(system_at, system, layout, uncertain)
     check_reserves(system_at, system, values, two_stage)
+    if scenario_set is not UNREADABLE:
+        check_future_costs(at / "future_costs", scenario_set.future_costs, system)
     if scenario_set is not UNREADABLE and (state := scenario_set.initial_state) is not UNREADABLE:
         check_state(at / "initial_state", state, system_at, system, values)
         if layout and (timeline := timeline_without_blocks(at / "horizon", scenario_set.horizon)):
