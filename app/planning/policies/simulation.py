@@ -1,8 +1,10 @@
 """Runs a controller along paths, side by side, and audits each batch as it comes."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import lru_cache
+from itertools import islice
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from app.model.case import Case
 from app.model.checks.wording import counted
 from app.model.result import PlanningError
 from app.planning.answer import Answer
-from app.planning.context import Arrays, RunContext
+from app.planning.context import Arrays, RunContext, Work
 from app.planning.controller import Controller, TalliedPlan
 from app.planning.evaluation.stream import KEPT_PATHS, Batch, Stream
 from app.planning.policies.parcels import packed, unpacked
@@ -21,17 +23,23 @@ _BATCHES_PER_THREAD = 3
 
 
 def simulate(
-    case: Case, controller: Controller, paths: Paths, context: RunContext, timed: bool = True
+    case: Case,
+    controller: Controller,
+    paths: Paths,
+    context: RunContext,
+    timed: bool = True,
+    shared: bool = False,
 ) -> Answer:
     """When stopped, it answers for the paths done.
 
     Unless `timed`, only a cancellation stops it. The caller may replace the termination, bound and rule.
+    If `shared`, other workers may take batches, and the method's `helper` must give them `following`.
     """
     context.report("simulating", iteration=0)
     stream = Stream(case, paths.batch(0, 1).graph, paths.kept_weights, paths.certain_stages)
     tallies: dict[str, float] = defaultdict(float)
     done = 0
-    for batch, plan in _followed(controller, paths, context, timed):
+    for batch, plan in _followed(controller, paths, context, timed, shared):
         stream.add(batch, plan)
         if stream.has_failed:
             break
@@ -60,39 +68,51 @@ def simulate(
     )
 
 
-def _followed(
-    controller: Controller, paths: Paths, context: RunContext, timed: bool
-) -> Iterator[tuple[Batch, TalliedPlan]]:
-    """In order, and with no path left out before the last one given."""
-    size, wave = controller.paths_per_batch, _BATCHES_PER_THREAD * context.threads
-
-    def should_stop() -> bool:
-        return context.interruption() is not None if timed else context.observer.cancelled()
-
-    @lru_cache(wave)
-    def batch_from(first: int) -> Batch:
-        return paths.batch(first, min(first + size, paths.count))
+def following(controller: Controller, paths: Paths, stop: Callable[[], bool]) -> Work:
+    """The work on one batch. Once `stop` is true it ends early, and begins no batch but the first."""
 
     def work(task: Arrays) -> Arrays:
         first, plans = int(task["first"]), []
-        if first == 0 or not should_stop():
-            batch = batch_from(first)
+        if first == 0 or not stop():
+            batch = paths.batch(first, int(task["end"]))
             for plan in controller.follow(batch.graph, batch.paths, batch.weights):
                 plans.append(plan)
-                if should_stop():
+                if stop():
                     break
         return packed(plans)
 
-    for start in range(0, paths.count, size * wave):
-        firsts = range(start, min(start + size * wave, paths.count), size)
-        answers = context.map(work, [{"first": np.array(first)} for first in firsts])
-        for first, arrays in zip(firsts, answers, strict=True):
+    return work
+
+
+def _followed(
+    controller: Controller, paths: Paths, context: RunContext, timed: bool, shared: bool
+) -> Iterator[tuple[Batch, TalliedPlan]]:
+    """In order, and with no path left out before the last one given."""
+
+    def stop() -> bool:
+        return context.interruption() is not None if timed else context.observer.cancelled()
+
+    paths = replace(paths, batch=lru_cache(_BATCHES_PER_THREAD * context.threads)(paths.batch))
+    work, size = following(controller, paths, stop), controller.paths_per_batch
+    spans = ((first, min(first + size, paths.count)) for first in range(0, paths.count, size))
+    while wave := list(
+        islice(spans, _BATCHES_PER_THREAD * (context.all_threads if shared else context.threads))
+    ):
+        tasks = [{"first": np.array(first), "end": np.array(end)} for first, end in wave]
+        answers = context.map(work, tasks, {} if shared else None)
+        for (first, end), task, arrays in zip(wave, tasks, answers, strict=True):
+            if _paths_in(arrays) < end - first and not stop():
+                arrays = work(task)  # another worker was stopped, though this run goes on
             if arrays:
-                yield batch_from(first), unpacked(arrays)
-            if len(arrays.get("paths", ())) < min(size, paths.count - first):
-                if not should_stop():
+                yield paths.batch(first, end), unpacked(arrays)
+            if _paths_in(arrays) < end - first:
+                if not stop():
                     raise RuntimeError(f"the controller left out some of the paths from {first}")
                 return
+
+
+def _paths_in(arrays: Arrays) -> int:
+    return len(arrays.get("paths", ()))
 
 
 def _notes(paths: Paths, done: int) -> Iterator[str]:

@@ -15,6 +15,7 @@ from app.planning.policies.deciding import decision_case, parse_decision
 from app.planning.policies.documents import parse_policy
 from app.planning.registry import admit
 from app.planning.run import run
+from tests.support.crew import solve_with_crew
 from tests.support.following import lake_case
 from tests.support.solving import report, solved
 
@@ -88,7 +89,16 @@ def test_an_imported_policy_is_the_same_and_decides_the_same(method):
     assert simulated(fresh, method, imported, threads=2).paths == simulated(fresh, method).paths
 
 
-@pytest.mark.parametrize("method", ["stabilized-dual", "rolling-horizon"])
+@pytest.mark.parametrize("method", METHODS)
+def test_other_workers_change_no_number(method):
+    fresh = case(recipe(600, 9), 3)
+    assert (
+        solve_with_crew(fresh, "simulate", {"threads": 1}, learned(method).policy).paths
+        == simulated(fresh, method).paths
+    )
+
+
+@pytest.mark.parametrize("method", METHODS)
 def test_on_its_own_case_a_policy_costs_what_its_method_reported(method):
     again = simulated(case(recipe()), method)
     assert again.paths == learned(method).result.paths
