@@ -72,7 +72,7 @@ class Pair(Output):
 class InputDifference(Output):
     path: str
     values: list[Any]
-    """One for each job: null for the default, and a digest for something long."""
+    """One for each job: null where it is left out or at its default, and a digest for something long."""
 
 
 class Comparison(Output):

@@ -39,7 +39,7 @@ def fields(model):
 )
 def test_every_field_is_on_its_page(model, pages):
     named = set().union(*map(quoted, pages))
-    assert fields(model) - named - {name.partition(".")[0] for name in named} == set()
+    assert fields(model) - named - {re.split("[.:]", name)[0] for name in named} == set()
 
 
 def test_every_decision_cost_table_and_column_is_on_the_results_page():

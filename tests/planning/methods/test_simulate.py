@@ -1,6 +1,7 @@
 """Every kind of stored policy, through all that can be done with it."""
 
 import json
+from datetime import UTC, datetime, timedelta
 from functools import cache
 
 import numpy as np
@@ -10,14 +11,16 @@ from app.model.checks import parse_case
 from app.model.faults import InvalidInputError
 from app.model.policy import LEARNED_BY
 from app.model.result import PlanningError
+from app.model.state import State
 from app.planning.policies.comparison import compare
 from app.planning.policies.deciding import decision_case, parse_decision
 from app.planning.policies.documents import parse_policy
+from app.planning.policies.final_values import with_final_values
 from app.planning.registry import admit
 from app.planning.run import run
 from tests.support.crew import solve_with_crew
 from tests.support.following import lake_case
-from tests.support.solving import report, solved
+from tests.support.solving import independent, report, solved
 
 STEPS = 5
 RATE = 10.0  # so steep that no two hours tie
@@ -223,3 +226,35 @@ def test_what_the_policys_method_refuses_is_refused():
     assert "policy: was learned by stabilized-dual, which does not take committed units ('gas')" in refusal(
         document
     )
+
+
+def test_a_periodic_policy_answers_long_after_its_case():
+    """A dry year and a wet one, for ever. The seventh year is dry again."""
+    years = {"hours": 8760.0, "horizon": {"discount_rate_per_year": 1.0}}
+
+    def lasting(uncertainty, steps, **more):
+        lake = {"max_mwh": 40_000.0, "max_output_mw": "turbines"}
+        return lake_case(uncertainty, steps, lake, **years | more)
+
+    seasons = independent([{"inflow": 1.0}, {"inflow": 3.0}], [{"inflow": 7.0}, {"inflow": 9.0}])
+    options = {"cycle_stages": 2, "max_iterations": 30, "simulation_paths": 10, "threads": 1}
+    policy = report(lasting(seasons, 2, series={"turbines": [10.0, 9.0]}), "sddp", **options).policy
+    starts = [datetime(2030, 1, 1, tzinfo=UTC) + timedelta(hours=8760 * year) for year in range(9)]
+
+    def asked(year, inflow):
+        stored = {"energy_reservoirs": {"lake": {"storage_mwh": 5.0}}}
+        request = {"time": starts[year].isoformat(), "state": stored, "observed": {"inflow": inflow}}
+        return decision_case(policy, parse_decision(request))
+
+    assert [asked(year, 1.0).scenario_set.series["turbines"] for year in (6, 7)] == [[10.0], [9.0]]
+    # Water that spares next year's shortage is worth more than this year's gas: keep enough for the driest.
+    for year in (1, 7):
+        assert releases(simulated(asked(year, 9.0), "sddp", policy)) == pytest.approx([6.0], abs=1e-3)
+    for steps in (2, 8):
+        short = parse_case(lasting(None, steps, series={"turbines": 10.0, "inflow": 1.0}))
+        (future,) = with_final_values(short, policy).scenario_set.future_costs
+        empty, some = (
+            State.model_validate({"energy_reservoirs": {"lake": {"storage_mwh": level}}})
+            for level in (0.0, 1.0)
+        )
+        assert future.at(empty) - future.at(some) == pytest.approx(500.0, rel=1e-4)
