@@ -11,6 +11,13 @@ from app.model.graph import ScenarioGraph
 from app.model.options.lagrangian import LagrangianOptions
 from app.model.result import DualPrices, Termination
 from app.planning.answer import Answer
+from app.planning.commitment.dual import Decomposition, Map
+from app.planning.commitment.merit_order import Scale, first_prices
+from app.planning.commitment.record import FinishedError, Record
+from app.planning.commitment.relaxation import Relaxation
+from app.planning.commitment.rest import NoDualError
+from app.planning.commitment.search import Search
+from app.planning.commitment.warm_up import warm_up
 from app.planning.context import RunContext
 from app.planning.evaluation.evaluation import Evaluation
 from app.planning.formulation.curves import accuracy_for
@@ -19,13 +26,6 @@ from app.planning.formulation.formulate import formulate
 from app.planning.formulation.infeasibility import check_capacity, cut_short, no_optimum
 from app.planning.formulation.sunk import sunk_cost
 from app.planning.formulation.whole import solve_whole
-from app.planning.methods.lagrangian.dual import Decomposition, Map
-from app.planning.methods.lagrangian.merit_order import Scale, first_prices
-from app.planning.methods.lagrangian.record import FinishedError, Record
-from app.planning.methods.lagrangian.relaxation import Relaxation
-from app.planning.methods.lagrangian.rest import NoDualError
-from app.planning.methods.lagrangian.search import Search
-from app.planning.methods.lagrangian.warm_up import warm_up
 from app.planning.numerics.program import Limits
 from app.planning.uncertainty.estimates import gap_termination
 from app.planning.uncertainty.paths import all_paths

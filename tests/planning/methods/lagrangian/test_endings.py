@@ -5,9 +5,9 @@ from itertools import count
 import pytest
 
 from app.model.result import PlanningError
+from app.planning.commitment.rest import Network, NoDualError
 from app.planning.context import Observer
 from app.planning.methods.lagrangian import method
-from app.planning.methods.lagrangian.rest import Network, NoDualError
 from tests.support.dispatching import one_unit_case
 from tests.support.random_units import random_unit_case
 from tests.support.solving import solved
@@ -16,7 +16,7 @@ ALONE = {"zones": {"grid": {"demand_mw": "load"}}, "markets": {}}
 
 
 def test_cancelling_at_any_moment_gives_an_audited_plan_or_says_there_is_none(monkeypatch):
-    monkeypatch.setattr("app.planning.methods.lagrangian.search._PATIENCE", 1)
+    monkeypatch.setattr("app.planning.commitment.search._PATIENCE", 1)
     case, polls, endings = random_unit_case(21, "two_stage", quadratics=False), count(), set()
     optimum = solved(case, "lagrangian", Observer(cancelled=lambda: next(polls) < 0), gap=0, threads=1)
     total = next(polls)
@@ -50,7 +50,7 @@ def test_the_milp_takes_over_when_a_block_cannot_be_solved(monkeypatch):
 
 
 def test_a_gap_of_zero_is_closed_once_only_the_finest_tangents_are_left(monkeypatch):
-    monkeypatch.setattr("app.planning.methods.lagrangian.search._PATIENCE", 1)
+    monkeypatch.setattr("app.planning.commitment.search._PATIENCE", 1)
     result = solved(
         one_unit_case([73.1], unit={"quadratic_costs": [{"cost_per_mw2h": 0.01}]}), "lagrangian", gap=0
     )

@@ -12,14 +12,14 @@ from app.model.arrays import Bools, Floats, Ints
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
 from app.model.two_stage import is_two_stage, planned_case
+from app.planning.commitment.fleet import build_fleet
+from app.planning.commitment.layout import Layout
+from app.planning.commitment.points import Points
+from app.planning.commitment.rest import NoDualError, Rest
+from app.planning.commitment.storage import Stores, build_stores, is_plain, solve_stores
+from app.planning.commitment.unit.arrays import Fleet, Scratch, Statuses
+from app.planning.commitment.unit.solve import Answers, solve_units
 from app.planning.formulation.formulate import formulate
-from app.planning.methods.lagrangian.fleet import build_fleet
-from app.planning.methods.lagrangian.layout import Layout
-from app.planning.methods.lagrangian.points import Points
-from app.planning.methods.lagrangian.rest import NoDualError, Rest
-from app.planning.methods.lagrangian.storage import Stores, build_stores, is_plain, solve_stores
-from app.planning.methods.lagrangian.unit.arrays import Fleet, Scratch, Statuses
-from app.planning.methods.lagrangian.unit.solve import Answers, solve_units
 from app.planning.numerics.bundle.blocks import Blocks, model_value, offer
 from app.planning.numerics.warm import WarmProgram
 from app.planning.uncertainty.tree import ScenarioTree

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.model.arrays import Bools, Floats, Ints
 from app.model.system import System
-from app.planning.methods.lagrangian.points import Points
+from app.planning.commitment.points import Points
 
 
 @dataclass(frozen=True)

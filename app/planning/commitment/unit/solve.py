@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from app.model.arrays import Floats, Ints
+from app.planning.commitment.points import Branches
+from app.planning.commitment.unit.arrays import FREE, MINIMUM, OFF, ON, Fleet, Scratch, Statuses
+from app.planning.commitment.unit.commitment import cost_branch
+from app.planning.commitment.unit.dispatch import cost_spells, dispatch_spell
 from app.planning.compiling import inlined, kernel, routine
-from app.planning.methods.lagrangian.points import Branches
-from app.planning.methods.lagrangian.unit.arrays import FREE, MINIMUM, OFF, ON, Fleet, Scratch, Statuses
-from app.planning.methods.lagrangian.unit.commitment import cost_branch
-from app.planning.methods.lagrangian.unit.dispatch import cost_spells, dispatch_spell
 
 
 class Answers(NamedTuple):

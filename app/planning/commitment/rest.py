@@ -7,9 +7,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from app.model.arrays import Floats, Ints
+from app.planning.commitment.layout import Layout
 from app.planning.formulation.expansion import Expansion
 from app.planning.formulation.formulate import Formulation
-from app.planning.methods.lagrangian.layout import Layout
 from app.planning.numerics.bundle.blocks import Blocks, offer
 from app.planning.numerics.bundle.rows import Rows
 from app.planning.numerics.program import LinearProgram

@@ -14,9 +14,9 @@ import numpy as np
 from app.model.arrays import Floats, Ints
 from app.model.case import Case
 from app.model.stores import StorageUnit
+from app.planning.commitment.layout import Layout
+from app.planning.commitment.points import Branches
 from app.planning.compiling import inlined, kernel, routine
-from app.planning.methods.lagrangian.layout import Layout
-from app.planning.methods.lagrangian.points import Branches
 
 LOW, HIGH, CHARGE_MWH, DISCHARGE_MWH, WEAR = range(5)
 

@@ -7,8 +7,7 @@ the ramps and the shutdown level are left out, which can only lower the bound.
 import numpy as np
 
 from app.model.arrays import Floats
-from app.planning.compiling import inlined, routine
-from app.planning.methods.lagrangian.unit.arrays import (
+from app.planning.commitment.unit.arrays import (
     CEILING,
     OFF,
     ON,
@@ -19,7 +18,7 @@ from app.planning.methods.lagrangian.unit.arrays import (
     Fleet,
     Scratch,
 )
-from app.planning.methods.lagrangian.unit.convex import (
+from app.planning.commitment.unit.convex import (
     FIRST_SAVED,
     LAST,
     NOW,
@@ -29,6 +28,7 @@ from app.planning.methods.lagrangian.unit.convex import (
     same_shape,
     set_flat,
 )
+from app.planning.compiling import inlined, routine
 
 _ANY_OUTPUT = 1e7
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from app.model.arrays import Floats
 from app.model.options.lagrangian import StartPrices
-from app.planning.methods.lagrangian.dual import Decomposition
-from app.planning.methods.lagrangian.unit.arrays import CEILING, FIXED_COST, MINIMUM, UNIT_COST
+from app.planning.commitment.dual import Decomposition
+from app.planning.commitment.unit.arrays import CEILING, FIXED_COST, MINIMUM, UNIT_COST
 
 
 @dataclass(frozen=True)

@@ -8,15 +8,15 @@ from itertools import count
 import numpy as np
 
 from app.model.arrays import Bools, Floats
+from app.planning.commitment.dive import Dive
+from app.planning.commitment.dual import Map
+from app.planning.commitment.record import FinishedError, Record
+from app.planning.commitment.relaxation import Relaxation
+from app.planning.commitment.rest import NoDualError
+from app.planning.commitment.rounding import rounded
+from app.planning.commitment.unit.arrays import ON, Statuses
 from app.planning.formulation.dispatch import Dispatcher
 from app.planning.formulation.whole import Dispatched
-from app.planning.methods.lagrangian.dive import Dive
-from app.planning.methods.lagrangian.dual import Map
-from app.planning.methods.lagrangian.record import FinishedError, Record
-from app.planning.methods.lagrangian.relaxation import Relaxation
-from app.planning.methods.lagrangian.rest import NoDualError
-from app.planning.methods.lagrangian.rounding import rounded
-from app.planning.methods.lagrangian.unit.arrays import ON, Statuses
 
 _FIRST_ITERATIONS = 100
 _MOST_SETBACKS = 6

@@ -12,9 +12,9 @@ from collections.abc import Callable
 import numpy as np
 
 from app.model.arrays import Floats, Ints
-from app.planning.methods.lagrangian.relaxation import Relaxation
-from app.planning.methods.lagrangian.rounding import doubt_in, rounded
-from app.planning.methods.lagrangian.unit.arrays import OFF, ON, Statuses
+from app.planning.commitment.relaxation import Relaxation
+from app.planning.commitment.rounding import doubt_in, rounded
+from app.planning.commitment.unit.arrays import OFF, ON, Statuses
 
 _ITERATIONS = 15
 _MOST_HESITATIONS = 6

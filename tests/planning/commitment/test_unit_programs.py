@@ -8,11 +8,11 @@ import pytest
 
 from app.model.checks import parse_case
 from app.model.graph import ScenarioGraph
+from app.planning.commitment.dual import Decomposition
+from app.planning.commitment.storage import solve_stores
+from app.planning.commitment.unit.arrays import FREE
+from app.planning.commitment.unit.solve import solve_units
 from app.planning.formulation.curves import FINEST_ACCURACY
-from app.planning.methods.lagrangian.dual import Decomposition
-from app.planning.methods.lagrangian.storage import solve_stores
-from app.planning.methods.lagrangian.unit.arrays import FREE
-from app.planning.methods.lagrangian.unit.solve import solve_units
 from app.planning.uncertainty.paths import all_paths
 from app.planning.uncertainty.tree import ScenarioTree
 from tests.support.priced_unit import best_against_prices

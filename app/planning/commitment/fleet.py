@@ -7,12 +7,12 @@ from app.model.case import Case
 from app.model.commitment import Commitment
 from app.model.power import ThermalUnit
 from app.model.system import System
+from app.planning.commitment.layout import Layout
+from app.planning.commitment.points import Points
+from app.planning.commitment.unit import arrays
+from app.planning.commitment.unit.arrays import FREE, OFF, ON, Fleet, Statuses
 from app.planning.formulation.assets.commitment.limits import fits
 from app.planning.formulation.curves import convex_curve, start_costs
-from app.planning.methods.lagrangian.layout import Layout
-from app.planning.methods.lagrangian.points import Points
-from app.planning.methods.lagrangian.unit import arrays
-from app.planning.methods.lagrangian.unit.arrays import FREE, OFF, ON, Fleet, Statuses
 
 _ROUNDING = 1e-9
 

@@ -10,9 +10,9 @@ and either may instead last to the branch's end, where `after` sums the children
 
 import numpy as np
 
+from app.planning.commitment.points import Branches
+from app.planning.commitment.unit.arrays import OFF, ON, Fleet, Scratch
 from app.planning.compiling import inlined, routine
-from app.planning.methods.lagrangian.points import Branches
-from app.planning.methods.lagrangian.unit.arrays import OFF, ON, Fleet, Scratch
 
 
 @routine

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.model.arrays import Floats
-from app.planning.methods.lagrangian.dual import Decomposition, Map, Oracle
-from app.planning.methods.lagrangian.merit_order import Scale
-from app.planning.methods.lagrangian.unit.arrays import FREE, Statuses
+from app.planning.commitment.dual import Decomposition, Map, Oracle
+from app.planning.commitment.merit_order import Scale
+from app.planning.commitment.unit.arrays import FREE, Statuses
 from app.planning.numerics.bundle.blocks import blend, keep_cuts
 from app.planning.numerics.bundle.method import Bundle
 

@@ -2,12 +2,12 @@
 
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
+from app.planning.commitment.dual import Decomposition
+from app.planning.commitment.merit_order import Scale, first_prices
+from app.planning.commitment.relaxation import Relaxation
+from app.planning.commitment.unit.solve import solve_units
 from app.planning.compiling import is_cached
 from app.planning.context import RunContext
-from app.planning.methods.lagrangian.dual import Decomposition
-from app.planning.methods.lagrangian.merit_order import Scale, first_prices
-from app.planning.methods.lagrangian.relaxation import Relaxation
-from app.planning.methods.lagrangian.unit.solve import solve_units
 from app.planning.numerics.bundle.blocks import set_metric
 from app.planning.uncertainty.paths import all_paths
 from app.planning.uncertainty.tree import ScenarioTree

@@ -11,8 +11,7 @@ points `x[f, :size[f] + 1]`; a size of -1 means that no output is possible.
 
 import numpy as np
 
-from app.planning.compiling import inlined, routine
-from app.planning.methods.lagrangian.unit.arrays import (
+from app.planning.commitment.unit.arrays import (
     FIXED_COST,
     MINIMUM,
     RAMP_DOWN,
@@ -21,6 +20,7 @@ from app.planning.methods.lagrangian.unit.arrays import (
     Fleet,
     Scratch,
 )
+from app.planning.compiling import inlined, routine
 
 NOW, RAMPED, LAST, FIRST_SAVED = range(4)
 TOLERANCE = 1e-9

@@ -3,8 +3,8 @@
 import numpy as np
 
 from app.model.arrays import Floats, Ints
-from app.planning.methods.lagrangian.relaxation import Relaxation
-from app.planning.methods.lagrangian.unit.arrays import ON, Statuses
+from app.planning.commitment.relaxation import Relaxation
+from app.planning.commitment.unit.arrays import ON, Statuses
 
 _WHOLE = 1e-3
 

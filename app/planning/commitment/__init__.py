@@ -1,0 +1,1 @@
+"""Unit commitment by prices: the units' own programs, the dual that ties them, and plans from it."""
