@@ -18,9 +18,9 @@ STORABLE_SHARE, MIN_ZONE, PATHS = 0.85, 0.2, 500
 DEMAND_DEVIATION = 0.1
 
 
-def large(brazil_120: Case, folder: Path) -> Case:
+def large(brazil_120: Case, folder: Path, paths: int = PATHS) -> Case:
     """`brazil-120-rolling`. `folder` holds the inflow history."""
-    return parse_case(_document(brazil_120, folder, PATHS))
+    return parse_case(_document(brazil_120, folder, paths))
 
 
 def small(brazil_120: Case, folder: Path, months: int, paths: int) -> Case:
@@ -32,12 +32,14 @@ def small(brazil_120: Case, folder: Path, months: int, paths: int) -> Case:
         half = reservoir["max_mwh"] / 2
         scenarios["initial_state"]["energy_reservoirs"][name] = {"storage_mwh": half}
         reservoir["final_target"] = {"level_mwh": half, "cost_per_mwh": _shortage_price(system, name)}
-        series = system["zones"][name]["demand_mw"]
-        demand = scenarios["series"][series] = scenarios["series"][series][:months]
-        covariance = np.diag(np.square(DEMAND_DEVIATION * np.array(demand))).tolist()
-        scenarios["uncertainty"]["sources"].append(
-            {"kind": "gaussian", "series": series, "covariance": covariance}
-        )
+    names, series = [system["zones"][zone]["demand_mw"] for zone in LOSSES_MW], scenarios["series"]
+    seasons = [
+        {"intercept": month.tolist(), "covariance": np.diag(np.square(DEMAND_DEVIATION * month)).tolist()}
+        for month in np.transpose([series[name][:12] for name in names])
+    ]
+    series |= {name: series[name][0] for name in names}
+    parameters = {"series": names, "period": "month", "seasons": seasons}
+    scenarios["uncertainty"]["sources"].append({"kind": "autoregressive", "parameters": parameters})
     return parse_case(document)
 
 

@@ -7,6 +7,7 @@ outlook. So a path's decisions follow from its own past even where several are e
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -29,6 +30,8 @@ from app.planning.numerics.program import Limits, Status
 
 _COLUMNS_PER_BATCH = 20_000_000  # in all its look-aheads
 _FORECASTS_PER_BATCH = 200_000
+# Beyond so many rows an interior point is quicker. Head effects tie steps together, and fill the factors in.
+_MOST_ROWS, _MOST_ROWS_WITH_HEAD = 20_000, 4_000
 
 
 def controller(policy: Policy, case: Case, context: RunContext) -> Controller:
@@ -54,14 +57,18 @@ class RollingController(Controller):
         stairs, time = usual.staircase, outlook.timeline
         layout = Layout.of(stairs.matrix, stairs.stage_of_column, stairs.stage_of_row, stairs.cost.certain)
         self._layout, self._start, x = layout, Start.cold(layout), np.zeros(len(layout.member))
-        Simplex(self._limits.cancelled).solve(layout, usual.data(0, 0, x), self._start, 0, x)
+        has_head = any(each.hyperplanes or each.head_flow_limit for each in case.system.hydro_plants.values())
+        self._simplex = partial(
+            Simplex, self._limits.cancelled, _MOST_ROWS_WITH_HEAD if has_head else _MOST_ROWS
+        )
+        self._simplex().solve(layout, usual.data(0, 0, x), self._start, 0, x)
         self._fixed = None if caution.replan else FixedPlan(usual.formulation)
         self._misses = tallies.Misses(outlook, usual.formulation)
         most = min(_COLUMNS_PER_BATCH // len(x), _FORECASTS_PER_BATCH // time.slots) // time.stages
         self.paths_per_batch = max(1, min(most, Controller.paths_per_batch))
 
     def follow(self, graph: ScenarioGraph, paths: Ints, weights: Floats) -> Iterator[TalliedPlan]:
-        outlook, simplex, walks = self._outlook, Simplex(self._limits.cancelled), []
+        outlook, simplex, walks = self._outlook, self._simplex(), []
         programs = Programs(formulate(outlook.case, outlook.graph_along(graph, paths)))
         for number, path in enumerate(paths):
             if (walk := self._walk(programs, simplex, outlook.outcomes(number), graph, path)) is None:

@@ -11,11 +11,11 @@ from app.model.result import PlanningError
 from app.model.rules.rolling import Caution
 from app.planning.context import Observer, RunContext
 from app.planning.methods.rolling_horizon.controller import RollingController
-from app.planning.methods.rolling_horizon.simplex import solver
 from app.planning.plan import Key
 from app.planning.policies.deciding import decision_case
 from app.planning.registry import admit
 from app.planning.uncertainty.process import Process
+from tests.support.crew import solve_with_crew
 from tests.support.random_cases import random_case
 from tests.support.random_features import FEATURES
 from tests.support.rolling import autoregressive, followed, lake, noisy_random_case, rolled
@@ -64,9 +64,10 @@ def test_a_paths_future_and_company_never_change_its_decisions(seed):
         assert (after.decisions[key][0, :end] == values[1, :end]).all()
 
 
-def test_the_numbers_do_not_depend_on_the_threads():
+def test_the_numbers_do_not_depend_on_the_threads_or_workers():
     one, three = (rolled(lake(paths=120), threads=threads) for threads in (1, 3))
     assert one.tables == three.tables
+    assert solve_with_crew(lake(paths=120), "rolling-horizon", {"threads": 1}).cost == one.result.cost
     assert one.result.objective_interval.low < one.result.objective < one.result.objective_interval.high
     assert (one.result.audit.scenarios, one.result.objective_kind) == (120, "estimate")
 
@@ -94,7 +95,7 @@ def test_the_general_solvers_take_large_programs_to_the_same_decisions(monkeypat
     document = lake(demand=[130.0, 90.0, 120.0, 100.0, 140.0, 95.0])
     document["scenario_set"]["horizon"]["discount_rate_per_year"] = 5.0  # which breaks all ties
     compiled = rolled(document).result
-    monkeypatch.setattr(solver, "MOST_ROWS", 0)
+    monkeypatch.setattr("app.planning.methods.rolling_horizon.controller._MOST_ROWS", 0)
     general = rolled(document).result
     assert general.objective == pytest.approx(compiled.objective, rel=1e-7)
     assert [each.statistics["programs_handed_over"] for each in (compiled, general)] == [0, 24]
@@ -168,6 +169,20 @@ def test_a_stored_policy_decides_as_it_did_when_simulated():
         result = followed(policy, decision_case(policy, DecisionRequest(**request)).document()).result
         output = result.schedule["energy_reservoirs"]["lake"]["output_mw"]
         assert output == [pytest.approx(plan.decisions[OUTPUT][0, step])]
+
+
+def test_a_policy_is_followed_on_paths_that_it_could_not_forecast():
+    document = lake(steps=3)
+    policy, scenario_set = rolled(document).policy, document["scenario_set"]
+    paths = [{"series": {"inflow": [40, 25, last], "demand": [100, 100, 3 * last]}} for last in (10, 70)]
+    scenario_set["uncertainty"] = {"kind": "fan", "paths": paths}
+    result = followed(policy, document).result
+    assert (result.objective_kind, len(result.schedule["thermal_units"]["gas"]["output_mw"])) == ("exact", 2)
+    document["system"]["thermal_units"]["gas"]["max_mw"] = "repaired"
+    for path, most in zip(paths, (20, 40), strict=True):
+        path["series"]["repaired"] = most
+    with pytest.raises(InvalidInputError, match="has no later values of the series 'repaired'"):
+        followed(policy, document)
 
 
 def test_a_later_start_uses_recent_values_or_says_that_it_had_none():

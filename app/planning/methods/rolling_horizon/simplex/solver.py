@@ -24,15 +24,14 @@ from app.planning.numerics.program import Limits, LinearProgram, Status, Stop
 
 _PIVOTS_AT_ONCE = 1000  # between two looks at the clock
 _PIVOTS_PER_ROW = 10
-MOST_ROWS = 4000
-"""Beyond this an interior point is quicker than a warm start."""
 
 
 class Simplex:
     """For one thread. An answer follows from the data and the start alone, not from earlier solves."""
 
-    def __init__(self, stop: Stop) -> None:
-        self._stop, self.tally = stop, Counter[str]()
+    def __init__(self, stop: Stop, most_rows: float = np.inf) -> None:
+        """Programs with more rows go straight to the general solvers."""
+        self._stop, self._most_rows, self.tally = stop, most_rows, Counter[str]()
         self._work: dict[int, tuple[Layout, Curves, Factors, Scratch]] = {}
 
     def solve(self, layout: Layout, data: Data, start: Start, stage: int, x: Floats) -> Status:
@@ -42,7 +41,7 @@ class Simplex:
         """
         self.tally["programs"] += 1
         rows = len(layout.own) - layout.first_row[stage]
-        for _ in range(1 + _PIVOTS_PER_ROW * rows // _PIVOTS_AT_ONCE if rows <= MOST_ROWS else 0):
+        for _ in range(1 + _PIVOTS_PER_ROW * rows // _PIVOTS_AT_ONCE if rows <= self._most_rows else 0):
             if self._stop():
                 return "interrupted"
             status, pivots = optimise(layout, data, start, *self._arrays(layout), stage, _PIVOTS_AT_ONCE, x)
