@@ -2,7 +2,7 @@
 
 from alembic import context
 
-from app.store.models import Base
+from app.store.models.base import Base
 
 context.configure(
     connection=context.config.attributes["connection"],

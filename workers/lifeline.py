@@ -10,12 +10,12 @@ from collections.abc import Callable
 PR_SET_PDEATHSIG = 1
 
 
-def watch_parent(on_gone: Callable[[], None], on_nudge: Callable[[], None] = lambda: None) -> None:
-    """Standard input is a pipe that only the parent holds open. Anything written to it is a nudge."""
+def watch_parent(on_gone: Callable[[], None]) -> None:
+    """Standard input is a pipe that only the parent holds open."""
 
     def watch() -> None:
         while os.read(0, 64):
-            on_nudge()
+            pass
         on_gone()
 
     threading.Thread(target=watch, name="lifeline", daemon=True).start()

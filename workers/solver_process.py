@@ -1,106 +1,116 @@
 """The worker's handle on one solver process."""
 
-import os
 import signal
-import socket
-import subprocess
-import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from queue import SimpleQueue
+from typing import Any
 
 from app.model.result import Progress
-from app.services.attempts import Claim, Ending, Interrupted, Learned, Solved
+from app.services.attempts import Checkpoint, Ending, Interrupted, Learned, Order, Solved
 from app.services.views import JobError
 from app.store.parquet import Chunk
 from workers import memory
-from workers.channel import Channel, Message
+from workers.channel import Message
+from workers.launcher import Launcher
 
-# -P keeps a folder named `app` or `workers` in the current directory from being imported in place of ours.
-COMMAND = (sys.executable, "-P", "-m", "workers.solver")
 WATCH_SECONDS = 0.05
 SENT_FROM_OUTSIDE = (signal.SIGKILL, signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 
 
 class SolverProcess:
-    """Threads of its own read its messages and watch its memory, so a slow database delays neither."""
+    """Threads of its own talk to it and watch its memory, so that a slow database delays neither."""
 
-    def __init__(self, claim: Claim, memory_limit_mb: int, command: Sequence[str] = COMMAND) -> None:
-        self._claim = claim
+    def __init__(self, launcher: Launcher, order: Order, role: Message, memory_limit_mb: int) -> None:
+        self.mail: SimpleQueue[Message] = SimpleQueue()
+        """What it says to other workers."""
         self._memory_limit_mb = memory_limit_mb
         self._ending: Ending | None = None
         self._progress: dict[str, Progress] = {}
-        self._progress_lock = threading.Lock()
-        self._finish = threading.Event()
-        ours, theirs = socket.socketpair()
-        with ours, theirs:
-            self._process = subprocess.Popen(
-                [*command, str(theirs.fileno())],
-                stdin=subprocess.PIPE,
-                bufsize=0,
-                pass_fds=[theirs.fileno()],
-                start_new_session=True,
-            )
-            self._channel = Channel(ours.detach())
-        self._reader = threading.Thread(target=self._converse, name="solver-reader", daemon=True)
-        self._watcher = threading.Thread(target=self._watch, name="solver-watcher", daemon=True)
-        self._reader.start()
-        self._watcher.start()
+        self._checkpoint: Checkpoint | None = None
+        self._lock, self._finish = threading.Lock(), threading.Event()
+        self._outbox: SimpleQueue[Message | None] = SimpleQueue()
+        for message in (*opening(order), role):
+            self._outbox.put(message)
+        self._child, self._channel = launcher.launch()
+        self._writer, self._reader, self._watcher = (
+            threading.Thread(target=work, name=f"solver{work.__name__}", daemon=True)
+            for work in (self._write, self._read, self._watch)
+        )
+        for thread in (self._writer, self._reader, self._watcher):
+            thread.start()
 
     def wait(self, seconds: float) -> Ending | None:
         """How the solve ended, or None if it is still going."""
         self._watcher.join(seconds)
         if self._watcher.is_alive():
             return None
-        return self._ending or _death(self._process.returncode)
+        return self._ending or _death(-signal.SIGKILL if self._child.status is None else self._child.status)
 
     def take_progress(self) -> list[Progress]:
         """The latest report of each phase since the last call, oldest first."""
-        with self._progress_lock:
+        with self._lock:
             taken, self._progress = self._progress, {}
         return list(taken.values())
 
-    def ask_to_stop(self) -> None:
-        assert self._process.stdin is not None
-        with suppress(BrokenPipeError):
-            self._process.stdin.write(b"\n")
+    def take_checkpoint(self) -> Checkpoint | None:
+        with self._lock:
+            taken, self._checkpoint = self._checkpoint, None
+        return taken
+
+    def tell(self, kind: str, payload: bytes = b"", **fields: Any) -> None:
+        """Never waits."""
+        self._outbox.put((kind, payload, fields))
 
     def close(self) -> None:
         """Kills the process if it is still there."""
         self._finish.set()
         self._watcher.join()
+        self._outbox.put(None)
+        self._writer.join()
         self._channel.close()
-        assert self._process.stdin is not None
-        self._process.stdin.close()
 
-    def _converse(self) -> None:
-        claim = self._claim
-        job = {"method": claim.method, "method_reason": claim.method_reason, "options": claim.options}
+    def _write(self) -> None:
+        with suppress(OSError):  # the process died, and its exit status will say how
+            for kind, payload, fields in iter(self._outbox.get, None):
+                self._channel.send(kind, payload, **fields)
+
+    def _read(self) -> None:
         try:
-            self._channel.send("job", claim.case.encode(), **job)
-            self._channel.send("policy", (claim.policy or "").encode())
             self._ending = read_ending(self._channel.receive, self._note)
         except (EOFError, OSError):
-            return  # the process died, and its exit status will say how
+            return
         except Exception as error:  # with no reader the solver would block for ever, its lease still renewed
             message = f"the solver's answer could not be read: {error!r}"
             self._ending = JobError(kind="solver_crashed", message=message[:2000])
         self._finish.set()
 
-    def _note(self, progress: Progress) -> None:
-        with self._progress_lock:
-            self._progress.pop(progress.phase, None)
-            self._progress[progress.phase] = progress
+    def _note(self, message: Message) -> None:
+        kind, payload, fields = message
+        with self._lock:
+            if kind == "progress":
+                progress = Progress.model_validate_json(payload)
+                self._progress.pop(progress.phase, None)
+                self._progress[progress.phase] = progress
+            elif kind == "checkpoint":
+                self._checkpoint = Checkpoint(fields["seconds"], payload)
+            else:
+                self.mail.put(message)
 
     def _watch(self) -> None:
-        gauge, used_mb = memory.Gauge(self._process.pid), 0.0
-        while used_mb <= self._memory_limit_mb and self._process.poll() is None:
-            used_mb = gauge.resident_mb()
-            if self._finish.wait(WATCH_SECONDS):
-                break
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._process.pid, signal.SIGKILL)  # and whatever it has started
-        self._process.wait()
+        gauge, used_mb = None, 0.0
+        while (
+            used_mb <= self._memory_limit_mb
+            and not self._finish.is_set()
+            and not self._child.wait(WATCH_SECONDS)
+        ):
+            if self._child.pid is not None:
+                gauge = gauge or memory.Gauge(self._child.pid)
+                used_mb = gauge.resident_mb()
+        self._child.kill()
+        if self._child.pid is None:  # its end of the channel is still on the way to the nursery
+            self._channel.hang_up()
         self._reader.join()
         if self._ending is None and used_mb > self._memory_limit_mb:
             limit = f"{self._memory_limit_mb} MB (HEADRACE_MEMORY_LIMIT_MB)"
@@ -108,15 +118,19 @@ class SolverProcess:
             self._ending = JobError(kind="memory_limit", message=message)
 
 
-def read_ending(receive: Callable[[], Message], on_progress: Callable[[Progress], None]) -> Ending:
+def opening(order: Order) -> Iterator[Message]:
+    job = {"method": order.method, "method_reason": order.method_reason, "options": order.options}
+    yield "job", order.case.encode(), job
+    yield "policy", (order.policy or "").encode(), {}
+
+
+def read_ending(receive: Callable[[], Message], on_other: Callable[[Message], None]) -> Ending:
     """Gathers the solver's messages up to its last."""
     chunks: list[Chunk] = []
     learned, scenarios = None, None
     while True:
-        kind, payload, fields = receive()
-        if kind == "progress":
-            on_progress(Progress.model_validate_json(payload))
-        elif kind == "chunk":
+        kind, payload, fields = message = receive()
+        if kind == "chunk":
             chunks.append(Chunk(parquet=payload, **fields))
         elif kind == "policy":
             learned = Learned(fields, payload.decode())
@@ -124,8 +138,10 @@ def read_ending(receive: Callable[[], Message], on_progress: Callable[[Progress]
             scenarios = payload.decode()
         elif kind == "result":
             return Solved(payload.decode() or None, chunks, fields["cancelled"], learned, scenarios)
-        else:
+        elif kind == "error":
             return JobError.model_validate_json(payload)
+        else:
+            on_other(message)
 
 
 def _death(status: int) -> Ending:

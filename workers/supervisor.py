@@ -1,19 +1,17 @@
-"""Sees one attempt through: keeps its lease, passes on a cancel, and stores how it ended."""
+"""Sees one attempt through: keeps its lease and checkpoints, passes on a cancel, and stores its ending."""
 
 import logging
-import threading
 import time
-from collections.abc import Sequence
-from contextlib import closing
-from uuid import UUID
+from contextlib import closing, suppress
 
 from app.model.result import Progress
-from app.services.attempts import Attempts, Claim, Ending, HandedBack, Interrupted, Standing
-from app.services.settings import Settings
+from app.services.attempts import Checkpoint, Claim, Ending, HandedBack, Interrupted, Standing
 from app.services.views import JobError
 from app.store.database import DatabaseUnavailableError
-from workers import memory
-from workers.solver_process import COMMAND, SolverProcess
+from workers.channel import Message
+from workers.leading import leading
+from workers.solver_process import SolverProcess
+from workers.station import Station
 
 log = logging.getLogger(__name__)
 
@@ -21,40 +19,37 @@ BEAT_SECONDS = 0.4
 LONGEST_PROGRESS_SECONDS = 5.0
 # How many leases a worker goes on for without its database. Its claim keeps that from doing harm.
 OUTAGE_LEASES = 10
+# How long a job that is handed back may take to reach a checkpoint, and what share of its time so far.
+PARTING_SECONDS, PARTING_SHARE = 5.0, 0.25
 
 
-def run_job(
-    job_id: UUID,
-    attempts: Attempts,
-    settings: Settings,
-    stopping: threading.Event,
-    command: Sequence[str] = COMMAND,
-) -> None:
-    """A message that is dropped here is sent again by a sweeper, if its job is still queued."""
-    try:
-        claim = None if stopping.is_set() else attempts.claim(job_id)
-    except DatabaseUnavailableError as error:
-        log.warning("job %s could not be claimed: %s", job_id, error)
-        return
-    if claim is not None:
-        log.info("job %s started with %s", job_id, claim.method)
-        Supervisor(claim, attempts, settings, stopping).run(command)
+def role_of(claim: Claim) -> Message:
+    checkpoint = claim.checkpoint or Checkpoint(0.0, b"")
+    return "solve", checkpoint.arrays, {"spent_seconds": checkpoint.seconds}
 
 
 class Supervisor:
-    def __init__(
-        self, claim: Claim, attempts: Attempts, settings: Settings, stopping: threading.Event
-    ) -> None:
-        self._claim = claim
-        self._attempts = attempts
-        self._settings = settings
-        self._stopping = stopping
+    def __init__(self, claim: Claim, station: Station, *, is_express: bool = False) -> None:
+        """In the express slot, a job that proves long gives way to the next short one."""
+        self._claim, self._station, self._is_express = claim, station, is_express
+        self._attempts, self._settings = station.attempts, station.backend.settings
         self._started = self._renewed = self._progress_due = time.monotonic()
+        self._checkpoint_due = self._started + self._settings.checkpoint_seconds
         self._progress: list[Progress] = []
 
-    def run(self, command: Sequence[str]) -> None:
+    def run(self) -> None:
+        claim, station = self._claim, self._station
+        log.info(
+            "job %s %s with %s",
+            claim.job_id,
+            "resumed" if claim.checkpoint else "started",
+            claim.order.method,
+        )
         try:
-            with closing(SolverProcess(self._claim, memory.limit_mb(self._settings), command)) as solver:
+            with (
+                closing(station.start_solver(claim.order, role_of(claim))) as solver,
+                leading(claim, solver, station),
+            ):
                 ending = self._follow(solver)
             self._progress += solver.take_progress()
             status = None if ending is None else self._store(ending)
@@ -73,18 +68,48 @@ class Supervisor:
         grace = self._settings.cancel_grace_seconds
         asked_at = None
         while (ending := solver.wait(BEAT_SECONDS)) is None:
-            if self._stopping.is_set():
-                return HandedBack()
+            if self._station.stopping.is_set():
+                return self._part(solver, HandedBack())
+            if asked_at is None and self._blocks_short_jobs():
+                return self._part(solver, HandedBack(proved_long=True))
+            self._checkpoint(solver)
             standing = self._renew(solver)
             if standing == "lost":
                 return None
             if standing == "cancel_requested" and asked_at is None:
-                solver.ask_to_stop()
+                solver.tell("cancel")
                 asked_at = time.monotonic()
             if asked_at is not None and time.monotonic() - asked_at > grace:
                 message = f"the solver was killed, as it had not stopped {grace:g} s after the cancel"
                 return JobError(kind="no_plan", message=message)
-        return HandedBack() if isinstance(ending, Interrupted) and self._stopping.is_set() else ending
+        return HandedBack() if isinstance(ending, Interrupted) and self._station.stopping.is_set() else ending
+
+    def _blocks_short_jobs(self) -> bool:
+        if self._is_express and time.monotonic() - self._started > self._settings.short_job_seconds:
+            with suppress(DatabaseUnavailableError):
+                return self._attempts.next_in_line(short_only=True) is not None
+        return False
+
+    def _checkpoint(self, solver: SolverProcess) -> bool:
+        """Asks for one when it is due, and stores one that has come. Whether one had."""
+        if time.monotonic() >= self._checkpoint_due:
+            self._checkpoint_due = float("inf")
+            solver.tell("checkpoint")
+        checkpoint = solver.take_checkpoint()
+        if checkpoint is not None:
+            with suppress(DatabaseUnavailableError):
+                self._attempts.keep(self._claim, checkpoint)
+            self._checkpoint_due = time.monotonic() + self._settings.checkpoint_seconds
+        return checkpoint is not None
+
+    def _part(self, solver: SolverProcess, handed_back: HandedBack) -> Ending:
+        """Gives the solver a moment to finish, or to leave a last checkpoint."""
+        moment = self._checkpoint_due = time.monotonic()
+        deadline = moment + min(PARTING_SECONDS, PARTING_SHARE * (moment - self._started))
+        while not self._checkpoint(solver) and time.monotonic() < deadline and self._renew(solver) == "held":
+            if ending := solver.wait(BEAT_SECONDS / 4):
+                return handed_back if isinstance(ending, Interrupted) else ending
+        return handed_back
 
     def _renew(self, solver: SolverProcess) -> Standing:
         moment = time.monotonic()

@@ -1,50 +1,105 @@
 """What the solver process does with the job that it is sent."""
 
 import json
+import threading
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from app.model.case import Case
 from app.model.checks import parse_case, parse_scenario_set
 from app.model.generation import Generation
 from app.model.result import PlanningError, Progress
 from app.model.scenario_set import ScenarioSet
-from app.planning.context import Observer
+from app.planning.context import Arrays, Observer
 from app.planning.policies.documents import parse_policy
-from app.planning.registry import admit
-from app.planning.run import run
+from app.planning.registry import Admission, admit
+from app.planning.run import Report, run
 from app.planning.uncertainty.generate import generate
 from app.services.views import GENERATION, PolicySummary
 from app.store.parquet import split
+from workers.arrays import decode, encode
+from workers.assistant import assist
 from workers.channel import Channel
+from workers.crew import Crew
 
 
-def do_job(channel: Channel, cancelled: Callable[[], bool]) -> None:
-    def on_progress(progress: Progress) -> None:
-        channel.send("progress", progress.model_dump_json().encode())
-
+def do_job(channel: Channel) -> None:
     _, document, job = channel.receive()
     _, policy, _ = channel.receive()
-    observer = Observer(on_progress, cancelled)
+    role, arrays, terms = channel.receive()
     try:
+        if role == "help":
+            assist(channel, *_admitted(document, job, policy), arrays)
+            return
+        link = _Link(channel, terms["spent_seconds"])
         if job["method"] == GENERATION:
-            _generate(channel, json.loads(document), observer)
+            link.on_progress(Progress(phase="generating", seconds=0))
+            _send_scenarios(
+                channel, *generate(parse_scenario_set(json.loads(document)), link.cancelled.is_set)
+            )
+            channel.send("result", cancelled=False)
         else:
-            _plan(channel, json.loads(document), job, policy, observer)
+            report = run(*_admitted(document, job, policy), link.observer(arrays))
+            _send_report(channel, link.annotated(report))
     except PlanningError as error:
         channel.send("error", error.failure.model_dump_json().encode())
 
 
-def _generate(channel: Channel, document: object, observer: Observer) -> None:
-    observer.on_progress(Progress(phase="generating", seconds=0))
-    _send_scenarios(channel, *generate(parse_scenario_set(document), observer.cancelled))
-    channel.send("result", b"", cancelled=False)
+class _Link:
+    """The run's side of the channel: reports to the worker, and obeys it."""
+
+    def __init__(self, channel: Channel, spent_seconds: float) -> None:
+        self.cancelled, self._checkpoint_wanted = threading.Event(), threading.Event()
+        self._channel, self._crew = channel, Crew(channel)
+        self._spent_seconds, self._started = spent_seconds, time.perf_counter()
+        threading.Thread(target=self._listen, name="listener", daemon=True).start()
+
+    def observer(self, checkpoint: bytes) -> Observer:
+        resumed = decode(checkpoint)[0] if checkpoint else None
+        return Observer(
+            self.on_progress, self.cancelled.is_set, self._offered, resumed, self._spent_seconds, self._crew
+        )
+
+    def on_progress(self, progress: Progress) -> None:
+        # The run's own clock leaves out compiling.
+        self._started = time.perf_counter() + self._spent_seconds - progress.seconds
+        self._channel.send("progress", progress.model_dump_json().encode())
+
+    def annotated(self, report: Report) -> Report:
+        if self._spent_seconds:
+            report.result.notes.append(
+                f"The run went on from a checkpoint, made after {self._spent_seconds:.3g} s."
+            )
+        report.result.statistics.update(self._crew.statistics())
+        return report
+
+    def _offered(self, snapshot: Callable[[], Arrays]) -> None:
+        if self._checkpoint_wanted.is_set():
+            self._checkpoint_wanted.clear()
+            seconds = self._spent_seconds + time.perf_counter() - self._started
+            self._channel.send("checkpoint", encode(snapshot()), seconds=seconds)
+
+    def _listen(self) -> None:
+        with suppress(EOFError, OSError):  # the worker has gone, and this process is about to be killed
+            while True:
+                kind, payload, fields = self._channel.receive()
+                if kind == "cancel":
+                    self.cancelled.set()
+                elif kind == "checkpoint":
+                    self._checkpoint_wanted.set()
+                else:
+                    self._crew.hear(kind, payload, fields)
 
 
-def _plan(channel: Channel, document: object, job: dict[str, Any], policy: bytes, observer: Observer) -> None:
-    case, followed = parse_case(document), parse_policy(json.loads(policy)) if policy else None
-    admission = replace(admit(case, job["method"], job["options"], followed), reason=job["method_reason"])
-    report = run(case, admission, observer)
+def _admitted(document: bytes, job: dict[str, Any], policy: bytes) -> tuple[Case, Admission]:
+    case, followed = parse_case(json.loads(document)), parse_policy(json.loads(policy)) if policy else None
+    return case, replace(admit(case, job["method"], job["options"], followed), reason=job["method_reason"])
+
+
+def _send_report(channel: Channel, report: Report) -> None:
     result = report.result
     for name, table in report.tables.items():
         for chunk in split(name, table):

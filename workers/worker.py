@@ -4,15 +4,17 @@ import logging
 import os
 import signal
 import threading
-from uuid import UUID
+from contextlib import closing
 
 from celery.worker import state
 
 from app.services.attempts import Attempts
 from app.services.backend import Backend
 from app.services.broker import RUN_JOB, celery_app
+from workers.launcher import Launcher
 from workers.lifeline import watch_parent
-from workers.supervisor import run_job
+from workers.slots import Slots
+from workers.station import Station
 
 log = logging.getLogger(__name__)
 
@@ -35,12 +37,11 @@ CONSUMER_SETTINGS = {
 def work(backend: Backend, *, with_parent: bool) -> int:
     """Runs jobs until told to stop, and gives the exit status."""
     settings = backend.settings
-    attempts = Attempts(backend.database, settings)
-    stopping = threading.Event()
+    station = Station(backend, Attempts(backend.database, settings), Launcher())
+    slots = Slots(station)
 
     def run(job_id: str) -> None:
-        run_job(UUID(job_id), attempts, settings, stopping)
-        backend.sweeper.wake()  # in case the job went back to the queue
+        slots.fill_one()
 
     def on_ready(consumer: object) -> None:
         log.info("the worker is ready, with %d slots", settings.worker_slots)
@@ -62,8 +63,10 @@ def work(backend: Backend, *, with_parent: bool) -> int:
     )
     # Celery's loop is not told when a thread comes free, and would sleep for seconds with jobs waiting.
     worker.timer.call_repeatedly(WAKE_SECONDS, lambda: None)
-    _stop_on_request(stopping, with_parent)
-    worker.start()
+    _stop_on_request(station.stopping, with_parent)
+    with closing(station.launcher), slots.express():
+        station.launcher.prepare()
+        worker.start()
     return int(worker.exitcode or 0)
 
 

@@ -7,12 +7,24 @@ from anyio import CapacityLimiter
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
-from app.api import about, comparisons, documents, jobs, policies
+from app.api import about, batches, comparisons, documents, jobs, keys, policies, replans, webhooks
 from app.api.openapi import add_schemas, problems
 from app.api.problems import handle_errors
 from app.services.backend import Backend
 
 VALIDATION_THREADS = 4
+ROUTERS = (
+    jobs.router,
+    documents.systems,
+    documents.scenario_sets,
+    policies.router,
+    comparisons.router,
+    batches.router,
+    replans.router,
+    webhooks.router,
+    keys.router,
+    about.router,
+)
 
 
 def create_app(backend: Backend) -> FastAPI:
@@ -28,14 +40,7 @@ def create_app(backend: Backend) -> FastAPI:
     app.state.backend = backend
     app.state.stopping = threading.Event()
     app.state.validation_threads = CapacityLimiter(VALIDATION_THREADS)
-    for router in (
-        jobs.router,
-        documents.systems,
-        documents.scenario_sets,
-        policies.router,
-        comparisons.router,
-        about.router,
-    ):
+    for router in ROUTERS:
         app.include_router(router)
     handle_errors(app)
     add_schemas(app)

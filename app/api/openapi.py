@@ -8,14 +8,10 @@ from pydantic.json_schema import models_json_schema
 
 from app.api.problems import MEDIA_TYPE, Problem
 from app.examples import example_document
-from app.model.decision import DecisionRequest
 from app.model.generation import Generation
 from app.model.output import Output
-from app.model.policy import Policy
 from app.model.scenario_set import ScenarioSet
 from app.model.system import System
-from app.services.comparisons import ComparisonRequest
-from app.services.job_request import JobRequest
 from app.services.views import JobState, Revision
 
 REFERENCE = "#/components/schemas/{model}"
@@ -46,21 +42,12 @@ class Scenarios(Output):
     """With the scenarios in place of the recipe."""
 
 
-# Those that only `reference` names, so that FastAPI never meets them.
-UNSEEN = (
-    ComparisonRequest,
-    DecisionRequest,
-    JobRequest,
-    JobState,
-    Policy,
-    Problem,
-    Scenarios,
-    StoredSystem,
-    StoredScenarioSet,
-)
+_REFERRED: dict[type[BaseModel], None] = {JobState: None}  # the data of an event, which no route returns
 
 
 def reference(model: type[BaseModel]) -> dict[str, str]:
+    """FastAPI never meets the model, so it is noted for `add_schemas`."""
+    _REFERRED[model] = None
     return {"$ref": REFERENCE.format(model=model.__name__)}
 
 
@@ -96,8 +83,10 @@ def add_schemas(app: FastAPI) -> None:
     def openapi() -> dict[str, Any]:
         document = inferred()
         schemas = document["components"]["schemas"]
-        if JobRequest.__name__ not in schemas:
-            _, added = models_json_schema([(model, "validation") for model in UNSEEN], ref_template=REFERENCE)
+        if Problem.__name__ not in schemas:
+            _, added = models_json_schema(
+                [(model, "validation") for model in _REFERRED], ref_template=REFERENCE
+            )
             schemas.update(added["$defs"])
         return document
 

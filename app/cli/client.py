@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, Self, TypeVar
 from urllib.parse import quote
-from uuid import UUID
 
 import httpx
 from pydantic import BaseModel, Field, RootModel, ValidationError
@@ -81,12 +80,14 @@ class Client:
         return self.url + _path(job_id)
 
     def submit(
-        self, case: Case, method: str, options: Mapping[str, object], stored: Mapping[str, UUID] | None = None
+        self,
+        case: Case,
+        method: str,
+        options: Mapping[str, object],
+        fields: Mapping[str, object] | None = None,
     ) -> Job:
-        body = {"case": case.document(), "method": method, "options": options}
-        return self._fetch(
-            Job, "POST", "/v1/jobs", body | {key: str(id) for key, id in (stored or {}).items()}
-        )
+        body = {"case": case.document(), "method": method, "options": options, **(fields or {})}
+        return self._fetch(Job, "POST", "/v1/jobs", body)
 
     def policy(self, policy_id: str) -> dict[str, Any]:
         return self._fetch(RootModel[dict[str, Any]], "GET", f"/v1/policies/{quote(policy_id, safe='')}").root

@@ -61,7 +61,7 @@ def _print(comparison: Comparison) -> None:
         if pair.differences:
             print_table(console, _paired(pair), numbers=[1], indent=4)
     inputs = [
-        [each.path, *("default" if value is None else str(value) for value in each.values)]
+        [each.path, *("-" if value is None else str(value) for value in each.values)]
         for each in comparison.input_differences
     ]
     print_section(console, "What differed in the inputs", shortened(inputs) or [["nothing"]])

@@ -9,7 +9,7 @@ from uuid import UUID
 import typer
 
 from app.cli import arguments as take
-from app.cli import service
+from app.cli import keys, replans, service
 from app.cli.exits import explained
 from app.examples import EXAMPLES
 
@@ -18,6 +18,8 @@ cli = typer.Typer(
 )
 importers = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
 cli.add_typer(importers, name="import", help="Turn another program's files into a case.")
+cli.add_typer(replans.commands, name="replans")
+cli.add_typer(keys.commands, name="keys")
 
 
 def _show_version(asked: bool) -> None:
@@ -83,6 +85,9 @@ def submit(
     threads: take.Threads = None,
     settings: take.Settings = None,
     out: take.ResultFile = None,
+    priority: Annotated[
+        int, typer.Option(metavar="P", help="From -100 to 100. The highest starts first.")
+    ] = 0,
     wait: Annotated[bool, typer.Option("--wait", help="Follow the job and print its plan.")] = False,
     warm_start: Annotated[
         UUID | None, typer.Option(metavar="JOB_ID", help="Start from this earlier job's prices.")
@@ -104,7 +109,8 @@ def submit(
     stored = {"warm_start_job_id": warm_start, "policy_id": policy, "final_values_from": final_values_from}
     request = Request(case, method, gap, time_limit, threads, settings or [], out, policy_out)
     with explained():
-        submit_file(request, url, wait, {field: id for field, id in stored.items() if id})
+        fields = {field: str(id) for field, id in stored.items() if id}
+        submit_file(request, url, wait, {**fields, **({"priority": priority} if priority else {})})
 
 
 @cli.command()
@@ -216,7 +222,7 @@ def demo() -> None:
         run_demo()
 
 
-for _command in (service.serve, service.api, service.worker, service.migrate):
+for _command in service.COMMANDS:
     cli.command()(_command)
 
 

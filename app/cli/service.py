@@ -74,6 +74,9 @@ def migrate() -> None:
     typer.echo("The database is up to date.")
 
 
+COMMANDS = (serve, api, worker, migrate)
+
+
 @contextmanager
 def embedded_service(data_dir: Path, port: int = 0) -> Iterator[str]:
     """Runs a private, quiet service and yields its base URL. Raises `SetupError` if it cannot start.

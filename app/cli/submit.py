@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from uuid import UUID
 
 import typer
 
@@ -18,9 +17,9 @@ from app.model.case import Case
 from app.model.faults import InvalidInputError
 
 
-def submit_file(request: Request, url: str, wait: bool, stored: Mapping[str, UUID]) -> None:
-    """`stored` has the fields of the job that name something in the service."""
-    if "policy_id" in stored:  # only the service has the policy, so only it can admit the job
+def submit_file(request: Request, url: str, wait: bool, fields: Mapping[str, object]) -> None:
+    """`fields` are those of the job that only a service knows of."""
+    if "policy_id" in fields:  # only the service has the policy, so only it can admit the job
         case, options, faults = request.read([*url_faults(url), *request.policy_out_faults(request.method)])
         if faults:
             raise InvalidInputError(faults)
@@ -28,7 +27,7 @@ def submit_file(request: Request, url: str, wait: bool, stored: Mapping[str, UUI
         checked = request.check(url_faults(url))
         case, options = checked.case, checked.options
     with Client(url) as client:
-        job = client.submit(case, request.method, options, stored)
+        job = client.submit(case, request.method, options, fields)
         if not wait:
             typer.echo(f"{printable(job.id)}\n{client.job_url(job.id)}")
             return

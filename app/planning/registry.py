@@ -65,8 +65,9 @@ class Admission:
     options: Options
     reason: str | None
     """Why `auto` chose it."""
-    policy: Policy | None = None
+    policy: Policy | None
     """The policy to simulate, or to go on training."""
+    size: Size
 
 
 def admit(
@@ -90,7 +91,7 @@ def admit(
     checked = METHODS[name].options.model_validate(options or {})
     if faults := list(METHODS[name].faults(case, checked, policy)):
         raise InvalidInputError(faults)
-    return Admission(METHODS[name], checked, reason, policy)
+    return Admission(METHODS[name], checked, reason, policy, size)
 
 
 def _policy_faults(method: Method, policy: Policy | None) -> list[Fault]:

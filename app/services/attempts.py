@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
+from importlib.metadata import version
 from typing import Any, Literal
 from uuid import UUID
 
@@ -16,7 +17,8 @@ from app.services.settings import Settings
 from app.services.views import JobError
 from app.store import jobs, results
 from app.store.database import Database, now
-from app.store.models import JobRow
+from app.store.models.jobs import JobRow
+from app.store.models.running import CheckpointRow
 from app.store.parquet import Chunk
 
 log = logging.getLogger(__name__)
@@ -24,15 +26,38 @@ log = logging.getLogger(__name__)
 Standing = Literal["held", "cancel_requested", "lost"]
 
 
+# A checkpoint is not kept across an upgrade: the job then starts from the beginning.
+RELEASE = version("headrace")
+
+
 @dataclass(frozen=True)
-class Claim:
-    job_id: UUID
-    number: int
+class Order:
+    """All that a solver is told of a job."""
+
     method: str
     method_reason: str | None
     options: dict[str, Any]
     case: str
     policy: str | None
+
+    @classmethod
+    def of(cls, session: Session, job: JobRow, case: str) -> "Order":
+        policy = None if job.policy_id is None else POLICIES.find(session, job.policy_id).body
+        return cls(job.method, job.method_reason, job.options, case, policy)
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    seconds: float
+    arrays: bytes
+
+
+@dataclass(frozen=True)
+class Claim:
+    job_id: UUID
+    number: int
+    order: Order
+    checkpoint: Checkpoint | None
 
 
 @dataclass(frozen=True)
@@ -60,7 +85,9 @@ class Interrupted:
 
 @dataclass(frozen=True)
 class HandedBack:
-    """The worker is shutting down. The attempt does not count."""
+    """The worker is shutting down, or needs the slot. The attempt does not count."""
+
+    proved_long: bool = False
 
 
 Ending = Solved | JobError | Interrupted | HandedBack
@@ -78,12 +105,31 @@ class Attempts:
             job = jobs.claim(session, job_id)
             if job is None:
                 return None
-            case = jobs.case(session, job_id)
-            policy = None if job.policy_id is None else POLICIES.find(session, job.policy_id).body
+            order = Order.of(session, job, jobs.case(session, job_id))
+            saved = jobs.checkpoint(session, job_id, RELEASE)
             job.started_at = now(session)
             job.lease_ends_at = job.started_at + self._lease
             set_status(session, job, "running")
-            return Claim(job.id, job.claims, job.method, job.method_reason, job.options, case, policy)
+            return Claim(
+                job.id, job.claims, order, Checkpoint(saved.seconds, saved.arrays) if saved else None
+            )
+
+    def next_in_line(self, *, short_only: bool = False) -> UUID | None:
+        with self._database.read() as session:
+            return jobs.most_urgent(session, short_only=short_only)
+
+    def claim_next(self, *, short_only: bool = False) -> Claim | None:
+        """The queued job of the highest priority, and of those the oldest."""
+        while job_id := self.next_in_line(short_only=short_only):
+            if claim := self.claim(job_id):
+                return claim
+        return None
+
+    def keep(self, claim: Claim, checkpoint: Checkpoint) -> None:
+        with self._database.write() as session:
+            if jobs.held(session, claim.job_id, claim.number):
+                jobs.forget_checkpoint(session, claim.job_id)
+                session.add(CheckpointRow(job_id=claim.job_id, release=RELEASE, **vars(checkpoint)))
 
     def renew(self, claim: Claim, progress: Sequence[Progress] = ()) -> Standing:
         """A lease that has run out is still renewed, as long as no sweeper has taken the job away."""
@@ -124,7 +170,8 @@ class Attempts:
                 set_status(session, job, "cancelled" if obeyed else "failed", ending)
             case _ if job.cancel_requested:
                 set_status(session, job, "cancelled")
-            case HandedBack():
+            case HandedBack(proved_long):
+                job.is_short &= not proved_long
                 job.attempts -= 1
                 set_status(session, job, "queued")
             case Interrupted() if job.attempts < self._max_attempts:

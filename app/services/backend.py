@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
 from app.services.broker import Broker, BrokerUnavailableError
+from app.services.chores import doing_chores
 from app.services.errors import SetupError
 from app.services.settings import Settings
 from app.services.sweeper import Sweeper
@@ -50,7 +51,7 @@ def open_backend(settings: Settings) -> Iterator[Backend]:
         except DatabaseUnavailableError:
             log.warning("starting although the database is unavailable")
         sweeper = Sweeper(database, broker, settings)
-        with sweeper.running():
+        with sweeper.running(), doing_chores(database, settings):
             yield Backend(settings, database, broker, sweeper)
 
 

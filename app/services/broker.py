@@ -1,4 +1,7 @@
-"""The broker carries job ids and nothing else. It may lose or repeat them."""
+"""The broker carries job ids and nothing else. It may lose or repeat them.
+
+A message only tells a worker to look: the database says which job is most urgent.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -25,6 +28,8 @@ def celery_app(settings: Settings) -> Celery:
         broker_url=settings.required("broker_url"),
         broker_transport_options={
             "global_keyprefix": f"{settings.queue}:",
+            # For a message that a worker fetched and then died with. One whose job has started is gone.
+            "visibility_timeout": settings.lease_seconds,
             "socket_timeout": TIMEOUT_SECONDS,
             "socket_connect_timeout": TIMEOUT_SECONDS,
         },

@@ -16,7 +16,7 @@ from app.services.paging import page_of, position
 from app.services.views import Page, Revision
 from app.store import documents
 from app.store.database import Database, now
-from app.store.models import DocumentRow, VersionRow
+from app.store.models.documents import DocumentRow, VersionRow
 
 
 class NoSuchVersionError(NotFoundError):

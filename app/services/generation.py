@@ -18,4 +18,4 @@ def submit_generation(database: Database, scenario_set_id: UUID, version: int | 
         )
     pins = {"scenario_set_id": revision.id, "scenario_set_version": revision.version}
     with database.write() as session:
-        return queue(session, body, method=GENERATION, options={}, **pins)
+        return queue(session, body, method=GENERATION, options={}, is_short=True, **pins)

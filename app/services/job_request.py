@@ -29,6 +29,8 @@ class JobRequest(Input):
     """One of those that `/v1/methods` lists."""
     options: dict[str, Any] = Field(default_factory=dict)
     """`/v1/methods` has each method's schema."""
+    priority: int = Field(default=0, strict=True, ge=-100, le=100)
+    """Of the jobs that wait, the highest starts first. It stops no job that is running."""
     warm_start_job_id: UUID | None = None
     """An earlier job, whose result's `dual_prices` become the option `start_prices`."""
     policy_id: UUID | None = None

@@ -9,9 +9,9 @@ from sqlalchemy.orm import Session
 from app.services.errors import ConflictError, NotFoundError
 from app.services.paging import page_of, position
 from app.services.views import FINAL_STATUSES, GENERATION, Job, JobError, JobState, Page, Status
-from app.store import jobs
+from app.store import helpers, jobs
 from app.store.database import Database, now
-from app.store.models import JobRow
+from app.store.models.jobs import JobRow
 
 EVENTS_PER_READ = 500
 
@@ -79,8 +79,12 @@ def set_status(session: Session, job: JobRow, status: Status, error: JobError | 
         job.sent_at = job.started_at = job.progress = None
     if status != "running":
         job.lease_ends_at = None
+    if job.wants_help_for is not None:
+        job.wants_help_for = None
+        helpers.disband(session, job.id)
     if status in FINAL_STATUSES:
         job.finished_at = now(session)
+        jobs.forget_checkpoint(session, job.id)
     state = JobState.model_validate(job, from_attributes=True)
     jobs.add_event(session, job, "status", state.model_dump(mode="json"))
 

@@ -11,7 +11,7 @@ from app.services.paging import page_of, position
 from app.services.views import ComparisonInfo, Page, PolicyInfo, Record
 from app.store import jobs, records
 from app.store.database import Database, now
-from app.store.models import RecordRow
+from app.store.models.documents import RecordRow
 
 Info = TypeVar("Info", bound=Record)
 

@@ -27,6 +27,11 @@ class Settings(BaseSettings):
     lease_seconds: float = Field(default=30, ge=2, le=86_400)
     max_attempts: int = Field(default=3, ge=1)
     cancel_grace_seconds: float = Field(default=120, gt=0)
+    checkpoint_seconds: float = Field(default=30, gt=0)
+    short_job_seconds: float = Field(default=10, ge=0)
+    max_helpers: int = Field(default=16, ge=0)
+    webhook_hosts: str = ""
+    webhook_retry_seconds: float = Field(default=5, gt=0)
     log_level: LogLevel = "INFO"
 
     @field_validator("database_url")

@@ -13,6 +13,7 @@ from app.model.policy import Policy
 from app.planning.policies.deciding import decision_case, parse_decision
 from app.planning.policies.final_values import with_final_values
 from app.planning.registry import SIMULATE, Admission, admit, request_faults, warm_started
+from app.planning.size import Size
 from app.services.documents import SCENARIO_SETS, SYSTEMS, NoSuchVersionError, to_json
 from app.services.errors import ConflictError, NotFoundError
 from app.services.job_request import JobRequest, read_envelope
@@ -24,6 +25,7 @@ from app.services.views import Job
 from app.store.database import Database
 
 WARM_START = "warm_start_job_id"
+SHORT_VARIABLES, SHORT_ON_OFF_DECISIONS = 200_000, 50_000
 
 
 def submit(database: Database, document: object) -> Job:
@@ -42,7 +44,13 @@ def submit(database: Database, document: object) -> Job:
     case, admission = _admitted(database, case, request, faults)
     with _named("policy_id"):
         return _queue(
-            database, case, admission, request.policy_id, final_values_from=request.final_values_from, **pins
+            database,
+            case,
+            admission,
+            request.policy_id,
+            priority=request.priority,
+            final_values_from=request.final_values_from,
+            **pins,
         )
 
 
@@ -68,8 +76,14 @@ def _queue(
             # Only those given: a method may treat an option left out differently from one set to its default.
             options=admission.options.model_dump(mode="json", exclude_unset=True),
             policy_id=policy_id,
+            is_short=_looks_short(admission.size),
             **pins,
         )
+
+
+def _looks_short(size: Size) -> bool:
+    """A guess that costs little when it is wrong: see `short_job_seconds` in the manual."""
+    return size.tree_variables <= SHORT_VARIABLES and size.on_off_decisions <= SHORT_ON_OFF_DECISIONS
 
 
 def _admitted(

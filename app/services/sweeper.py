@@ -81,16 +81,11 @@ class Sweeper:
         return moment - since
 
     def _find_lost_messages(self, moment: datetime) -> None:
-        """A message is lost if the broker is empty or a later one has arrived. Age alone is no sign."""
+        """Any message starts the most urgent job, so a loss matters only once the broker is empty."""
+        lost_before = moment - DELIVERY_TIME
         with self._database.read() as session:
             earliest = jobs.earliest_waiting_message(session)
-            if earliest is None or earliest >= moment - DELIVERY_TIME:
-                return
-            overtaking = jobs.latest_running_message(session) or earliest
-        lost_before = moment - DELIVERY_TIME
-        if self._broker.backlog():
-            lost_before = min(lost_before, overtaking)
-        if earliest < lost_before:
+        if earliest is not None and earliest < lost_before and not self._broker.backlog():
             with self._database.write() as session:
                 count = jobs.mark_unsent_before(session, lost_before)
             log.info("sending %d queued jobs again, as their messages are lost", count)

@@ -46,6 +46,7 @@ class Job(JobState):
     """Why `auto` chose the method."""
     options: dict[str, Any]
     """As given. The result's also hold the defaults."""
+    priority: int
     progress: Progress | None
     cancel_requested: bool
     created_at: datetime

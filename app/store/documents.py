@@ -5,7 +5,7 @@ from uuid import UUID
 from sqlalchemy import and_, select
 from sqlalchemy.orm import Session, undefer
 
-from app.store.models import DocumentRow, VersionRow
+from app.store.models.documents import DocumentRow, VersionRow
 
 
 def lock(session: Session, kind: str, document_id: UUID) -> DocumentRow | None:

@@ -5,10 +5,11 @@ from datetime import datetime
 from typing import Any
 from uuid import UUID
 
-from sqlalchemy import ColumnElement, func, select, update
+from sqlalchemy import ColumnElement, delete, func, select, update
 from sqlalchemy.orm import Session
 
-from app.store.models import CaseRow, EventRow, JobRow
+from app.store.models.jobs import CaseRow, EventRow, JobRow
+from app.store.models.running import CheckpointRow
 
 QUEUED = JobRow.status == "queued"
 RUNNING = JobRow.status == "running"
@@ -36,6 +37,11 @@ def newest(session: Session, before: int, limit: int) -> Sequence[JobRow]:
 
 def unfinished_with_policy(session: Session, policy_id: UUID) -> JobRow | None:
     return session.scalar(select(JobRow).where(QUEUED | RUNNING, JobRow.policy_id == policy_id).limit(1))
+
+
+def most_urgent(session: Session, *, short_only: bool = False) -> UUID | None:
+    query = select(JobRow.id).where(QUEUED, *[JobRow.is_short] * short_only)
+    return session.scalar(query.order_by(JobRow.priority.desc(), JobRow.serial).limit(1))
 
 
 def claim(session: Session, job_id: UUID) -> JobRow | None:
@@ -76,8 +82,13 @@ def earliest_waiting_message(session: Session) -> datetime | None:
     return session.scalar(select(func.min(JobRow.sent_at)).where(QUEUED))
 
 
-def latest_running_message(session: Session) -> datetime | None:
-    return session.scalar(select(func.max(JobRow.sent_at)).where(RUNNING))
+def checkpoint(session: Session, job_id: UUID, release: str) -> CheckpointRow | None:
+    query = select(CheckpointRow).where(CheckpointRow.job_id == job_id, CheckpointRow.release == release)
+    return session.scalar(query)
+
+
+def forget_checkpoint(session: Session, job_id: UUID) -> None:
+    session.execute(delete(CheckpointRow).where(CheckpointRow.job_id == job_id))
 
 
 def add_event(session: Session, job: JobRow, kind: str, data: dict[str, Any]) -> None:

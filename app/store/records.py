@@ -6,7 +6,7 @@ from uuid import UUID
 from sqlalchemy import select
 from sqlalchemy.orm import Session, undefer
 
-from app.store.models import RecordRow
+from app.store.models.documents import RecordRow
 
 
 def find(session: Session, kind: str, record_id: UUID) -> RecordRow | None:

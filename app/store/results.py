@@ -6,7 +6,7 @@ from uuid import UUID
 from sqlalchemy import func, insert, select
 from sqlalchemy.orm import Session
 
-from app.store.models import ChunkRow, ResultRow, ScenariosRow
+from app.store.models.jobs import ChunkRow, ResultRow, ScenariosRow
 from app.store.parquet import Chunk
 
 

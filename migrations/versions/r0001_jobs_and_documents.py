@@ -29,6 +29,31 @@ def upgrade() -> None:
         _required("row_count", sa.Integer),
         _required("parquet", sa.LargeBinary),
     )
+    _create_running_state()
+
+
+def _create_running_state() -> None:
+    _create_part_of_job(
+        "job_checkpoints",
+        _required("release", sa.Text),
+        _required("seconds", sa.Double),
+        _required("arrays", sa.LargeBinary),
+    )
+    _create_part_of_job("job_briefs", _required("case", sa.Text), _required("setup", sa.LargeBinary))
+    _create_part_of_job(
+        "job_helpers",
+        _key("worker_id", sa.Uuid),
+        sa.Column("id", sa.Uuid, nullable=False, unique=True),
+        _required("threads", sa.Integer),
+        _required("seen_at", INSTANT),
+    )
+    op.create_table(
+        "helper_tasks",
+        _key("helper_id", sa.Uuid, sa.ForeignKey("job_helpers.id", ondelete="CASCADE")),
+        _key("number", sa.Integer),
+        _required("is_answered", sa.Boolean),
+        _required("arrays", sa.LargeBinary),
+    )
 
 
 def _create_documents() -> None:
@@ -81,6 +106,9 @@ def _create_jobs() -> None:
         sa.Column("scenario_set_version", sa.Integer),
         sa.Column("policy_id", sa.Uuid),
         sa.Column("final_values_from", sa.Uuid),
+        _required("priority", sa.Integer),
+        _required("is_short", sa.Boolean),
+        sa.Column("wants_help_for", sa.Uuid),
         sa.Column("progress", sa.JSON),
         sa.Column("error", sa.JSON),
         _required("has_result", sa.Boolean),

@@ -6,8 +6,9 @@ from app.services import sweeper as module
 from app.services.attempts import Attempts
 from app.services.broker import BrokerUnavailableError
 from app.services.jobs import cancel, read_job
+from app.services.submission import submit
 from app.services.sweeper import Sweeper
-from tests.support.jobs import ListBroker, backdate, queue_job
+from tests.support.jobs import ListBroker, backdate, queue_job, small_case
 from tests.support.servers import settings_with
 
 SETTINGS = settings_with(lease_seconds=3000)
@@ -55,15 +56,11 @@ def test_a_backlog_is_left_alone_but_an_emptied_broker_is_refilled(database, bro
     assert read_job(database, waiting[1]).attempts == 0
 
 
-def test_a_lost_message_is_found_even_if_the_broker_is_never_empty(database, broker, sweeper):
-    lost, running, waiting = (queue_job(database) for _ in range(3))
-    sweeper.sweep()
-    del broker.messages[:2]
-    Attempts(database, SETTINGS).claim(running)
-    for job_id in (lost, running, waiting):
-        backdate(database, job_id, "sent_at")
-    sweeper.sweep()
-    assert broker.messages == [waiting, lost]
+def test_any_message_starts_the_most_urgent_job(database):
+    jobs = [submit(database, {"case": small_case(), "priority": each}).id for each in (0, -1, 5, 0, 5)]
+    attempts = Attempts(database, SETTINGS)
+    assert [attempts.claim_next().job_id for _ in jobs] == [jobs[each] for each in (2, 4, 0, 3, 1)]
+    assert attempts.claim_next() is None
 
 
 def test_after_an_outage_workers_get_time_to_renew(database, broker, sweeper, monkeypatch):

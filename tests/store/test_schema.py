@@ -9,7 +9,7 @@ from sqlalchemy.exc import DBAPIError
 
 from app.store import schema
 from app.store.database import Database, DatabaseUnavailableError
-from app.store.models import Base
+from app.store.models.base import Base
 from tests.support.deployment import run_headrace
 
 

@@ -11,9 +11,22 @@ import httpx
 import psutil
 
 from tests.support.jobs import eventually, small_case
+from workers.solver import NAME
 
 HEADRACE = str(Path(sys.executable).with_name("headrace"))
 LEASE_SECONDS = 4
+SITECUSTOMIZE = """
+import os, pathlib, signal, sys
+
+def freeze_if_asked():
+    work, flag = sys.modules.get("workers.work"), pathlib.Path(__file__).with_name("freeze")
+    if work and flag.exists():
+        flag.unlink()
+        do_job = work.do_job
+        work.do_job = lambda channel: (os.kill(os.getpid(), signal.SIGSTOP), do_job(channel))
+
+os.register_at_fork(after_in_child=freeze_if_asked)
+"""
 
 
 def environment(**settings):
@@ -40,7 +53,9 @@ class Deployment:
         self.folder = folder
         self.data_dir = folder / "data"
         self.embedded = embedded
-        self.settings = {"lease_seconds": LEASE_SECONDS, "worker_slots": 1} | settings
+        self.settings = {"lease_seconds": LEASE_SECONDS, "worker_slots": 1, "short_job_seconds": 0} | settings
+        (folder / "site").mkdir()
+        (folder / "site" / "sitecustomize.py").write_text(SITECUSTOMIZE)
         self.commands = []
         self.client = None
 
@@ -61,7 +76,7 @@ class Deployment:
         with log.open("w") as output:
             command = subprocess.Popen(
                 [HEADRACE, *map(str, arguments)],
-                env=environment(**self.settings) | variables,
+                env=environment(**self.settings) | {"PYTHONPATH": str(self.folder / "site")} | variables,
                 cwd=self.folder,
                 stdin=subprocess.DEVNULL,
                 stdout=output,
@@ -120,12 +135,29 @@ class Deployment:
     def finished(self, location):
         return eventually(lambda: (job := self.job(location))["finished_at"] and job)
 
+    def solvers(self):
+        return [process for process in self.processes() if _name(process) == NAME]
+
+    def freeze_next_solver(self):
+        """It will suspend itself as it starts: a job that is long, but costs nothing."""
+        (self.folder / "site" / "freeze").touch()
+
     def frozen_solver(self):
-        """Suspends the next solver once it is tied to its worker: a job that is long, but costs nothing."""
-        solver = eventually(lambda: self.processes("workers.solver"))[0]
-        eventually(lambda: solver.num_threads() > 1)
-        solver.suspend()
-        return solver
+        return eventually(lambda: [each for each in self.solvers() if _is_stopped(each)])[0]
+
+    def submit_frozen(self):
+        self.freeze_next_solver()
+        return self.submit(), self.frozen_solver()
+
+
+def _name(process):
+    with suppress(psutil.Error):
+        return process.name()
+
+
+def _is_stopped(process):
+    with suppress(psutil.Error):
+        return process.status() == psutil.STATUS_STOPPED
 
 
 def _command_line(process):

@@ -14,9 +14,10 @@ from app.services.broker import BrokerUnavailableError
 from app.services.jobs import read_events
 from app.services.submission import submit
 from app.store import jobs
-from app.store.models import Base
+from app.store.models.base import Base
 from app.store.parquet import split
-from workers.solver_process import read_ending
+from workers.solver_process import opening, read_ending
+from workers.supervisor import role_of
 from workers.work import do_job
 
 # Two hours: 60 MW of coal at 10 in both, and 40 then 20 MW of gas at 50.
@@ -104,10 +105,15 @@ class ListBroker:
 def work_on(attempts, job_id):
     """Does a worker's part in this process, through the worker's own code."""
     claim, messages = attempts.claim(UUID(job_id)), []
-    job = {"method": claim.method, "method_reason": claim.method_reason, "options": claim.options}
-    inbox = iter([("job", claim.case.encode(), job), ("policy", (claim.policy or "").encode(), {})])
-    solver_side = SimpleNamespace(
-        receive=inbox.__next__, send=lambda kind, payload, **fields: messages.append((kind, payload, fields))
-    )
-    do_job(solver_side, lambda: False)
-    return attempts.end(claim, read_ending(iter(messages).__next__, lambda progress: None))
+    inbox = [*opening(claim.order), role_of(claim)]
+
+    def receive():
+        if not inbox:
+            raise EOFError
+        return inbox.pop(0)
+
+    def send(kind, payload=b"", **fields):
+        messages.append((kind, payload, fields))
+
+    do_job(SimpleNamespace(receive=receive, send=send))
+    return attempts.end(claim, read_ending(iter(messages).__next__, lambda message: None))

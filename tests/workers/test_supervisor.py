@@ -1,39 +1,33 @@
 """The real supervisor and solver process, with `run` replaced by something that misbehaves."""
 
-import sys
-import textwrap
-import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 
 import psutil
 import pytest
 
-from app.services.attempts import Attempts
+from app.services.attempts import Attempts, Checkpoint, HandedBack
 from app.services.jobs import cancel, read_events, read_job
+from app.services.submission import submit
 from app.store import jobs
 from app.store.database import DatabaseUnavailableError
 from tests.support.deployment import alive
-from tests.support.jobs import eventually, queue_job, statuses
-from tests.support.servers import settings_with
+from tests.support.jobs import eventually, queue_job, small_case, statuses, stored_rows
+from tests.support.stations import station
 from workers import supervisor
+from workers.launcher import Launcher
+from workers.slots import Slots
 
-SOLVER = """
-import mmap, os, resource, signal, subprocess, sys, time, types
-from app.model.result import PlanningError, Progress
-from workers import solver
-
-resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-
-def run(case, admission, observer):
-    observer.on_progress(Progress(phase="building", seconds=0, iteration=os.getpid()))
-{body}
-
-sys.modules["app.planning.run"] = types.SimpleNamespace(run=run)
-solver.main(int(sys.argv[1]))
-"""
 HANG = "time.sleep(600)"
 INFEASIBLE = "raise PlanningError('infeasible', 'no way')"
+COUNTING = """
+    if observer.resumed:
+        count, is_timed = observer.resumed["count"], observer.spent_seconds > 0
+        raise PlanningError("infeasible", f"resumed at {count}, {is_timed}")
+    while True:
+        observer.offer_checkpoint(lambda: {"count": np.array(7)})
+        time.sleep(0.01)
+"""
 
 
 @pytest.fixture
@@ -41,25 +35,28 @@ def database_url(tmp_path):
     return f"sqlite:///{tmp_path}/test.db"
 
 
-@contextmanager
-def supervised(database, body, attempts_class=Attempts, **values):
-    settings = settings_with(**values)
-    job_id, stopping = queue_job(database), threading.Event()
-    command = [sys.executable, "-c", SOLVER.format(body=textwrap.indent(textwrap.dedent(body), "    "))]
-    with ThreadPoolExecutor(1) as pool:
-        attempts = attempts_class(database, settings)
-        task = pool.submit(supervisor.run_job, job_id, attempts, settings, stopping, command)
-        try:
-            yield job_id, stopping
+@pytest.fixture
+def supervised(database, launcher):
+    @contextmanager
+    def running(body, job_id=None, **values):
+        launcher.script(body)
+        job_id = job_id or queue_job(database)
+        with ThreadPoolExecutor(1) as pool, station(database, launcher, **values) as worker:
+            task = pool.submit(Slots(worker).fill_one)
+            yield job_id, worker
             task.result(90)
-        finally:
-            stopping.set()
+
+    return running
 
 
-def outcome(database, body, **values):
-    with supervised(database, body, **values) as (job_id, _):
-        pass
-    return read_job(database, job_id)
+@pytest.fixture
+def outcome(database, supervised):
+    def job(body, **values):
+        with supervised(body, **values) as (job_id, _):
+            pass
+        return read_job(database, job_id)
+
+    return job
 
 
 def solver_pid(database, job_id):
@@ -72,45 +69,49 @@ def solver_pid(database, job_id):
         ("os.kill(os.getpid(), signal.SIGSEGV)", "solver_crashed", "crashed with SIGSEGV"),
         ("os._exit(0)", "solver_crashed", "status 0 and no result"),
         ("print('noise'); 1 / 0", "solver_crashed", "ZeroDivisionError"),
-        (f"observer.on_progress(Progress.model_construct()); {HANG}", "solver_crashed", "could not be read"),
+        (
+            f"observer.on_progress(Progress.model_construct(seconds=0)); {HANG}",
+            "solver_crashed",
+            "could not be read",
+        ),
         ("raise MemoryError", "memory_limit", "more memory"),
         (f"hoard = b'x' * 400 * 2**20; {HANG}", "memory_limit", "limit of 300 MB"),
         (f"reserved = mmap.mmap(-1, 2**30); time.sleep(0.3); {INFEASIBLE}", "infeasible", "no way"),
     ],
 )
-def test_a_solver_s_end_fails_its_job_with_the_cause(database, body, kind, cause):
-    job = outcome(database, body, memory_limit_mb=300)
+def test_a_solver_s_end_fails_its_job_with_the_cause(outcome, body, kind, cause):
+    job = outcome(body, memory_limit_mb=300)
     assert (job.status, job.attempts, job.error.kind) == ("failed", 1, kind)
     assert cause in job.error.message
 
 
-def test_the_memory_cap_counts_what_the_solver_starts_and_ends_that_too(database):
+def test_the_memory_cap_counts_what_the_solver_starts_and_ends_that_too(outcome):
     body = f"""
         hoard = "import time; hoard = b'x' * 120 * 2**20; {HANG}"
         children = [subprocess.Popen([sys.executable, "-c", hoard]) for _ in range(2)]
         observer.on_progress(Progress(phase="solving", seconds=0, iteration=children[0].pid))
         time.sleep(60)
     """
-    job = outcome(database, body, memory_limit_mb=300)
+    job = outcome(body, memory_limit_mb=300)
     assert (job.status, job.error.kind) == ("failed", "memory_limit")
     with suppress(psutil.NoSuchProcess):
         child = psutil.Process(job.progress.iteration)
         eventually(lambda: not alive(child))
 
 
-def test_a_solver_killed_on_its_last_attempt_fails_with_the_cause(database):
-    job = outcome(database, "os.kill(os.getpid(), signal.SIGKILL)", max_attempts=1)
+def test_a_solver_killed_on_its_last_attempt_fails_with_the_cause(outcome):
+    job = outcome("os.kill(os.getpid(), signal.SIGKILL)", max_attempts=1)
     assert (job.status, job.error.kind) == ("failed", "attempts_exhausted")
     assert "SIGKILL" in job.error.message
 
 
-def test_a_flood_of_progress_is_thinned_but_keeps_each_phase_and_the_last_word(database):
+def test_a_flood_of_progress_is_thinned_but_keeps_each_phase_and_the_last_word(database, outcome):
     body = f"""
         for number in range(20_000):
             observer.on_progress(Progress(phase="solving", seconds=1, iteration=number))
         {INFEASIBLE}
     """
-    job = outcome(database, body)
+    job = outcome(body)
     reports = [event.data for event in read_events(database, job.id, 0)[0] if event.kind == "progress"]
     assert (reports[0]["phase"], reports[-1]["iteration"]) == ("building", 19_999)
     assert len(reports) < 200
@@ -127,8 +128,8 @@ def test_a_flood_of_progress_is_thinned_but_keeps_each_phase_and_the_last_word(d
         (HANG, 0.1, "was killed"),
     ],
 )
-def test_a_cancel_is_obeyed_or_enforced(database, body, grace, message):
-    with supervised(database, body, cancel_grace_seconds=grace) as (job_id, _):
+def test_a_cancel_is_obeyed_or_enforced(database, supervised, body, grace, message):
+    with supervised(body, cancel_grace_seconds=grace) as (job_id, _):
         pid = solver_pid(database, job_id)
         cancel(database, job_id)
     job = read_job(database, job_id)
@@ -136,8 +137,8 @@ def test_a_cancel_is_obeyed_or_enforced(database, body, grace, message):
     assert message in job.error.message
 
 
-def test_the_solver_is_stopped_when_the_lease_is_lost(database):
-    with supervised(database, HANG) as (job_id, _):
+def test_the_solver_is_stopped_when_the_lease_is_lost(database, supervised):
+    with supervised(HANG) as (job_id, _):
         pid = solver_pid(database, job_id)
         with database.write() as session:
             jobs.find(session, job_id).claims += 1
@@ -145,7 +146,7 @@ def test_the_solver_is_stopped_when_the_lease_is_lost(database):
     assert statuses(database, job_id) == ["queued", "running"]
 
 
-def test_a_result_is_held_through_an_outage(database):
+def test_a_result_is_held_through_an_outage(outcome):
     outage = [DatabaseUnavailableError("down")] * 2
 
     class Flaky(Attempts):
@@ -157,28 +158,86 @@ def test_a_result_is_held_through_an_outage(database):
                 raise outage.pop()
             return super().end(*arguments)
 
-    job = outcome(database, INFEASIBLE, attempts_class=Flaky)
+    job = outcome(INFEASIBLE, attempts_class=Flaky)
     assert (job.error.kind, job.attempts, job.progress.phase, outage) == ("infeasible", 1, "building", [])
 
 
-def test_a_worker_cut_off_for_good_gives_up(database, monkeypatch):
+def test_a_worker_cut_off_for_good_gives_up(outcome, monkeypatch):
     class CutOff(Attempts):
         def renew(self, *arguments):
             raise DatabaseUnavailableError("down")
 
     monkeypatch.setattr(supervisor, "OUTAGE_LEASES", 0)
-    assert outcome(database, HANG, attempts_class=CutOff).status == "running"  # until a sweeper takes it
+    assert outcome(HANG, attempts_class=CutOff).status == "running"  # until a sweeper takes it
 
 
-def test_a_stopping_worker_claims_nothing(database):
-    job_id, stopping = queue_job(database), threading.Event()
-    stopping.set()
-    supervisor.run_job(job_id, Attempts(database, settings_with()), settings_with(), stopping)
+def test_a_stopping_worker_claims_nothing(database, launcher):
+    job_id = queue_job(database)
+    with station(database, launcher) as worker:
+        worker.stopping.set()
+        Slots(worker).fill_one()
     assert statuses(database, job_id) == ["queued"]
 
 
 def test_a_solver_that_cannot_be_started_costs_an_attempt_and_no_more(database, tmp_path):
-    job_id, settings = queue_job(database), settings_with()
-    supervisor.run_job(job_id, Attempts(database, settings), settings, threading.Event(), [tmp_path / "none"])
-    job = read_job(database, job_id)
-    assert (job.status, job.attempts) == ("queued", 1)
+    for command in ([tmp_path / "none"], ["false"]):
+        job_id = queue_job(database)
+        with closing(Launcher(command)) as broken, station(database, broken, max_attempts=1) as worker:
+            Slots(worker).fill_one()
+        assert read_job(database, job_id).error.kind == "attempts_exhausted"
+
+
+def test_a_killed_nursery_takes_its_solvers_along_and_is_replaced(database, supervised, outcome):
+    with supervised(HANG) as (job_id, _):
+        solver = psutil.Process(solver_pid(database, job_id))
+        solver.parent().kill()
+    eventually(lambda: not alive(solver))
+    assert outcome(INFEASIBLE, job_id=job_id).error.kind == "infeasible"
+
+
+def test_a_killed_solver_is_resumed_from_its_checkpoint(database, supervised, outcome):
+    with supervised(COUNTING, checkpoint_seconds=0.1) as (job_id, _):
+        eventually(lambda: "job_checkpoints" in stored_rows(database))
+        psutil.Process(solver_pid(database, job_id)).kill()
+    assert outcome(COUNTING, job_id=job_id).error.message == "resumed at 7, True"
+    assert "job_checkpoints" not in stored_rows(database)
+
+
+def test_a_shutdown_hands_the_job_back_with_a_last_checkpoint(database, supervised, outcome, monkeypatch):
+    monkeypatch.setattr(supervisor, "PARTING_SHARE", 100)
+    with supervised(COUNTING) as (job_id, worker):
+        solver_pid(database, job_id)
+        worker.stopping.set()
+    job = outcome(COUNTING, job_id=job_id)
+    assert (job.error.message, job.attempts) == ("resumed at 7, True", 1)
+
+
+def test_a_checkpoint_of_another_release_is_not_used(database, monkeypatch, launcher):
+    with station(database, launcher) as worker:
+        claim = worker.attempts.claim(queue_job(database))
+        worker.attempts.keep(claim, Checkpoint(1.0, b"old"))
+        worker.attempts.end(claim, HandedBack())
+        monkeypatch.setattr("app.services.attempts.RELEASE", "next")
+        assert worker.attempts.claim_next().checkpoint is None
+
+
+def test_short_jobs_pass_a_busy_worker_and_one_that_proves_long_gives_way(database, launcher):
+    launcher.script(f"if admission.options.seed: {HANG}\nreturn real_run(case, admission, observer)")
+    endless = {"case": small_case(), "options": {"seed": 1}}
+    with (
+        ThreadPoolExecutor(1) as pool,
+        station(database, launcher, worker_slots=1, short_job_seconds=0.1) as worker,
+    ):
+        slots, first = Slots(worker), submit(database, endless).id
+        pool.submit(slots.fill_one)
+        solver_pid(database, first)
+        with slots.express():
+            second = submit(database, endless).id
+            solver_pid(database, second)
+            tiny = queue_job(database)
+            eventually(lambda: read_job(database, tiny).status == "succeeded")
+            assert read_job(database, first).status == "running"
+            assert (statuses(database, second), read_job(database, second).attempts) == (
+                ["queued", "running", "queued"],
+                0,
+            )

@@ -3,6 +3,7 @@
 import json
 import re
 import signal
+import time
 from uuid import UUID
 
 import pytest
@@ -10,7 +11,7 @@ import pytest
 from app.examples import example_document
 from app.model.result import Result
 from app.services.broker import Broker
-from tests.support.deployment import alive, run_headrace
+from tests.support.deployment import LEASE_SECONDS, alive, run_headrace
 from tests.support.jobs import SMALL_COST, eventually, parse_events, small_case
 from tests.support.servers import forget, settings_with
 
@@ -86,7 +87,7 @@ def test_the_result_is_the_one_that_solve_writes(service):
 def test_the_api_and_the_worker_load_no_solver(service):
     if not service.client.get("/v1/jobs").json()["items"]:  # a lazy import shows only after some work
         service.finished(service.submit())
-    for process in service.processes():
+    for process in set(service.processes()) - set(service.processes("workers.nursery")):
         if hasattr(process, "memory_maps"):
             folders = {part for mapped in process.memory_maps() for part in mapped.path.split("/")}
             assert not folders & {"highspy", "numba", "llvmlite", "ortools", "piqp", "scipy"}
@@ -124,8 +125,8 @@ def test_cancelling_a_queued_job_and_a_running_one_that_has_a_plan(service):
 
 
 def test_a_crash_fails_one_job_and_a_killed_solver_is_tried_again(service):
-    crashed = service.submit()
-    solver = service.frozen_solver()
+    crashed, solver = service.submit_frozen()
+    service.freeze_next_solver()
     killed = service.submit()
     solver.send_signal(signal.SIGUSR1)  # fatal like a fault, but leaves no core file
     solver.resume()
@@ -135,9 +136,8 @@ def test_a_crash_fails_one_job_and_a_killed_solver_is_tried_again(service):
     assert objective(service, killed) == pytest.approx(SMALL_COST)
 
 
-def test_repeated_and_lost_messages_do_no_harm(service):
-    repeated = service.submit()
-    solver, broker = service.frozen_solver(), broker_of(service)
+def test_repeated_and_lost_messages_do_no_harm_to_a_job_that_outlasts_the_visibility_timeout(service):
+    (repeated, solver), broker = service.submit_frozen(), broker_of(service)
     lost = service.submit()
     eventually(broker.backlog)
     if service.embedded:
@@ -146,6 +146,7 @@ def test_repeated_and_lost_messages_do_no_harm(service):
     else:
         forget(service.settings["queue"])
     eventually(lambda: "messages are lost" in service.logs())  # while the only slot is busy
+    time.sleep(LEASE_SECONDS)  # which is also the broker's visibility timeout
     for _ in range(3):
         broker.send(UUID(service.job(repeated)["id"]))
     solver.resume()
@@ -155,11 +156,8 @@ def test_repeated_and_lost_messages_do_no_harm(service):
 
 
 def test_a_killed_worker_takes_its_solver_along_and_loses_no_job(service):
-    location = service.submit()
-    solver = service.frozen_solver()
+    location, solver = service.submit_frozen()
     worker_of(service).kill()
-    if not hasattr(solver, "memory_maps"):  # only Linux kills a suspended one
-        solver.resume()
     eventually(lambda: not alive(solver))
     if not service.embedded:
         service.launch("worker")

@@ -26,8 +26,7 @@ def test_a_restart_keeps_results_and_hands_back_running_work(deployment):
     done = deployment.submit()
     deployment.finished(done)
     result = deployment.client.get(f"{done}/result").text
-    running = deployment.submit()
-    deployment.frozen_solver()
+    running, _ = deployment.submit_frozen()
     queued = deployment.submit()
     assert set(deployment.stop(signal.SIGINT)) == {0}
 
@@ -47,8 +46,7 @@ def test_killed_outright_it_leaves_nothing_behind_and_recovers(deployment):
     deployment.data_dir = awkward / "data"
     (deployment.folder / "workers.py").write_text("raise SystemExit('the current directory was imported')")
     deployment.start(TMPDIR=str(awkward))
-    location = deployment.submit()
-    deployment.frozen_solver()
+    location, _ = deployment.submit_frozen()
     listening = [
         connection.laddr.ip
         for process in deployment.processes()
@@ -82,13 +80,12 @@ def test_a_job_rides_out_a_database_outage_longer_than_its_lease(deployment):
         relayed = url.set(host="127.0.0.1", port=relay.port)
         deployment.settings["database_url"] = relayed.render_as_string(hide_password=False)
         deployment.start()
-        location = deployment.submit()
-        solver = deployment.frozen_solver()
+        location, solver = deployment.submit_frozen()
         with relay.outage():
             solver.resume()
             assert deployment.client.get(location).status_code == 503
             assert deployment.client.get("/readyz").json()["detail"] == "the database is unavailable"
-            eventually(lambda: not deployment.processes("workers.solver"))
+            eventually(lambda: not deployment.solvers())
             time.sleep(LEASE_SECONDS)
         assert deployment.finished(location)["attempts"] == 1
         assert deployment.client.get(f"{location}/result").json()["objective"] == pytest.approx(SMALL_COST)

@@ -1,95 +1,17 @@
-"""The tables. Documents are kept as JSON text, never JSONB, because the order of assets matters."""
+"""Jobs, and what they are given and leave."""
 
 import uuid
-from datetime import UTC, datetime
-from typing import Any, ClassVar
+from datetime import datetime
+from typing import Any
 
 from sqlalchemy import (
-    JSON,
     BigInteger,
-    DateTime,
-    Dialect,
     ForeignKey,
     Index,
-    Integer,
-    LargeBinary,
-    MetaData,
-    Text,
-    TypeDecorator,
 )
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+from sqlalchemy.orm import Mapped, mapped_column
 
-Serial = BigInteger().with_variant(Integer(), "sqlite")  # SQLite numbers only an INTEGER key by itself
-
-
-class Instant(TypeDecorator[datetime]):
-    """UTC on the way in and out. SQLite keeps no zone, and PostgreSQL answers in the session's."""
-
-    impl = DateTime(timezone=True)
-    cache_ok = True
-
-    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
-        return None if value is None else value.astimezone(UTC)
-
-    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
-        if value is None:
-            return None
-        return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
-
-
-class Base(DeclarativeBase):
-    metadata = MetaData(
-        naming_convention={
-            "pk": "pk_%(table_name)s",
-            "fk": "fk_%(table_name)s_%(column_0_name)s",
-            "uq": "uq_%(table_name)s_%(column_0_name)s",
-        }
-    )
-    type_annotation_map: ClassVar = {
-        str: Text,
-        bytes: LargeBinary,
-        datetime: Instant,
-        dict[str, Any]: JSON(none_as_null=True),
-    }
-
-
-class DocumentRow(Base):
-    """A stored system or scenario set."""
-
-    __tablename__ = "documents"
-    __table_args__ = (Index("ix_documents_kind", "kind", "serial"), {"sqlite_autoincrement": True})
-
-    serial: Mapped[int] = mapped_column(Serial, primary_key=True)
-    id: Mapped[uuid.UUID] = mapped_column(unique=True)
-    kind: Mapped[str]
-    latest_version: Mapped[int]
-    created_at: Mapped[datetime]
-
-
-class VersionRow(Base):
-    __tablename__ = "document_versions"
-
-    document_id: Mapped[uuid.UUID] = mapped_column(
-        ForeignKey("documents.id", ondelete="CASCADE"), primary_key=True
-    )
-    version: Mapped[int] = mapped_column(primary_key=True)
-    name: Mapped[str | None]
-    created_at: Mapped[datetime]
-    body: Mapped[str] = mapped_column(deferred=True)
-
-
-class RecordRow(Base):
-    """A stored policy or comparison. Unlike a document, it is never revised."""
-
-    __tablename__ = "records"
-    __table_args__ = (Index("ix_records_kind", "kind", "serial"), {"sqlite_autoincrement": True})
-
-    serial: Mapped[int] = mapped_column(Serial, primary_key=True)
-    id: Mapped[uuid.UUID] = mapped_column(unique=True)
-    kind: Mapped[str]
-    summary: Mapped[dict[str, Any]]
-    created_at: Mapped[datetime]
-    body: Mapped[str] = mapped_column(deferred=True)
+from app.store.models.base import Base, Serial
 
 
 class JobRow(Base):
@@ -112,6 +34,10 @@ class JobRow(Base):
     # A policy is too large to copy, so it cannot be deleted while a job that follows it is unfinished.
     policy_id: Mapped[uuid.UUID | None]
     final_values_from: Mapped[uuid.UUID | None]
+    priority: Mapped[int] = mapped_column(default=0)
+    is_short: Mapped[bool] = mapped_column(default=False)
+    # The worker that runs it, once it has tasks for others.
+    wants_help_for: Mapped[uuid.UUID | None]
     progress: Mapped[dict[str, Any] | None]
     error: Mapped[dict[str, Any] | None]
     has_result: Mapped[bool] = mapped_column(default=False)

@@ -1,0 +1,5 @@
+"""The routes of batches."""
+
+from fastapi import APIRouter
+
+router = APIRouter(prefix="/v1/batches", tags=["batches"])

@@ -1,0 +1,5 @@
+"""The routes of keys."""
+
+from fastapi import APIRouter
+
+router = APIRouter(prefix="/v1/keys", tags=["keys"])

@@ -1,0 +1,50 @@
+"""Work that falls due with nobody asking. Every API and worker process does all of it, with no leader."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from app.services.batches import chore as batches
+from app.services.replans import chore as replans
+from app.services.settings import Settings
+from app.services.webhooks import chore as webhooks
+from app.store.database import Database, DatabaseUnavailableError
+
+log = logging.getLogger(__name__)
+
+Chore = Callable[[Database, Settings], None]
+
+# Each has a thread and a pause in seconds, so that a slow receiver of webhooks holds up no replan.
+CHORES: dict[str, tuple[Chore, float]] = {
+    "replans": (replans.tend, 1.0),
+    "batches": (batches.tend, 1.0),
+    "webhooks": (webhooks.tend, 1.0),
+}
+STOP_SECONDS = 2
+
+
+@contextmanager
+def doing_chores(database: Database, settings: Settings) -> Iterator[None]:
+    stop = threading.Event()
+
+    def repeat(name: str, chore: Chore, pause: float) -> None:
+        while not stop.wait(pause):
+            try:
+                with suppress(DatabaseUnavailableError):  # the sweeper reports an outage
+                    chore(database, settings)
+            except Exception:
+                log.exception("tending the %s failed", name)
+
+    threads = [
+        threading.Thread(target=repeat, args=(name, *chore), name=name, daemon=True)
+        for name, chore in CHORES.items()
+    ]
+    for thread in threads:
+        thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        for thread in threads:
+            thread.join(STOP_SECONDS)

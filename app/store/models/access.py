@@ -1,0 +1,1 @@
+"""API keys, and the record of who did what."""

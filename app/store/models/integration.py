@@ -1,0 +1,1 @@
+"""Idempotency keys, batches and webhooks."""

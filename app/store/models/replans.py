@@ -1,0 +1,1 @@
+"""Replans, what is pushed to them, and their runs."""

@@ -1,0 +1,8 @@
+"""Replans, what is pushed to them, and their runs."""
+
+revision = "0004"
+down_revision = "0003"
+
+
+def upgrade() -> None:
+    pass
