@@ -40,7 +40,7 @@ class Brazil:
     stages: int
     hydro_file: str
     history_lag: int = 0
-    """How many months a stage's inflow history lies behind its demand, as in the published run."""
+    """How many months a stage's inflow record or model lies behind its demand, as in the published run."""
     risk: dict[str, float] | None = None
     autoregressive: bool = False
     """Whether inflows follow the published model rather than the years on record."""
@@ -50,7 +50,7 @@ BRAZIL = {
     "brazil-3": Brazil(3, FIRST_INFLOW_A),
     "brazil-3-risk": Brazil(3, FIRST_INFLOW_B, 1, {"cvar_weight": 0.9, "tail_probability": 0.05}),
     "brazil-120": Brazil(120, FIRST_INFLOW_A),
-    "brazil-120-ar": Brazil(120, FIRST_INFLOW_B, autoregressive=True),
+    "brazil-120-ar": Brazil(120, FIRST_INFLOW_B, 1, autoregressive=True),
 }
 ROLLING = "brazil-120-rolling"
 # The folders of public data that each case needs.
@@ -158,7 +158,7 @@ def _scenario_set(folder: Path, hydro: Table, variant: Brazil) -> dict[str, Any]
             for number, zone in enumerate(SUBSYSTEMS)
         }
         | (known if variant.autoregressive else {}),
-        "uncertainty": _recipe(folder, list(known))
+        "uncertainty": _recipe(folder, list(known), variant.history_lag)
         if variant.autoregressive
         else _years(folder, known, variant),
         **({"risk": variant.risk} if variant.risk else {}),
@@ -169,7 +169,7 @@ def _first_inflows(hydro: Table) -> dict[str, float]:
     return {f"inflow-{zone}": hydro[f"inflow_{number}"]["INITIAL"] for number, zone in enumerate(SUBSYSTEMS)}
 
 
-def _recipe(folder: Path, series: list[str]) -> dict[str, Any]:
+def _recipe(folder: Path, series: list[str], lag: int) -> dict[str, Any]:
     """The first month is known. Then, with e normal about zero, M a month's level and g its persistence,
 
     inflow = exp(e) * ((1 - g) * M + g * M / M before * inflow before)
@@ -186,7 +186,7 @@ def _recipe(folder: Path, series: list[str]) -> dict[str, Any]:
             "covariance": matrix(f"sigma_{month}.csv").tolist(),
             "log_mean": [0.0] * len(series),
         }
-        for month in range(12)
+        for month in (np.arange(12) - lag) % 12
     ]
     parameters = {"series": series, "period": "month", "seasons": seasons}
     source = {"kind": "autoregressive", "noise": "log_normal", "parameters": parameters}

@@ -1,6 +1,6 @@
 """Small problems with published optima, restated for our model.
 
-Problems 1 to 7 are from the SDDP.jl manual (Oscar Dowson and contributors), and problem 9 is the `hydro`
+Problems 1 to 8 are from the SDDP.jl manual (Oscar Dowson and contributors), and problem 9 is the `hydro`
 example of mpi-sppy (Lawrence Livermore National Security and others). Steps last an hour unless said.
 """
 
@@ -123,6 +123,17 @@ def problem_7(random_inflows):
     uncertainty = independent(*stages) if random_inflows else None
     reservoir = {"max_mwh": 320, "max_output_mw": 12}
     return _one_reservoir(52, 300, reservoir, "demand", "price", series=series, uncertainty=uncertainty)
+
+
+def problem_8():
+    """One year that repeats for ever, so each energy is spread over 8,760 hours."""
+    draws = ((0, 7.5), (5, 5), (10, 2.5))
+    uncertainty = independent(
+        [{"inflow": inflow / 8760, "demand": demand / 8760} for inflow, demand in draws]
+    )
+    horizon = {"steps": [{"hours": 8760}], "discount_rate_per_year": 1 / 0.9 - 1}
+    reservoir = {"min_mwh": 5, "max_mwh": 15, "spill_cost_per_mwh": 10}
+    return _one_reservoir(1, 10, reservoir, "demand", 1, horizon=horizon, uncertainty=uncertainty)
 
 
 def problem_9():

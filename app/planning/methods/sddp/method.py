@@ -78,7 +78,7 @@ def _simulate(training: Training, stopping: Stopping, case: Case, options: SddpO
     else:
         paths = Paths.through(outlook.graph, stopping.paths, options.seed)
     for left in reversed(range(_MOST_REPAIRS_WITH_NOISE if outlook.noise else _MOST_REPAIRS)):
-        rule = rule_of(problem, training.earlier + training.iterations, options.cycle_stages)
+        rule = rule_of(problem, training.earlier + training.iterations)
         controller = CutController(
             Alignment.of(rule, case, simulated), outlook, options, context, strict=not outlook.noise
         )

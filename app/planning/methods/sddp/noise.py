@@ -1,11 +1,12 @@
 """A few equally likely outcomes for each stage, in place of an autoregressive model's continuous noise."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtri
 
 from app.model.arrays import Bools, Floats, Ints
+from app.model.cycle import folded
 from app.model.graph import ScenarioGraph, Stage
 from app.model.scenario_set import ScenarioSet
 from app.model.timeline import Timeline
@@ -51,6 +52,12 @@ class Noise:
         return cls(
             model, timeline, np.where(is_random, count, 1), limited, offset, predictions.mean(axis=0), bent
         )
+
+    def repeating(self, first: int, cycle: int) -> "Noise":
+        """With the outcomes of the cycle that starts with the stage `first` in all later ones too."""
+        start, end = self.timeline.first_step[[first, first + cycle]]
+        steps = folded(np.arange(self.timeline.steps), end, end - start)
+        return replace(self, gain=self.gain[steps], offset=self.offset[steps])
 
     @property
     def remembered(self) -> Ints:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -20,7 +20,7 @@ from app.planning.methods.sddp.noise import Noise
 from app.planning.uncertainty.process import Process
 
 # A round of iterations goes once round the loop, so a short cycle is written out several times in it.
-_LOOP_STAGES = 12
+_LOOP_STAGES = 6
 _MOST_CYCLES_TO_SETTLE = 20
 # A periodic policy is simulated until money is worth this share of today's, or for so many stages.
 _NEGLIGIBLE, _MOST_SIMULATED_STAGES = 1e-4, 1500
@@ -31,7 +31,8 @@ class Outlook:
     case: Case
     graph: ScenarioGraph
     noise: Noise | None
-    loop: range | None
+    cycle: int | None = None
+    loop: range | None = None
     """The stages that follow themselves for ever. Those after it are there only to be handed a state."""
 
     @classmethod
@@ -44,21 +45,23 @@ class Outlook:
         length, tail = cycle * math.ceil(_LOOP_STAGES / cycle), max(cycle * in_transit, 1) + _order(case)
         for cycles in range(max(in_transit - 1, 0), in_transit + _MOST_CYCLES_TO_SETTLE):
             loop = range(first := timeline.stages + cycle * cycles, first + length)
-            outlook = replace(cls._finite(repeated(case, cycle, loop.stop + tail), options), loop=loop)
-            if outlook.graph.stages[first - 1].labels == outlook.graph.stages[loop.stop - 1].labels:
-                return outlook
+            outlook = cls._finite(repeated(case, cycle, loop.stop + tail), options)
+            if outlook.graph.stages[first - 1].labels == outlook.graph.stages[first + cycle - 1].labels:
+                noise = outlook.noise and outlook.noise.repeating(first, cycle)
+                graph = noise.graph(outlook.case.scenario_set) if noise else outlook.graph
+                return cls(outlook.case, graph, noise, cycle, loop)
         message = "The Markov states that can be reached differ from cycle to cycle. Make the cycle longer."
         raise PlanningError("no_plan", message)
 
     @classmethod
     def _finite(cls, case: Case, options: SddpOptions) -> "Outlook":
         if not isinstance(case.scenario_set.uncertainty, Recipe):
-            return cls(case, ScenarioGraph.of(case.scenario_set), None, None)
+            return cls(case, ScenarioGraph.of(case.scenario_set), None)
         process = Process.of(case.scenario_set)
         process.sample(0, 1)  # which names a model that explodes
         assert process.autoregression
         noise = Noise.of(process.autoregression, process.timeline, options.noise_outcomes)
-        return cls(case, noise.graph(case.scenario_set), noise, None)
+        return cls(case, noise.graph(case.scenario_set), noise)
 
     @property
     def stages(self) -> int:

@@ -6,13 +6,13 @@ from app.planning.methods.sddp.problem import Problem
 from app.planning.methods.sddp.sheets import Alignment, Sheet
 
 
-def rule_of(problem: Problem, iterations: int, cycle: int | None) -> Cuts:
+def rule_of(problem: Problem, iterations: int) -> Cuts:
     outlook = problem.outlook
     stages = [
         problem.sheet(stage).to_store(outlook.chances[stage + 1], outlook.futures[stage + 1])
         for stage in range(_stages_with_cuts(problem))
     ]
-    periodic = {"cycle_stages": cycle, "loop_stages": len(outlook.loop)} if outlook.loop else {}
+    periodic = {"cycle_stages": outlook.cycle, "loop_stages": len(outlook.loop)} if outlook.loop else {}
     return Cuts(kind="cuts", iterations=min(iterations, 1_000_000), stages=stages, **periodic)
 
 

@@ -29,7 +29,8 @@ class Training:
     def __init__(self, problem: Problem, context: RunContext, threads: Executor, earlier: int = 0) -> None:
         """`earlier` iterations made the saved cuts, and their paths are not drawn again."""
         self.problem, self.context, self.threads, self.earlier = problem, context, threads, earlier
-        self.loop = Loop.of(problem, problem.outlook.loop) if problem.outlook.loop else None
+        loop, cycle = problem.outlook.loop, problem.outlook.cycle
+        self.loop = Loop(problem, loop, cycle) if loop and cycle else None
         self.lanes: list[Lane] = []
         self.bounds: list[float] = []
         """After each iteration; -inf until the first is proven."""
@@ -62,7 +63,7 @@ class Training:
         rng = np.random.default_rng([self.context.options.seed, 2, self.earlier + self.iterations])
         draws = rng.random((count, stages + 1))
         states = [self.weak_spots.pop(0) if self.weak_spots else None for _ in lanes]
-        pool.reserve(count)
+        pool.reserve(count * (loop.cycles if loop else 1))
 
         def iterate(number: int) -> None:
             lane, given = lanes[number], states[number]
@@ -76,11 +77,10 @@ class Training:
             lane.backward()
 
         list(self.threads.map(iterate, range(count)))
-        for cut, lane in enumerate(lanes, pool.count):
-            if loop:
-                loop.close(lane, cut)
+        for cut in range(pool.count, pool.count + count):
             self._read_bound(cut)
-        pool.accept([lane.trial.state for lane in lanes])
+        visited = [lane.trial.state for lane in lanes]
+        pool.accept(loop.share(visited) if loop else visited)
         self._report()
         self.context.observer.offer_checkpoint(self.snapshot)
 
