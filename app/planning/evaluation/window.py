@@ -55,7 +55,9 @@ def state_before(case: Case, layout: Layout, decisions: dict[Key, Floats], stage
     """All that a stage inherits, with a row per path: storage, and the flows that are still to arrive."""
     step, clock = int(layout.timeline.first_step[stage]), layout.timeline.elapsed_hours
     state = {
-        key: values[:, step - 1 : step] for key, values in decisions.items() if "storage_" in key.quantity
+        key: values[:, step - 1 : step]
+        for key, values in decisions.items()
+        if key.quantity.startswith("storage_") and key.kind != "reservoir_groups"  # they only add up others
     }
     for name, waterway in case.system.waterways.items():
         arrival = clock[: step + 1] + waterway.travel_hours

@@ -7,7 +7,7 @@ import numpy as np
 
 from app.model.arrays import Floats, Ints
 from app.planning.formulation.formulate import Formulation
-from app.planning.methods.l_shaped.recourse import Cut, Point, Recourse
+from app.planning.methods.l_shaped.recourse import Cut, Origin, Point, Recourse
 from app.planning.methods.l_shaped.subtrees import Part, Subtree
 from app.planning.plan import Plan
 
@@ -45,6 +45,22 @@ class Blend:
         subtree, later = self.subtrees[number], self.recourses[number + 1 : number + 2]
         onward = sum(len(recourse.points) for recourse in later)
         return _blend(subtree, subtree.columns_along, self.recourses[number].points, leaves, weights, onward)
+
+    def on_every_leaf(self, number: int, weights: Floats) -> tuple[Floats, Floats]:
+        """As `decisions`, with one row of weights for all."""
+        leaves = np.arange(len(self.subtrees[number].paths))
+        return self.decisions(number, leaves, np.repeat(weights, len(leaves), axis=0))
+
+    def piece(self, number: int, origin: Origin, own: Floats) -> Plan:
+        """A subtree's decisions on every leaf. After it the paths go on anyhow, and with no decisions."""
+        subtree, formulation = self.subtrees[number], self.formulation
+        routes = np.zeros((len(own), len(self.subtrees)), dtype=np.int64)
+        routes[:, number] = np.arange(len(own))
+        paths, x = self.paths(routes), np.zeros((len(own), formulation.staircase.first_column[-1]))
+        paths[:, : subtree.stages.start] = origin.path
+        x[:, : subtree.columns.start], x[:, subtree.columns] = origin.x, own
+        decisions = formulation.readout.decisions(paths, x)
+        return Plan(paths, subtree.probability, np.zeros(len(own)), decisions, {})
 
     def _prices(self, number: int, leaves: Ints, weights: Floats) -> tuple[Floats, Floats]:
         subtree, later = self.subtrees[number], self.recourses[number + 1 : number + 2]

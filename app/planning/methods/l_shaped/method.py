@@ -1,6 +1,5 @@
 """Searches until the gap is closed, and has the plan audited."""
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -12,101 +11,77 @@ from app.model.result import PlanningError, Termination
 from app.planning.answer import Answer
 from app.planning.context import Arrays, RunContext
 from app.planning.formulation.curves import FINEST_ACCURACY, accuracy_for
-from app.planning.formulation.formulate import formulate
 from app.planning.formulation.infeasibility import cut_short
-from app.planning.formulation.sunk import at_stake, gap_past_sunk, sunk_cost
-from app.planning.methods.l_shaped.blend import Blend
-from app.planning.methods.l_shaped.checkpoint import pack, unpack
-from app.planning.methods.l_shaped.proof import prove
+from app.planning.formulation.sunk import sunk_cost
+from app.planning.information.value import with_information
+from app.planning.methods.l_shaped.checkpoint import unpack
+from app.planning.methods.l_shaped.record import Record
 from app.planning.methods.l_shaped.search import Search
+from app.planning.methods.l_shaped.work import Work
 from app.planning.numerics import kept
-from app.planning.uncertainty.estimates import gap_termination
 
 DEFAULT_GAP = 1e-3
 _REFINEMENT = 16
-
-
-@dataclass
-class _Record:
-    """What outlasts a search when it starts over with finer tangents."""
-
-    gap: float
-    sunk: float
-    accuracy: float
-    iterations: int = 0
-    lower: float = -np.inf
-    best: Search | None = None
-
-    def allowed(self, upper: float) -> float:
-        """The gap in money."""
-        return self.gap * at_stake(upper, self.sunk) if upper < np.inf else 0.0
-
-    def closed(self, upper: float) -> Termination | None:
-        if upper == np.inf:
-            return None
-        return gap_termination(gap_past_sunk(upper, self.lower, self.sunk), self.gap)
-
-    def hear(self, search: Search, context: RunContext) -> None:
-        self.iterations += 1
-        self.lower = max(self.lower, search.lower)
-        if search.upper < (self.best.upper if self.best else np.inf):
-            self.best = search
-        upper = self.best.upper if self.best else None
-        lower = min(self.lower, np.inf if upper is None else upper) if self.lower > -np.inf else None
-        context.report("solving", iteration=self.iterations, lower_bound=lower, objective=upper)
-
-    def snapshot(self, search: Search) -> Arrays:
-        return pack(search.origins) | {"record": np.array([self.accuracy, self.iterations, self.lower])}
+_AUDIT_SHARE, _MOST_AUDIT_SECONDS = 0.1, 10.0
 
 
 def solve(case: Case, options: LShapedOptions, context: RunContext) -> Answer:
     context.off_the_clock(kept.warm_up)
     context.report("building")
     graph, gap = ScenarioGraph.of(case.scenario_set), DEFAULT_GAP if options.gap is None else options.gap
-    record, resumed = _Record(gap, sunk_cost(case, graph), accuracy_for(gap)), context.observer.resumed
+    record, resumed = Record(gap, sunk_cost(case, graph), accuracy_for(gap)), context.observer.resumed
     if resumed is not None:
-        record.accuracy, iterations, record.lower = resumed["record"].tolist()
-        record.iterations = int(iterations)
+        record.resume(resumed)
     while True:
-        search = Search(
-            formulate(case, graph, accuracy=record.accuracy, stage_by_stage=True), options, context
-        )
+        work = Work(case, graph, options, record.accuracy, lambda: _interruption(context) is not None)
+        search = Search(work, options, context)
         search.start(None if resumed is None else unpack(resumed, len(search.subtrees)))
         if termination := _iterate(search, record, options, context):
             break
         record.accuracy, resumed = max(FINEST_ACCURACY, record.accuracy / _REFINEMENT), None
-    return _answer(record, termination, options, context)
+    answer = _answer(record, termination, options, context)
+    return with_information(answer, case, graph, context) if options.value_of_information else answer
+
+
+def helper(case: Case, options: LShapedOptions, context: RunContext, setup: Arrays) -> Work:
+    graph = ScenarioGraph.of(case.scenario_set)
+    return Work(case, graph, options, float(setup["accuracy"]), context.observer.cancelled)
+
+
+def _interruption(context: RunContext) -> Termination | None:
+    """The search ends a little before the time limit, which also covers the audit."""
+    limit = context.options.time_limit_seconds
+    is_late = limit is not None and context.seconds >= limit - min(_AUDIT_SHARE * limit, _MOST_AUDIT_SECONDS)
+    return context.interruption() or ("time_limit" if is_late else None)
 
 
 def _iterate(
-    search: Search, record: _Record, options: LShapedOptions, context: RunContext
+    search: Search, record: Record, options: LShapedOptions, context: RunContext
 ) -> Termination | None:
     """None calls for finer tangents. They go by the cost at full output, which may dwarf the plan's."""
     while True:
+        search.prover.catch_up(search.work.stop)
         first = search.solve_first()
         record.hear(search, context)
-        if closed := record.closed(search.upper):
-            return closed
-        if interruption := context.interruption():
-            return interruption
+        if ending := record.closed(search.upper) or _interruption(context):
+            return ending
         if options.max_iterations and record.iterations >= options.max_iterations:
             return "iteration_limit"
         allowed = record.allowed(search.upper)
         is_coarse = search.above_tangents > max(allowed, search.upper - record.lower) / 2
         if is_coarse and record.accuracy > FINEST_ACCURACY:
             return None
-        if not search.learn(first, allowed - search.above_tangents):
-            return context.interruption() or "stalled"
+        has_learned = search.learn(first, allowed - search.above_tangents)
+        if ending := _interruption(context) or (None if has_learned else "stalled"):
+            return ending
         context.observer.offer_checkpoint(partial(record.snapshot, search))
 
 
-def _answer(
-    record: _Record, termination: Termination, options: LShapedOptions, context: RunContext
-) -> Answer:
+def _answer(record: Record, termination: Termination, options: LShapedOptions, context: RunContext) -> Answer:
     if (search := record.best) is None:
         raise _no_plan(termination)
     context.report("auditing")
-    proof = prove(Blend(search.work.formulation, search.subtrees, search.recourses), options.seed)
+    proof = search.prover.prove(options.seed)
     upper = proof.findings.cost.mean
     return Answer(
         proof.findings,

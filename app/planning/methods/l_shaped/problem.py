@@ -9,7 +9,7 @@ from app.planning.context import Arrays
 from app.planning.formulation.formulate import Formulation
 from app.planning.methods.l_shaped.recourse import FEASIBILITY
 from app.planning.methods.l_shaped.solving import PartSolver
-from app.planning.methods.l_shaped.tails import Leaves, Weighted, with_cuts, with_hull
+from app.planning.methods.l_shaped.tails import Leaves, Weighted, corner_of, with_cuts, with_hull
 from app.planning.numerics import solvers
 from app.planning.numerics.elastic import elastic
 from app.planning.numerics.program import LinearProgram, Solution, Status
@@ -45,14 +45,15 @@ class Problem:
         """Also gives the plane that supports the hull at each leaf, even if some leaf cannot reach it."""
         states, costs = self.task["hull_states"], self.task["hull_costs"]
         (base, _), leaves = self._program(), self._leaves()
-        solution = self.solver.solve(
-            with_hull(base, leaves, states, costs - costs.min(), float(self.task["penalty"]))
-        )
+        hull = with_hull(base, leaves, states, costs - costs.min(), self.task["penalty"])
+        # A failure here costs one pass its plan, which is far less than a slower solver would.
+        solution = self.solver.attempt(hull)
         if solution.status != "optimal":
             return solution.status, {}
         count, x = len(leaves.exits), solution.x[: len(self.solver.own.columns)]
         duals = solution.duals[len(base.rows) :].reshape(count, -1) / leaves.probability[:, np.newaxis]
-        answer = {"plane_slope": -duals[:, :-1], "plane_constant": duals[:, -1] + costs.min()}
+        slope, height = -duals[:, :-1], duals[:, -1] + costs.min()
+        answer = {"plane_slope": slope, "plane_constant": height - (slope * corner_of(states)).sum(axis=1)}
         weights = solution.x[len(base.columns) :].reshape(count, -1)[:, : len(states)]
         weights = np.where(weights > _DUST, weights, 0.0)
         weights /= weights.sum(axis=1, keepdims=True)

@@ -9,9 +9,10 @@ from app.model.arrays import Ints
 from app.model.options.l_shaped import LShapedOptions
 from app.model.result import PlanningError
 from app.planning.context import Arrays, RunContext
-from app.planning.formulation.formulate import Formulation
 from app.planning.formulation.infeasibility import explain, no_optimum
+from app.planning.methods.l_shaped.blend import Blend
 from app.planning.methods.l_shaped.choice import choose
+from app.planning.methods.l_shaped.proof import Prover
 from app.planning.methods.l_shaped.recourse import START, Origin, Recourse
 from app.planning.methods.l_shaped.visits import Outlook, Visit
 from app.planning.methods.l_shaped.work import Work, status_of
@@ -19,19 +20,19 @@ from app.planning.numerics.program import Limits
 from app.planning.uncertainty.paths import sample_paths
 
 _FIRST_STATES = 4
-_STATES_PER_PASS = 8
+_STATES_PER_PASS = 12
 _COLUMNS_EXPLAINED = 200_000
 
 
 class Search:
-    def __init__(self, formulation: Formulation, options: LShapedOptions, context: RunContext) -> None:
-        self.work = Work(formulation, options, lambda: context.interruption() is not None)
-        self.subtrees, self._options, self._context = self.work.subtrees, options, context
+    def __init__(self, work: Work, options: LShapedOptions, context: RunContext) -> None:
+        self.work, self.subtrees, self._options, self._context = work, work.subtrees, options, context
         self.recourses = [
             Recourse(len(subtree.parts) if options.cuts == "multiple" and number else 1)
             for number, subtree in enumerate(self.subtrees)
         ]
         """The first subtree has one state, so its last cut is the bound, and its last point the plan."""
+        self.prover = Prover(Blend(work.formulation, self.subtrees, self.recourses))
         self._suspicion = [np.zeros(len(subtree.paths)) for subtree in self.subtrees]
         self._origins: list[dict[bytes, Origin]] = [{} for _ in self.subtrees]
 
@@ -73,7 +74,7 @@ class Search:
                 raise self._infeasible(path[np.newaxis])
             for number, subtree in enumerate(self.subtrees):
                 if number and status_of(answer) == "optimal":
-                    origin = subtree.origin_on(path, answer["x"])
+                    origin = subtree.rounded(subtree.origin_on(path, answer["x"]))
                     found[number][origin.state.tobytes()] = origin
         return {number: list(own.values()) for number, own in found.items()}
 
@@ -90,17 +91,19 @@ class Search:
         """
         before, visits, chosen = self._known(), [first], []
         for number in range(1, len(self.subtrees)):
-            chosen.append(self._worst_leaves(visits, self.recourses[number], allowed))
+            chosen.append(self._worst_leaves(visits, number, allowed))
             visits = self._visit(number, chosen[-1])
         for number in range(len(self.subtrees) - 2, 0, -1):
             self._visit(number, chosen[number - 1])
         return self._known() > before
 
     def _known(self) -> int:
-        return sum(len(recourse.cuts) + len(recourse.points) for recourse in self.recourses)
+        learned = sum(len(recourse.cuts) + len(recourse.points) for recourse in self.recourses)
+        return learned + sum(map(len, self._origins))
 
-    def _worst_leaves(self, visits: list[Visit], following: Recourse, allowed: float) -> list[Origin]:
-        visits = [visit for visit in visits if visit.is_solved]
+    def _worst_leaves(self, visits: list[Visit], number: int, allowed: float) -> list[Origin]:
+        """The origins from which to solve a subtree, given some visits to the one before."""
+        visits, following = [visit for visit in visits if visit.is_solved], self.recourses[number]
         if not visits:
             return []
         blames = [blame for visit in visits if (blame := visit.blame(following)) is not None]
@@ -109,7 +112,14 @@ class Search:
         states = np.concatenate([visit.exits() for visit in visits])
         allowed *= self.work.formulation.scaling.cost / (2 * (len(self.subtrees) - 1))
         picked = choose(states, np.concatenate(blames), following, _STATES_PER_PASS, allowed)
-        return [visits[place // len(blames[0])].origin_at(place % len(blames[0])) for place in picked]
+        subtree, leaves, origins = self.subtrees[number], len(blames[0]), {}
+        for place in picked:
+            exact = subtree.origin_on(*visits[place // leaves].history_of(place % leaves))
+            origin = subtree.rounded(exact)
+            # A leaf that is still to blame after a solve at its rounded state needs one at its own.
+            origin = exact if origin.state.tobytes() in self._origins[number] else origin
+            origins[origin.state.tobytes()] = origin
+        return list(origins.values())
 
     def _visit(self, number: int, origins: list[Origin]) -> list[Visit]:
         subtree = self.subtrees[number]
@@ -131,7 +141,7 @@ class Search:
         return visits
 
     def _map(self, tasks: list[Arrays]) -> list[Arrays]:
-        return list(self._context.map(self.work, tasks))
+        return list(self._context.map(self.work, tasks, self.work.setup))
 
     def _check(self, number: int, answers: list[Arrays]) -> None:
         """Raises if the answers show that the case has no optimum."""

@@ -11,10 +11,12 @@ from app.planning.formulation.expansion import Copies
 from app.planning.formulation.formulate import Formulation
 from app.planning.formulation.staircase import Staircase, Varying
 from app.planning.methods.l_shaped.recourse import Origin
+from app.planning.numerics.scaling import TYPICAL_QUANTITY
 from app.planning.uncertainty.paths import all_paths
 from app.planning.uncertainty.tree import ScenarioTree
 
 _ROWS_PER_PART = 2000  # below this, the overhead of a solve outweighs its work
+_NEAR, _WIDEST = 1e-4, 16 * TYPICAL_QUANTITY
 
 
 @dataclass(frozen=True)
@@ -49,10 +51,22 @@ class Subtree:
     entry: Ints
     exit: Ints
     """The columns of the whole staircase that hold the state before it, and after it."""
+    entry_bounds: tuple[Floats, Floats]
 
     def origin_on(self, path: Ints, x: Floats) -> Origin:
-        """Where a plan for one whole scenario enters the subtree."""
+        """Where a plan for one scenario enters the subtree."""
         return Origin(x[self.entry], path[: self.stages.start], x[: self.columns.start])
+
+    def rounded(self, origin: Origin) -> Origin:
+        """Makes a store that is all but empty or full quite so: slivers of a hull stall an interior point.
+
+        Cuts and points may be made at any state, whether or not a plan leads there.
+        """
+        x, (lower, upper) = origin.x.copy(), self.entry_bounds
+        near = _NEAR * np.minimum(upper - lower, _WIDEST)
+        for bound in (lower, upper):
+            x[self.entry] = np.where(np.abs(x[self.entry] - bound) <= near, bound, x[self.entry])
+        return self.origin_on(origin.path, x)
 
     def columns_along(self, part: Part) -> Ints:
         """For each of a part's leaves, where its solution holds the subtree's own columns."""
@@ -115,6 +129,7 @@ def _subtree(formulation: Formulation, stages: range, every_root_apart: bool) ->
         formulation.priced[first_row:end_row],
         entry,
         _state_before(whole, stages.stop),
+        (whole.lower.extremes()[0][entry], whole.upper.extremes()[1][entry]),
     )
 
 

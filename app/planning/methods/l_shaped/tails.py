@@ -62,18 +62,25 @@ def with_cuts(base: Weighted, leaves: Leaves, group: Ints, constant: Floats, slo
     return _extended(base, leaves, _Tail(np.ones(len(costed)), -np.inf, -slope, own, constant, unlimited))
 
 
-def with_hull(base: Weighted, leaves: Leaves, states: Floats, costs: Floats, penalty: float) -> Weighted:
+def with_hull(base: Weighted, leaves: Leaves, states: Floats, costs: Floats, penalty: Floats) -> Weighted:
     """Gives each leaf a weight for each point, and lets it pay for a state outside their hull:
 
     state = weights @ states + above - below,  sum(weights) = 1
 
-    A leaf's columns are in that order, and so are its rows.
+    A leaf's columns are in that order, and so are its rows. States count from their `corner_of`.
     """
     points, size = states.shape
-    identity, sides = np.eye(size + 1, size), np.append(np.zeros(size), 1.0)
-    own = np.hstack([np.vstack([-states.T, np.ones(points)]), -identity, identity])
-    cost = np.append(costs, np.full(2 * size, penalty))
+    corner = corner_of(states)
+    identity, sides = np.eye(size + 1, size), np.append(corner, 1.0)
+    own = np.hstack([np.vstack([(corner - states).T, np.ones(points)]), -identity, identity])
+    cost = np.append(costs, np.tile(penalty, 2))
     return _extended(base, leaves, _Tail(cost, 0.0, identity, own, sides, sides))
+
+
+def corner_of(states: Floats) -> Floats:
+    """Well below them all, so that their distances from it are alike in size. Tiny ones upset scaling."""
+    corner: Floats = states.min(axis=0) - np.ptp(states, axis=0) - 1
+    return corner
 
 
 def _extended(base: Weighted, leaves: Leaves, tail: _Tail) -> Weighted:

@@ -11,7 +11,7 @@ from app.planning.methods.l_shaped.subtrees import Subtree
 from app.planning.methods.l_shaped.work import status_of
 from app.planning.numerics.scaling import TYPICAL_COST
 
-_PENALTY = 100  # times the steepest cut. Above one, no leaf stays outside the hull in the end
+_PENALTY = 10  # times the steepest cut. Above one, no leaf stays outside the hull in the end
 
 
 @dataclass(frozen=True)
@@ -36,12 +36,12 @@ class Outlook:
         points, hull = following.cheapest_points(), None
         if len(points) and following.is_bounded:
             hard = cuts["cut_group"] == FEASIBILITY
-            steepest = following.groups * np.abs(cuts["cut_slope"][~hard]).max(initial=0)
+            steepest = following.groups * np.abs(cuts["cut_slope"][~hard]).max(axis=0)
             hull = {name: values[hard] for name, values in cuts.items()} | {
                 "hull_states": np.array([following.points[number].origin.state for number in points]),
                 "hull_costs": np.array([following.points[number].cost for number in points]),
                 "hull_above": np.array([following.points[number].above_tangents for number in points]),
-                "penalty": np.array(_PENALTY * max(steepest, TYPICAL_COST)),
+                "penalty": _PENALTY * np.maximum(steepest, TYPICAL_COST),
             }
         return cls(cuts, hull, points, following.is_bounded)
 
@@ -78,8 +78,7 @@ class Visit:
     def exits(self) -> Floats:
         """The state in which the cuts leave each leaf."""
         pairs = zip(self.outer, self.subtree.parts, strict=True)
-        states = np.concatenate([answer["x"][self.subtree.exits_of(part)] for answer, part in pairs])
-        return np.where(np.abs(states) > 1e-10, states, 0.0)
+        return np.concatenate([answer["x"][self.subtree.exits_of(part)] for answer, part in pairs])
 
     def blame(self, following: Recourse) -> Floats | None:
         """By leaf: how far the plane that supports the hull lies above the cuts, at the leaf's exit.
@@ -97,12 +96,12 @@ class Visit:
         blame: Floats = self.subtree.probability * above.clip(min=0)
         return blame
 
-    def origin_at(self, leaf: int) -> Origin:
+    def history_of(self, leaf: int) -> tuple[Ints, Floats]:
+        """The outcomes and the decisions from the start of the horizon to a leaf."""
         subtree = self.subtree
         number, part = next(pair for pair in enumerate(subtree.parts) if leaf < pair[1].leaves.stop)
         x = self.outer[number]["x"][subtree.columns_along(part)[leaf - part.leaves.start]]
-        path = np.append(self.origin.path, subtree.paths[leaf])
-        return Origin(self.exits()[leaf].copy(), path, np.append(self.origin.x, x))
+        return np.append(self.origin.path, subtree.paths[leaf]), np.append(self.origin.x, x)
 
     def _cut(self, group: int, parts: list[int]) -> Cut:
         answers = {part: self.outer[part] for part in parts}

@@ -10,9 +10,11 @@ from typing import get_args
 
 import numpy as np
 
+from app.model.case import Case
+from app.model.graph import ScenarioGraph
 from app.model.options.l_shaped import LShapedOptions
 from app.planning.context import Arrays
-from app.planning.formulation.formulate import Formulation
+from app.planning.formulation.formulate import formulate
 from app.planning.methods.l_shaped.problem import Problem
 from app.planning.methods.l_shaped.solving import PartSolver, solve_once
 from app.planning.methods.l_shaped.subtrees import split
@@ -26,15 +28,17 @@ def status_of(answer: Arrays) -> Status:
 
 
 class Work:
-    def __init__(self, formulation: Formulation, options: LShapedOptions, stop: Stop = lambda: False) -> None:
-        """The formulation must be stage by stage."""
-        self.formulation = formulation
-        self.subtrees = split(formulation, every_root_apart=options.cuts == "multiple")
+    def __init__(
+        self, case: Case, graph: ScenarioGraph, options: LShapedOptions, accuracy: float, stop: Stop
+    ) -> None:
+        self.formulation = formulate(case, graph, accuracy=accuracy, stage_by_stage=True)
+        self.subtrees = split(self.formulation, every_root_apart=options.cuts == "multiple")
+        self.setup, self.stop = {"accuracy": np.array(accuracy)}, stop
         self._limits, self._lock = Limits(cancelled=stop), threading.Lock()
         self._solvers: dict[tuple[int, int], PartSolver] = {}
 
     def __call__(self, task: Arrays) -> Arrays:
-        status, answer = ("interrupted", {}) if self._limits.cancelled() else self._answer(task)
+        status, answer = ("interrupted", {}) if self.stop() else self._answer(task)
         return answer | {"status": np.array(_STATUSES.index(status))}
 
     def _answer(self, task: Arrays) -> tuple[Status, Arrays]:
