@@ -14,11 +14,13 @@ from app.model.graph import ScenarioGraph
 from app.model.two_stage import is_two_stage, planned_case
 from app.planning.commitment.fleet import build_fleet
 from app.planning.commitment.layout import Layout
+from app.planning.commitment.levels import build_levels
 from app.planning.commitment.points import Points
 from app.planning.commitment.rest import NoDualError, Rest
 from app.planning.commitment.storage import Stores, build_stores, is_plain, solve_stores
-from app.planning.commitment.unit.arrays import Fleet, Scratch, Statuses
-from app.planning.commitment.unit.solve import Answers, solve_units
+from app.planning.commitment.unit.arrays import Answers, Fleet, Statuses
+from app.planning.commitment.unit.levels import Levels
+from app.planning.commitment.unit.programs import NO_LEVEL_BIAS, UnitPrograms
 from app.planning.formulation.formulate import formulate
 from app.planning.numerics.bundle.blocks import Blocks, model_value, offer
 from app.planning.numerics.warm import WarmProgram
@@ -31,6 +33,7 @@ Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 class Decomposition:
     layout: Layout
     fleet: Fleet
+    levels: Levels
     statuses: Statuses
     late: Bools
     """By unit: whether it may be started late. Its program then leaves out the tie to the plan."""
@@ -54,9 +57,9 @@ class Decomposition:
         late = np.array(
             [rules.late_start and plan_graph is not None for _, _, rules in system.committed_units()]
         )
-        return cls(
-            layout, *build_fleet(case, layout, accuracy), late, build_stores(case, layout, plain), rest
-        )
+        fleet, statuses = build_fleet(case, layout, accuracy)
+        levels = build_levels(case, layout.points, fleet)
+        return cls(layout, fleet, levels, statuses, late, build_stores(case, layout, plain), rest)
 
     @property
     def points(self) -> Points:
@@ -71,9 +74,8 @@ class Decomposition:
         """Whether handing the units to threads would take longer than solving them."""
         return self.statuses.size < 10_000
 
-    def scratch(self) -> Scratch:
-        branches = self.points.branches
-        return Scratch.empty(self.fleet, len(branches.length), int(branches.length.max()))
+    def programs(self) -> UnitPrograms:
+        return UnitPrograms(self.fleet, self.levels, self.points, self.late)
 
     def blank_answers(self) -> Answers:
         width = 2 * len(self.points) + self.fleet.reserved
@@ -106,7 +108,7 @@ class Oracle:
     ) -> None:
         self.parts, self.families, self.statuses, self.run = parts, families, statuses, run
         self.answers, self.no_bias = parts.blank_answers(), np.zeros(statuses.shape)
-        self.scratches = [parts.scratch() for _ in range(threads)]
+        self.scratches = [parts.programs() for _ in range(threads)]
         self.stores = deepcopy(parts.stores)  # they hold scratch
         self.solvers = [WarmProgram(network.program) for network in parts.rest.networks]
 
@@ -121,25 +123,24 @@ class Oracle:
         offer(units, prices, self.answers.cost, self.answers.vector)
         return float(value + self.answers.value.sum() + model_value(spans, prices) + rest.constant)
 
-    def commitment(self, units: Ints, prices: Floats, statuses: Statuses, bias: Floats) -> Statuses:
-        """Where the given units would be on, at some prices and a bias."""
-        self._solve(units, self.scratches[0], prices, statuses, bias)
+    def commitment(
+        self,
+        units: Ints,
+        prices: Floats,
+        statuses: Statuses,
+        bias: Floats,
+        level_bias: Floats = NO_LEVEL_BIAS,
+    ) -> Statuses:
+        """Where the given units would be on, and at which levels, at some prices and a bias."""
+        self.scratches[0].solve(units, prices, statuses, bias, self.answers, level_bias)
         if not np.isfinite(self.answers.value[units]).all():
             raise NoDualError
-        return self.answers.vector[units, -statuses.shape[1] :].astype(np.int8)
+        return self.scratches[0].statuses_in(self.answers, units)
 
     def _solve_units(self, share: int, prices: Floats) -> float:
         units = np.arange(share, self.parts.units, len(self.scratches))
-        self._solve(units, self.scratches[share], prices, self.statuses, self.no_bias)
+        self.scratches[share].solve(units, prices, self.statuses, self.no_bias, self.answers)
         return 0.0
-
-    def _solve(self, units: Ints, work: Scratch, prices: Floats, statuses: Statuses, bias: Floats) -> None:
-        late = self.parts.late[units]
-        for branches, group in (
-            (self.parts.points.shared, units[~late]),
-            (self.parts.points.branches, units[late]),
-        ):
-            solve_units(self.parts.fleet, branches, work, group, prices, statuses, bias, self.answers)
 
     def _solve_stores(self, prices: Floats) -> float:
         blocks = self.families[1]

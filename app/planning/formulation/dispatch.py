@@ -1,17 +1,17 @@
 """The cheapest dispatch of a given commitment, or of the best commitment near it."""
 
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
-from app.model.arrays import Bools, Floats
+from app.model.arrays import Bools, Floats, Ints
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
 from app.model.two_stage import is_two_stage
 from app.planning.formulation.balance import Balance
 from app.planning.formulation.curves import DEFAULT_GAP
 from app.planning.formulation.fleet import Fleet
-from app.planning.formulation.formulate import formulate
+from app.planning.formulation.formulate import Extension, formulate
 from app.planning.formulation.joined import Joined
 from app.planning.formulation.moments import Moments
 from app.planning.formulation.sunk import gap_past_sunk, solve_past_sunk, sunk_cost
@@ -44,34 +44,71 @@ def dispatch(
 class Dispatcher:
     """Holds all that does not depend on the commitment. `tree` has every path, and risk plays no part."""
 
-    def __init__(self, case: Case, graph: ScenarioGraph, tree: ScenarioTree, accuracy: float) -> None:
+    def __init__(
+        self,
+        case: Case,
+        graph: ScenarioGraph,
+        tree: ScenarioTree,
+        accuracy: float,
+        extend: Extension | None = None,
+    ) -> None:
+        self._extend = extend
         self._case, self._graph, self._tree, self._accuracy = case, graph, tree, accuracy
         self._moments = Moments.of(tree, graph.timeline, is_two_stage(case))
         self._fleet = Fleet(case, graph, self._moments, accuracy)
         self._sunk = sunk_cost(case, graph)
-        self._has_levels = np.array([bool(rules.levels) for rules in self._fleet.rules], dtype=bool)
+        self._rests: dict[bool, Whole] = {}
         self._has_calls = any(contract.all_or_nothing for contract in case.system.peak_contracts.values())
 
     def dispatch(
-        self, on: Bools, *, free: Bools | None = None, limits: Limits = NO_LIMITS, gap: float | None = None
+        self,
+        on: Bools,
+        *,
+        levels: Ints | None = None,
+        free: Bools | None = None,
+        limits: Limits = NO_LIMITS,
+        gap: float | None = None,
     ) -> Dispatched:
         """`on` is laid out like `Dispatched.on`. It is trusted to keep the rules that concern it alone:
-        minimum times, starts per day, `must_run`, `must_off`, and agreement between paths.
+        minimum times, starts per day, `must_run`, `must_off`, and agreement between paths. So are `levels`,
+        laid out like `Dispatched.levels`, to keep their least times and the ramps between them.
 
-        Output levels and the calls of all-or-nothing contracts are chosen to within `gap`. So are the
-        entries marked `free`, and delivery contracts with them. If no choice is feasible, `missing` is that
-        of `on`.
+        Levels that are not given, and the calls of all-or-nothing contracts, are chosen to within `gap`. So
+        are the entries marked `free`, with all levels of their units, and delivery contracts with them. If
+        no choice is feasible, `missing` is that of `on`.
         """
         clock, gap = limits.running(), DEFAULT_GAP if gap is None else gap
+        choosing = np.zeros(len(on), dtype=bool)
+        if levels is None or ((levels > 0) != on)[self._fleet.has_levels].any():
+            levels, choosing = np.zeros(on.shape, np.int64), self._fleet.has_levels
         if free is not None:
-            improved = self._improve(on, free, clock(), gap)
+            improved = self._improve(on, levels, free.any(axis=(1, 2)) | choosing, free, clock(), gap)
             if improved.status != "infeasible":
-                return improved
-        joined = self._join(self._without_units, on, ~self._has_levels)
+                return self.with_levels(improved)
+        found = self._dispatch(on, levels, choosing, clock(), gap)
+        return self.with_levels(found) if choosing.any() else replace(found, levels=levels)
+
+    def with_levels(self, found: Dispatched) -> Dispatched:
+        """Reads the levels from its plans."""
+        fleet, levels = self._fleet, np.zeros(found.on.shape, np.int64)
+        if fleet.has_levels.any() and (plans := list(found.plans())):
+            plans += [plans[0].ahead] if plans[0].ahead else []
+            for unit in np.flatnonzero(fleet.has_levels):
+                key = Key("thermal_units", fleet.names[unit], "output_mw")
+                output = np.concatenate([plan.decisions[key] for plan in plans])
+                levels[unit] = np.abs(output[..., np.newaxis] - fleet.level_mw[unit]).argmin(axis=2)
+        return replace(found, levels=levels)
+
+    def _dispatch(self, on: Bools, levels: Ints, choosing: Bools, limits: Limits, gap: float) -> Dispatched:
+        """`choosing` marks the units whose levels are still to be chosen."""
+        clock = limits.running()
+        if (chooses := bool(choosing.any())) not in self._rests:
+            self._rests[chooses] = self._formulate(choosing)
+        joined = self._join(self._rests[chooses], on, levels, ~choosing)
         if not joined.units.is_possible:
             return Dispatched("infeasible", on)
-        if self._has_levels.any():
-            start = joined.rest.start(on[self._has_levels], len(joined.integer))
+        if chooses:
+            start = joined.rest.start(on[choosing], len(joined.integer))
             joined.program = at_values(joined.program, ~np.isnan(start), start)
         balance, solver = Balance(joined), joined.rest.formulation.dispatch_solver
         solution = solve_in_parts(balance.program, joined.priced, solver, clock())
@@ -81,7 +118,7 @@ class Dispatcher:
         if any(amounts.any() for amounts in missing.values()):
             return Dispatched("infeasible", on, missing=missing)
         bound = solution.bound + joined.constant
-        if self._has_levels.any():
+        if chooses:
             return self._complete(joined, balance, on, clock(), gap)
         if self._has_calls:
             return self._make_calls(joined, balance, on, solution, clock(), gap)
@@ -135,10 +172,11 @@ class Dispatcher:
             limits=limits,
         )
 
-    def _improve(self, on: Bools, free: Bools, limits: Limits, gap: float) -> Dispatched:
-        clock, chosen = limits.running(), free.any(axis=(1, 2)) | self._has_levels
-        rest = self._formulate(chosen)
-        joined = self._join(rest, on, ~chosen)
+    def _improve(
+        self, on: Bools, levels: Ints, chosen: Bools, free: Bools, limits: Limits, gap: float
+    ) -> Dispatched:
+        clock, rest = limits.running(), self._formulate(chosen)
+        joined = self._join(rest, on, levels, ~chosen)
         if not joined.units.is_possible:
             return Dispatched("infeasible", on)
         columns, start = rest.on_columns(), rest.start(on[chosen], len(joined.integer))
@@ -151,21 +189,14 @@ class Dispatcher:
         on[chosen] = found.best.x[columns] > 0.5
         return _dispatched(found.status, joined, found.best, on, found.bound)
 
-    @cached_property
-    def _without_units(self) -> Whole:
-        """But for those with levels, which still have a choice to make."""
-        return self._formulate(self._has_levels)
-
     def _formulate(self, chosen: Bools) -> Whole:
         units = {self._fleet.names[unit] for unit in np.flatnonzero(chosen)}
         formulation = formulate(self._case, self._graph, accuracy=self._accuracy, only_units=units)
         return Whole.of(formulation, self._tree)
 
-    def _join(self, rest: Whole, on: Bools, given: Bools) -> Joined:
-        moments = self._moments
-        return Joined(
-            rest, self._fleet, on[:, moments.path, self._graph.timeline.step_of_slot[moments.slot]], given
-        )
+    def _join(self, rest: Whole, on: Bools, levels: Ints, given: Bools) -> Joined:
+        path, step = self._moments.path, self._graph.timeline.step_of_slot[self._moments.slot]
+        return Joined(rest, self._fleet, on[:, path, step], levels[:, path, step], given)
 
 
 def _dispatched(status: Status, joined: Joined, solution: Solution, on: Bools, bound: float) -> Dispatched:

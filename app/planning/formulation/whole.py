@@ -32,6 +32,8 @@ class Dispatched:
     missing: dict[Key, Floats] = field(default_factory=dict)
     """When `dispatch` is `infeasible`: the MW short, or if negative in excess, by path (as in `on`) and
     step, for each zone and reserve under the key of its price. Empty if some other rule is to blame."""
+    levels: Ints | None = None
+    """Laid out like `on`: each unit's fixed level, counted from 1, or else 0. A `Dispatcher` gives them."""
 
 
 @dataclass(frozen=True)
