@@ -31,11 +31,10 @@ class River:
 
     def margin(self, inflow: Floats) -> Floats:
         """How far the tail of load less power lies above its forecast, given the forecasts of inflow."""
-        worst = inflow - self.tail.depth() * self.deviation
-        # Power never falls as inflow rises, so with no load beside it a quantile of one is that of the other.
-        tail = -self._power(self.passing_share, worst)
-        has_load = (self.load_with != 0) | (self.load_apart > 0)
-        mixed = np.broadcast_to(has_load | (self.tail.is_cvar & (self.deviation > 0)), inflow.shape)
+        tail = self.tail.of_rising(
+            lambda dry: -self._power(self.passing_share, inflow - dry * self.deviation)
+        )
+        mixed = np.broadcast_to((self.load_with != 0) | (self.load_apart > 0), inflow.shape)
         if mixed.any():
             parts = (
                 inflow,
@@ -54,7 +53,8 @@ class River:
                 return along[at] * scores - self._power(share[at], mean[at] + deviation[at] * scores)
 
             tail[mixed] = Tail(risk, self.tail.is_cvar).of_curve(net_load, apart)
-        return tail + self._power(self.passing_share, inflow)
+        margin: Floats = tail + self._power(self.passing_share, inflow)
+        return margin
 
     def _power(self, share: Floats, inflow: Floats) -> Floats:
         return power_mw(self.losses, share * np.clip(inflow, *self.limits))

@@ -123,8 +123,8 @@ def _unrolled(
         response[order + step] = (weights[:, np.newaxis] * response[step : order + step]).sum(axis=0)
         response[order + step, step] = 1.0
     # Lag k of step s reaches k - s steps before the start. The policy's own start has a past of its own.
-    step, place = np.nonzero(lags[first:])
-    reach = order - place - step
+    ahead, place = np.nonzero(lags[first:])
+    reach = order - place - ahead
     return mean[order + first :], response[order:], bool(((reach > given) & (reach <= first)).any())
 
 

@@ -13,7 +13,7 @@ from app.model.arrays import Floats, Ints
 _CENTRES, _WIDTH = np.linspace(-5, 5, 41), 0.1875
 _SHARES = np.exp(-(_CENTRES**2) / (2 * (1 - _WIDTH**2)))
 _SHARES /= _SHARES.sum()
-_AT_ONCE = 2048
+_AT_ONCE, _SLICES = 2048, 16
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,16 @@ class Tail:
     def shared(self, parts: int) -> "Tail":
         """For each part of a sum, so that the parts' tails add up to at least the sum's."""
         return self if self.is_cvar else Tail(self.risk / parts, False)
+
+    def of_rising(self, curve: Callable[[Floats], Floats]) -> Floats:
+        """Of a function of one standard normal that never falls, whose tail is therefore the normal's."""
+        if not self.is_cvar:
+            return curve(self.depth())
+        # The tail is cut into equally likely slices, and each is taken at its mean.
+        counts = range(1, _SLICES + 1)
+        sums = [0 * self.risk, *(count * Tail(self.risk * count / _SLICES, True).depth() for count in counts)]
+        mean: Floats = sum(curve(sums[count] - sums[count - 1]) for count in counts) / np.float64(_SLICES)
+        return mean
 
     def of_curve(self, curve: Callable[[Ints, Floats], Floats], deviation: Floats) -> Floats:
         """Of `curve(entries, u) + deviation * v`, for independent standard normals u and v.

@@ -25,3 +25,13 @@ def test_the_mixture_agrees_with_a_fine_integral(risk, flow, deviation):
     worst = level + deviation * CHANCES @ (score * norm.cdf(score) + norm.pdf(score)) / risk
     found = [Tail(np.array([risk]), is_cvar).of_curve(curve, np.array([deviation]))[0] for is_cvar in (0, 1)]
     assert found == pytest.approx([level, worst], abs=0.01 * 6)  # a hundredth of the flow's deviation
+
+
+@pytest.mark.parametrize("risk", [0.001, 0.19, 0.5])
+@pytest.mark.parametrize("flow", [12.0, 30.0, 50.0])
+def test_the_cvar_of_a_rising_curve_agrees_with_a_fine_integral(risk, flow):
+    def curve(scores):
+        return -power_mw(LOSSES, flow - 6 * scores)
+
+    exact = curve(norm.isf(risk * (np.arange(20_000) + 0.5) / 20_000)).mean()
+    assert Tail(np.array([risk]), True).of_rising(curve) == pytest.approx([exact], abs=0.002 * 6)

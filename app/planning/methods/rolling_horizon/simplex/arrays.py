@@ -128,7 +128,7 @@ class Curves(NamedTuple):
 class Factors(NamedTuple):
     """The inverse of the basis as a product of elementary matrices, each a pivot and the rest of a column."""
 
-    count: Ints
+    size: Ints
     start: Ints
     pivot_row: Ints
     inverse_pivot: Floats

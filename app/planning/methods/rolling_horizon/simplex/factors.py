@@ -11,7 +11,7 @@ _SMALLEST_PIVOT = 1e-8
 @routine
 def forward(factors: Factors, first: int, vector: Floats) -> None:
     """vector := inverse @ vector, by the factors from `first` on."""
-    for number in range(first, factors.count[0]):
+    for number in range(first, factors.size[0]):
         row = factors.pivot_row[number]
         if vector[row] != 0.0:
             amount = vector[row] * factors.inverse_pivot[number]
@@ -23,7 +23,7 @@ def forward(factors: Factors, first: int, vector: Floats) -> None:
 @routine
 def backward(factors: Factors, vector: Floats) -> None:
     """vector := vector @ inverse."""
-    for number in range(factors.count[0] - 1, -1, -1):
+    for number in range(factors.size[0] - 1, -1, -1):
         row = factors.pivot_row[number]
         amount = vector[row]
         for k in range(factors.start[number], factors.start[number + 1]):
@@ -40,7 +40,7 @@ def scatter(layout: Layout, variable: int, amount: float, vector: Floats) -> Non
 @routine
 def append(factors: Factors, variable: int, pivot_row: int, first_row: int, column: Floats) -> None:
     """Pivots on a column that has been through `forward`, and clears it."""
-    number = factors.count[0]
+    number = factors.size[0]
     end = factors.start[number]
     factors.pivot_row[number], factors.inverse_pivot[number] = pivot_row, 1 / column[pivot_row]
     column[pivot_row] = 0.0
@@ -49,12 +49,12 @@ def append(factors: Factors, variable: int, pivot_row: int, first_row: int, colu
             factors.row[end], factors.entry[end] = row, column[row]
             end += 1
         column[row] = 0.0
-    factors.start[number + 1], factors.count[0], factors.head[pivot_row] = end, number + 1, variable
+    factors.start[number + 1], factors.size[0], factors.head[pivot_row] = end, number + 1, variable
 
 
 @inlined
 def _append_as_it_is(layout: Layout, factors: Factors, pivot_row: int) -> None:
-    number, variable = factors.count[0], factors.head[pivot_row]
+    number, variable = factors.size[0], factors.head[pivot_row]
     end = factors.start[number]
     for k in range(layout.start[variable], layout.start[variable + 1]):
         if layout.row[k] == pivot_row:
@@ -62,21 +62,21 @@ def _append_as_it_is(layout: Layout, factors: Factors, pivot_row: int) -> None:
         else:
             factors.row[end], factors.entry[end] = layout.row[k], layout.entry[k]
             end += 1
-    factors.start[number + 1], factors.count[0] = end, number + 1
+    factors.start[number + 1], factors.size[0] = end, number + 1
 
 
 @routine
 def factorise(layout: Layout, factors: Factors, basic: Bools, stage: int, column: Floats) -> bool:
     """Drops dependent variables from the basis, and fills it up with slacks. False if it runs out of room."""
     first_row, rows = layout.first_row[stage], len(layout.own)
-    factors.count[0] = 0
+    factors.size[0] = 0
     late = _peel_columns(layout, factors, basic, stage)
     _peel_rows(layout, factors, stage)
-    core = factors.count[0]
+    core = factors.size[0]
     for variable in range(layout.first_variable[stage], len(basic)):
         if factors.column_count[variable] < 0:
             continue
-        if factors.start[factors.count[0]] + len(layout.row) + (UPDATES + 2) * rows > len(factors.row):
+        if factors.start[factors.size[0]] + len(layout.row) + (UPDATES + 2) * rows > len(factors.row):
             return False
         scatter(layout, variable, 1.0, column)
         forward(factors, core, column)
