@@ -4,7 +4,8 @@ import sys
 
 from app.services.backend import open_backend
 from app.services.errors import SetupError
-from app.services.settings import configure_logging, load_settings
+from app.services.logs import configure_logging
+from app.services.settings import load_settings
 from workers.worker import work
 
 

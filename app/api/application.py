@@ -4,10 +4,13 @@ import threading
 from importlib.metadata import version
 
 from anyio import CapacityLimiter
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 from fastapi_offline import FastAPIOffline
 
-from app.api import about, batches, comparisons, documents, jobs, keys, policies, replans, webhooks
+from app.api import about, batches, comparisons, documents, jobs, keys, metrics, policies, replans, webhooks
+from app.api.access import authorize
+from app.api.gate import Gate
+from app.api.identity import Keyring
 from app.api.openapi import add_schemas, problems
 from app.api.problems import handle_errors
 from app.services.backend import Backend
@@ -24,15 +27,18 @@ ROUTERS = (
     webhooks.router,
     keys.router,
     about.router,
+    metrics.router,
 )
 
 
-def create_app(backend: Backend) -> FastAPI:
+def create_app(backend: Backend, *, on_loopback: bool = False) -> FastAPI:
+    """Only on loopback is it open until the first key is made."""
     app = FastAPIOffline(
         title="Headrace",
         summary="Plans hydro-thermal electricity generation under uncertainty.",
         version=version("headrace"),
         redoc_url=None,
+        dependencies=[Depends(authorize)],
         responses=problems("default"),
         generate_unique_id_function=lambda route: route.name,
         swagger_ui_parameters={"validatorUrl": None},  # or the page would call on swagger.io
@@ -40,6 +46,10 @@ def create_app(backend: Backend) -> FastAPI:
     app.state.backend = backend
     app.state.stopping = threading.Event()
     app.state.validation_threads = CapacityLimiter(VALIDATION_THREADS)
+    app.state.keyring = Keyring(backend.database, on_loopback=on_loopback)
+    app.state.request_times = metrics.request_times()
+    app.add_middleware(Gate, backend, app.state.keyring)
+    app.add_middleware(metrics.Timing, app.state.request_times)
     for router in ROUTERS:
         app.include_router(router)
     handle_errors(app)

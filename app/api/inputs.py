@@ -7,6 +7,7 @@ from anyio import to_thread
 from fastapi import Depends, HTTPException, Query, Request
 from starlette.requests import ClientDisconnect
 
+from app.api.bodies import decompressed
 from app.formats.case import decode_document
 from app.services.backend import Backend
 
@@ -29,13 +30,17 @@ async def with_document(request: Request, use: Callable[[object], Answer]) -> An
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     if media_type != "application/json":
         raise HTTPException(415, "send the body with Content-Type: application/json")
-    if request.headers.get("content-encoding", "identity").lower() != "identity":
-        raise HTTPException(415, "send the body uncompressed", {"Accept-Encoding": "identity"})
+    encoding = request.headers.get("content-encoding", "identity").lower()
+    if encoding not in ("identity", "gzip"):
+        raise HTTPException(415, "send the body as it is, or compressed by gzip", {"Accept-Encoding": "gzip"})
     try:
         body = await request.body()
     except ClientDisconnect:
         raise HTTPException(400, "the body was cut short") from None
-    return await to_thread.run_sync(
-        lambda: use(decode_document(body, "json", allow_nan=True)),
-        limiter=request.app.state.validation_threads,
-    )
+    settings = request.app.state.backend.settings
+
+    def decode_and_use() -> Answer:
+        text = decompressed(body, settings) if encoding == "gzip" else body
+        return use(decode_document(text, "json", allow_nan=True))
+
+    return await to_thread.run_sync(decode_and_use, limiter=request.app.state.validation_threads)

@@ -6,6 +6,7 @@ from fastapi import FastAPI
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
+from app.api.access import ROLE, is_public, needed_role
 from app.api.problems import MEDIA_TYPE, Problem
 from app.examples import example_document
 from app.model.generation import Generation
@@ -17,6 +18,11 @@ from app.services.views import JobState, Revision
 REFERENCE = "#/components/schemas/{model}"
 EXAMPLE = "first-plan"
 PROBLEMS = {
+    400: "The body is cut short, or is not the gzip that it claims to be.",
+    401: "The key is missing, unknown or revoked.",
+    403: "The key lacks the role that `x-role` names.",
+    413: "The body is over the limit.",
+    429: "Too many requests, or the queue is full. Nothing was stored; try again after `Retry-After`.",
     404: "There is no such thing.",
     409: "A job's status does not allow it.",
     415: "The body is not JSON.",
@@ -88,6 +94,21 @@ def add_schemas(app: FastAPI) -> None:
                 [(model, "validation") for model in _REFERRED], ref_template=REFERENCE
             )
             schemas.update(added["$defs"])
+            _add_access(document)
         return document
 
     app.openapi = openapi  # type: ignore[method-assign]
+
+
+def _add_access(document: dict[str, Any]) -> None:
+    """What the gate asks of every route, and may answer in its place."""
+    document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
+    for path, item in document["paths"].items():
+        for verb, operation in item.items():
+            if is_public(path):
+                continue
+            operation[ROLE] = needed_role(verb.upper(), path, operation)
+            operation["security"] = [{"key": []}]
+            refusals = problems(401, 403, 429, 503, *((400, 413) if "requestBody" in operation else ()))
+            responses = {str(status): each for status, each in refusals.items()} | operation["responses"]
+            operation["responses"] = dict(sorted(responses.items()))

@@ -15,14 +15,15 @@ from app.model.checks.wording import counted
 from app.model.faults import Fault, InvalidInputError, field_path
 from app.model.output import Output
 from app.services.errors import ConflictError, NotFoundError
+from app.services.limits import LimitError
 from app.services.views import JobError, Status
 from app.store.database import DatabaseUnavailableError
 
 log = logging.getLogger(__name__)
 
 MEDIA_TYPE = "application/problem+json"
-# Python 3.13 renamed it, and a title must not depend on the interpreter.
-TITLES = {422: "Unprocessable Content"}
+# Python 3.13 renamed these, and a title must not depend on the interpreter.
+TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
 
 
 class Problem(Output):
@@ -52,9 +53,18 @@ def handle_errors(app: FastAPI) -> None:
     app.exception_handler(RequestValidationError)(_invalid_parameters)
     app.exception_handler(NotFoundError)(_not_found)
     app.exception_handler(ConflictError)(_conflict)
-    app.exception_handler(DatabaseUnavailableError)(_unavailable)
-    app.exception_handler(HTTPException)(_http_error)
+    for kind in (HTTPException, LimitError, DatabaseUnavailableError):
+        app.exception_handler(kind)(refusal)
     app.exception_handler(Exception)(_unexpected)
+
+
+def refusal(request: Request, error: HTTPException | LimitError | DatabaseUnavailableError) -> Response:
+    """For the errors that the gate raises too, where no handler would catch them."""
+    if isinstance(error, LimitError):
+        return problem(429, str(error), {"Retry-After": str(error.retry_seconds)})
+    if isinstance(error, DatabaseUnavailableError):
+        return _unavailable(request, error)
+    return _http_error(request, error)
 
 
 def _invalid_input(request: Request, error: InvalidInputError) -> Response:
@@ -96,7 +106,7 @@ def _allowed_methods(request: Request) -> list[str]:
     """Of all the routes at this path. The router names only those of the first."""
     return [
         method
-        for method in ("GET", "POST", "PUT", "DELETE")
+        for method in ("GET", "POST", "PUT", "PATCH", "DELETE")
         if any(
             route.matches({**request.scope, "method": method})[0] is Match.FULL
             for route in request.app.routes

@@ -5,15 +5,25 @@ import socket
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import uvicorn
 
 from app.api.application import create_app
+from app.api.identity import FIRST_KEY, is_loopback
 from app.services.backend import Backend
 from app.services.errors import SetupError
+from app.services.keys import callers
+from app.store.database import Database, DatabaseUnavailableError
 
 SHUTDOWN_SECONDS = 10
+
+
+def check_address(database: Database, host: str) -> None:
+    """If the database is down there is no telling. The gate then lets nobody in without a key."""
+    with suppress(DatabaseUnavailableError):
+        if not is_loopback(host) and not callers(database):
+            raise SetupError(f"listening on {host!r} needs an API key, and there is none; {FIRST_KEY}")
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -35,7 +45,7 @@ def listen(host: str, port: int) -> socket.socket:
 def serving(backend: Backend, listener: socket.socket) -> Iterator[str]:
     """Serves on a thread, and yields the base URL. On leaving, requests finish and event streams end."""
     host, port = listener.getsockname()[:2]
-    app = create_app(backend)
+    app = create_app(backend, on_loopback=is_loopback(host))
     config = uvicorn.Config(app, log_config=None, ws="none", timeout_graceful_shutdown=SHUTDOWN_SECONDS)
     server = uvicorn.Server(config)
     thread = threading.Thread(target=server.run, args=([listener],), name="api", daemon=True)

@@ -15,7 +15,9 @@ DataDir = Annotated[
     Path | None,
     typer.Option(help="Where jobs and results are kept.", show_default="your user data directory"),
 ]
-Host = Annotated[str, typer.Option(help="The address to listen on. The API has no access control.")]
+Host = Annotated[
+    str, typer.Option(help="The address to listen on. Any but loopback needs an API key to exist.")
+]
 
 
 def serve(port: Port = 8000, data_dir: DataDir = None) -> None:
@@ -24,7 +26,8 @@ def serve(port: Port = 8000, data_dir: DataDir = None) -> None:
     from platformdirs import user_data_path
 
     from app.cli.embedded import run_embedded
-    from app.services.settings import configure_logging, load_settings
+    from app.services.logs import configure_logging
+    from app.services.settings import load_settings
 
     data_dir = data_dir or user_data_path("headrace")
     with _setup_errors():
@@ -40,20 +43,19 @@ def serve(port: Port = 8000, data_dir: DataDir = None) -> None:
 def api(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     """Run the API alone, on HEADRACE_DATABASE_URL and HEADRACE_BROKER_URL."""
     wait_for_stop = _catch_stop_signals()
-    from app.api.server import listen, serving
+    from app.api.server import check_address, listen, serving
     from app.services.backend import open_backend
-    from app.services.settings import configure_logging, load_settings
+    from app.services.logs import configure_logging
+    from app.services.settings import load_settings
 
     with _setup_errors():
         settings = load_settings()
         configure_logging(settings)
-        with (
-            open_backend(settings) as backend,
-            listen(host, port) as listener,
-            serving(backend, listener) as url,
-        ):
-            typer.echo(f"The Headrace API is serving at {url}")
-            wait_for_stop()
+        with open_backend(settings) as backend:
+            check_address(backend.database, host)
+            with listen(host, port) as listener, serving(backend, listener) as url:
+                typer.echo(f"The Headrace API is serving at {url}")
+                wait_for_stop()
 
 
 def worker() -> None:

@@ -48,6 +48,11 @@ class Size:
         return f"{scenarios}{decisions} and about {_count(self.tree_variables)} variables"
 
 
+def path_variables(case: Case) -> int:
+    """Roughly, of one scenario."""
+    return Timeline.of(case.scenario_set.horizon).slots * _variables_per_slot(case.system)
+
+
 def _variables_per_slot(system: System) -> int:
     penalties = [zone.imbalance_penalty for zone in system.zones.values()]
     return (

@@ -1,6 +1,5 @@
 """What an operator may set, each as an environment variable that starts with `HEADRACE_`."""
 
-import logging
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, ValidationError, field_validator
@@ -32,6 +31,11 @@ class Settings(BaseSettings):
     max_helpers: int = Field(default=16, ge=0)
     webhook_hosts: str = ""
     webhook_retry_seconds: float = Field(default=5, gt=0)
+    max_body_mb: int = Field(default=256, ge=1, le=1000)  # a column of PostgreSQL holds no more
+    max_model_variables: int = Field(default=50_000_000, ge=1)
+    max_queued_jobs: int = Field(default=10_000, ge=1)
+    max_requests_per_minute: int = Field(default=12_000, ge=1, le=10**9)
+    retention_days: int | None = Field(default=None, ge=1, le=36_500)
     log_level: LogLevel = "INFO"
 
     @field_validator("database_url")
@@ -65,15 +69,6 @@ def load_settings(**overrides: Any) -> Settings:
     except ValidationError as error:
         faults = (f"{_variable(fault.path)}: {fault.message}" for fault in faults_of(error))
         raise SetupError("\n".join(faults)) from None
-
-
-def configure_logging(settings: Settings) -> None:
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s", level=logging.WARNING)
-    for name in ("app", "workers"):
-        logging.getLogger(name).setLevel(settings.log_level)
-    if settings.log_level == "DEBUG":
-        for name in ("celery", "uvicorn"):
-            logging.getLogger(name).setLevel(logging.INFO)
 
 
 def _variable(name: str) -> str:

@@ -20,7 +20,7 @@ def test_every_body_has_a_schema_that_resolves(client):
         for status, response in operation["responses"].items():
             if status != "204":
                 [(media_type, content)] = response["content"].items()
-                assert "$ref" in content["schema"] or media_type == "text/event-stream", (path, status)
+                assert "$ref" in content["schema"] or media_type.startswith("text/"), (path, status)
                 assert (media_type == "application/problem+json") == (not status.startswith("2"))
 
 

@@ -1,7 +1,7 @@
 import json
 from uuid import uuid4
 
-from app.services import jobs
+from app.services import methods
 from app.store.database import DatabaseUnavailableError
 from tests.support.jobs import small_case, stored_rows
 
@@ -33,7 +33,7 @@ def test_a_wrong_verb_is_told_all_the_right_ones(client):
 
 def test_a_body_must_be_declared_as_json(client):
     body = json.dumps({"case": small_case()})
-    for headers in ({}, {"Content-Type": "text/plain"}, JSON | {"Content-Encoding": "gzip"}):
+    for headers in ({}, {"Content-Type": "text/plain"}, JSON | {"Content-Encoding": "br"}):
         problem(client.post("/v1/jobs", content=body, headers=headers), 415)
     declared = {"Content-Type": "Application/JSON; charset=utf-8"}
     assert client.post("/v1/jobs", content=body, headers=declared).status_code == 202
@@ -71,9 +71,9 @@ def test_the_service_s_own_troubles_give_nothing_away(client, monkeypatch):
     def fail(*_):
         raise errors.pop(0)
 
-    monkeypatch.setattr(jobs, "list_jobs", fail)
+    monkeypatch.setattr(methods, "list_methods", fail)
     for status in (500, 503):
-        assert "secret" not in str(problem(client.get("/v1/jobs"), status))
+        assert "secret" not in str(problem(client.get("/v1/methods"), status))
 
 
 def test_readiness_reflects_the_broker_and_health_does_not(client, backend):

@@ -54,11 +54,11 @@ def statuses(database, job_id):
 
 
 def stored_rows(database):
-    """By table, for those that have any."""
+    """By table, for those that have any. The record of who did what is left out: it has refusals too."""
     with database.read() as session:
         tables = Base.metadata.tables.items()
         counts = {name: session.scalar(select(func.count()).select_from(table)) for name, table in tables}
-    return {name: count for name, count in counts.items() if count}
+    return {name: count for name, count in counts.items() if count and name != "actions"}
 
 
 def backdate(database, job_id, column, hours=1):

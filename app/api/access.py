@@ -1,0 +1,46 @@
+"""Which role each route needs. A new route is covered without asking."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from fastapi import Depends, HTTPException, Request
+
+from app.services.keys import Caller, Role
+
+ROLE = "x-role"
+ADMIN: dict[str, Any] = {ROLE: "admin"}
+"""As a route's `openapi_extra`, it keeps the route for admins."""
+ADMIN_PATHS = ("/v1/keys", "/v1/audit", "/v1/webhooks")
+READS = ("GET", "HEAD")
+# The page and its schema are the same in every installation, and a browser cannot send a key to fetch them.
+PUBLIC_PATHS = ("/healthz", "/readyz", "/docs", "/openapi.json")
+PUBLIC_FOLDER = "/static-offline-docs/"
+
+
+def is_public(path: str) -> bool:
+    return path in PUBLIC_PATHS or path.startswith(PUBLIC_FOLDER)
+
+
+def needed_role(method: str, path: str, operation: Mapping[str, Any]) -> Role:
+    if path.startswith(ADMIN_PATHS) or operation.get(ROLE) == "admin":
+        return "admin"
+    return "read" if method in READS else "submit"
+
+
+async def _caller(request: Request) -> Caller:
+    caller: Caller = request.state.caller  # from the gate
+    return caller
+
+
+Who = Annotated[Caller, Depends(_caller)]
+
+
+async def authorize(request: Request) -> None:
+    """A dependency of the whole application, as the gate comes before the route is known."""
+    path = request.scope["path"]
+    if is_public(path):
+        return
+    caller = await _caller(request)
+    needed = needed_role(request.method, path, request.scope["route"].openapi_extra or {})
+    if not caller.may(needed):
+        raise HTTPException(403, f"this needs the role {needed}, and the key has the role {caller.role}")
