@@ -23,7 +23,6 @@ from app.planning.commitment.unit.levels import Levels
 from app.planning.commitment.unit.programs import NO_LEVEL_BIAS, UnitPrograms
 from app.planning.formulation.formulate import formulate
 from app.planning.numerics.bundle.blocks import Blocks, model_value, offer
-from app.planning.numerics.warm import WarmProgram
 from app.planning.uncertainty.tree import ScenarioTree
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
@@ -110,7 +109,7 @@ class Oracle:
         self.answers, self.no_bias = parts.blank_answers(), np.zeros(statuses.shape)
         self.scratches = [parts.programs() for _ in range(threads)]
         self.stores = deepcopy(parts.stores)  # they hold scratch
-        self.solvers = [WarmProgram(network.program) for network in parts.rest.networks]
+        self.solvers = [network.pricer() for network in parts.rest.networks]
 
     def __call__(self, prices: Floats) -> float:
         rest, (units, _, spans, *_) = self.parts.rest, self.families
@@ -151,6 +150,6 @@ class Oracle:
         return float(cost.sum() - (prices[blocks.rows] * output).sum())
 
     def _solve_network(self, number: int, prices: Floats) -> float:
-        value, cost, supply = self.parts.rest.networks[number].solve(self.solvers[number], prices)
+        value, cost, supply = self.solvers[number](prices)
         offer(self.families[3 + number], prices, cost, supply)
         return value

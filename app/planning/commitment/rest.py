@@ -1,6 +1,9 @@
 """All that is continuous, parted by how it meets the prices."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Protocol
 
 import numpy as np
 from scipy import sparse
@@ -23,6 +26,17 @@ class NoDualError(Exception):
     """Some block has no optimum whatever the prices, so the case cannot be taken apart."""
 
 
+Pricer = Callable[[Floats], tuple[float, Floats, Floats]]
+"""Gives a bound on a block's least cost less earnings, and a best solution's cost and supply."""
+
+
+class Block(Protocol):
+    @property
+    def rows(self) -> Ints: ...
+
+    def pricer(self) -> Pricer: ...
+
+
 @dataclass(frozen=True)
 class Network:
     """Columns tied by rows of their own, such as a cascade. Its costs are scaled by `scale`."""
@@ -32,9 +46,13 @@ class Network:
     rows: Ints
     supply: sparse.csr_array
     """The MW that each column puts into each of `rows`."""
+    columns: Ints
+    """Its own, among those of the whole program."""
+
+    def pricer(self) -> Pricer:
+        return partial(self.solve, WarmProgram(self.program))
 
     def solve(self, solver: WarmProgram, prices: Floats) -> tuple[float, Floats, Floats]:
-        """The least cost less earnings, and that solution's cost and supply."""
         costs = self.program.cost - self.scale * (self.supply.T @ prices[self.rows])
         solver.set_costs(np.arange(len(costs)), costs)
         solution = solver.solve()
@@ -50,7 +68,7 @@ class Rest:
     """With the columns that stand in one row alone: renewables, markets, shortage."""
     spans: Blocks
     """Columns that stand in two priced rows and no other, such as lines. Their two ends are their cuts."""
-    networks: list[Network]
+    networks: list[Block]
     constant: float
 
     @classmethod
@@ -85,7 +103,7 @@ class Rest:
         spans = _spans(
             supply[:, spanning], cost[spanning], program.lower[spanning], program.upper[spanning], rows
         )
-        return cls(rows, spans, _networks(program, own, supply, scaling.cost), float(constant))
+        return cls(rows, spans, [*networks_of(program, own, supply, scaling.cost)], float(constant))
 
 
 def _priced_rows(formulation: Formulation, expansion: Expansion, layout: Layout) -> Ints:
@@ -110,7 +128,8 @@ def _spans(supply: sparse.csc_array, cost: Floats, lower: Floats, upper: Floats,
     return blocks
 
 
-def _networks(program: LinearProgram, own: Ints, supply: sparse.csc_array, scale: float) -> list[Network]:
+def networks_of(program: LinearProgram, own: Ints, supply: sparse.csc_array, scale: float) -> list[Network]:
+    """The parts that the rows `own` fall into."""
     matrix = program.matrix[own]
     count, label = connected_components(
         sparse.block_array([[None, matrix], [matrix.T, None]]), directed=False
@@ -135,5 +154,5 @@ def _networks(program: LinearProgram, own: Ints, supply: sparse.csc_array, scale
             program.row_upper[own[rows]],
         )
         touched = np.unique(supply[:, columns].indices).astype(np.int64)
-        networks.append(Network(part, scale, touched, sparse.csr_array(supply[:, columns])[touched]))
+        networks.append(Network(part, scale, touched, sparse.csr_array(supply[:, columns])[touched], columns))
     return networks

@@ -195,6 +195,8 @@ class Dispatcher:
         return Whole.of(formulation, self._tree)
 
     def _join(self, rest: Whole, on: Bools, levels: Ints, given: Bools) -> Joined:
+        if self._extend:
+            rest = Whole.of(self._extend(rest.formulation), self._tree)
         path, step = self._moments.path, self._graph.timeline.step_of_slot[self._moments.slot]
         return Joined(rest, self._fleet, on[:, path, step], levels[:, path, step], given)
 

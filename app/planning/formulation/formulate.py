@@ -1,6 +1,6 @@
 """A case as a scaled staircase, and the way back from its solutions to plans."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -136,6 +136,10 @@ class Formulation:
         cost = sum(float((staircase.cost.certain[columns] * x[0, columns]).sum()) for columns in paid)
         decisions, prices = self.ahead.decisions(path, x), self.ahead.prices(duals)
         return Plan(path, np.ones(1), np.array([self.money(cost)]), decisions, prices)
+
+
+Extension = Callable[[Formulation], Formulation]
+"""Appends columns and rows of a method's own. They may change from one solve to the next."""
 
 
 def formulate(

@@ -10,7 +10,7 @@ from app.model.case import Case
 from app.model.graph import ScenarioGraph
 from app.planning.formulation.curves import DEFAULT_GAP
 from app.planning.formulation.expansion import Expansion
-from app.planning.formulation.formulate import Formulation, formulate
+from app.planning.formulation.formulate import Extension, Formulation, formulate
 from app.planning.formulation.sunk import solve_past_sunk, sunk_cost
 from app.planning.numerics.milp import OnBounds
 from app.planning.numerics.program import Limits, LinearProgram, Status
@@ -110,13 +110,14 @@ def solve_whole(
     limits: Limits,
     gap: float = DEFAULT_GAP,
     on_bounds: OnBounds = lambda bound, objective: None,
+    extend: Extension = lambda formulation: formulation,
 ) -> Dispatched:
     """Minimises the expected cost with every commitment free, from `start_on` if that is feasible.
 
     `gap` and `on_bounds` are of the program, in money, so they leave out the error of its tangents.
     """
     clock = limits.running()
-    whole = Whole.of(formulate(case, graph, accuracy=accuracy), tree)
+    whole = Whole.of(extend(formulate(case, graph, accuracy=accuracy)), tree)
     program, constant = whole.expected_cost()
     found = solve_past_sunk(
         program,

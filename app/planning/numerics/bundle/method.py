@@ -50,7 +50,7 @@ class Bundle:
         self.imbalance = np.full(len(self.centre), np.inf)
 
     def iterate(self) -> None:
-        prices = self._solve_master()
+        prices = self.solve_master()
         predicted = rows_value(self.rows, prices) + sum(model_value(each, prices) for each in self.families)
         value = self._evaluate(prices)
         gained, hoped = value - self.value, predicted - self.value
@@ -81,7 +81,8 @@ class Bundle:
         self.evaluations += 1
         return rows_value(self.rows, prices) + self.oracle(prices)
 
-    def _solve_master(self) -> Floats:
+    def solve_master(self) -> Floats:
+        """The next prices. It also sets the blocks' weights, `promise` and `imbalance`."""
         master = Master(self.centre, self.rows.target.copy(), np.empty_like(self.centre))
         for family in self.families:
             subtract_blend(family, master.missing)
