@@ -3,9 +3,10 @@
 from functools import partial
 from uuid import UUID
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Response
 
-from app.api.inputs import DEFAULT_LIMIT, Cursor, Limit, Service, with_document
+from app.api.creation import Creating
+from app.api.inputs import DEFAULT_LIMIT, Cursor, Limit, Service
 from app.api.openapi import located, problems, takes
 from app.services import comparisons
 from app.services.comparisons import ComparisonRequest, StoredComparison
@@ -16,13 +17,17 @@ router = APIRouter(prefix="/v1/comparisons", tags=["comparisons"])
 
 
 @router.post(
-    "", status_code=201, responses=located(201) | problems(415, 422), openapi_extra=takes(ComparisonRequest)
+    "",
+    status_code=201,
+    response_model=StoredComparison,
+    responses=located(201) | problems(415, 422),
+    openapi_extra=takes(ComparisonRequest),
 )
-async def create_comparison(request: Request, response: Response, service: Service) -> StoredComparison:
+async def create_comparison(creation: Creating, service: Service) -> Response:
     """Sets jobs that have results side by side. Jobs that are not comparable are no error: it says so."""
-    made = await with_document(request, partial(comparisons.create_comparison, service.database))
-    response.headers["Location"] = request.url_for("read_comparison", id=made.id).path
-    return made
+    return await creation.from_body(
+        partial(comparisons.check_comparison, service.database), "read_comparison"
+    )
 
 
 @router.get("", responses=problems(422))

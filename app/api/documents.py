@@ -6,8 +6,9 @@ from uuid import UUID
 
 from fastapi import APIRouter, Query, Request, Response
 
+from app.api.conditions import STALE, IfMatch
+from app.api.creation import Creating
 from app.api.inputs import DEFAULT_LIMIT, Cursor, Limit, Service, with_document
-from app.api.jobs import accepted
 from app.api.openapi import (
     EXAMPLE,
     StoredScenarioSet,
@@ -21,8 +22,9 @@ from app.api.openapi import (
 from app.model.base import Input
 from app.model.scenario_set import ScenarioSet
 from app.model.system import System
+from app.services.conditions import etag
 from app.services.documents import SCENARIO_SETS, SYSTEMS, Library
-from app.services.generation import submit_generation
+from app.services.generation import check_generation
 from app.services.job_request import LARGEST_VERSION
 from app.services.views import Job, Page, Revision
 
@@ -38,14 +40,15 @@ def _routes(prefix: str, library: Library, model: type[Input], stored: type[Revi
         "",
         name=f"create_{kind}",
         status_code=201,
+        response_model=Revision,
         responses=located(201) | problems(415, 422),
         openapi_extra=body,
     )
-    async def create(request: Request, response: Response, service: Service) -> Revision:
+    async def create(creation: Creating) -> Response:
         """Stores version 1. How a system and a scenario set fit together is checked when a job joins them."""
-        revision = await with_document(request, partial(library.create, service.database))
-        response.headers["Location"] = request.url_for(f"read_{kind}", id=revision.id).path
-        return revision
+        response = await creation.from_body(library.check_new, f"read_{kind}")
+        response.headers["ETag"] = etag(1)
+        return response
 
     @router.get("", name=f"list_{kind}s", responses=problems(422))
     def page(service: Service, cursor: Cursor = None, limit: Limit = DEFAULT_LIMIT) -> Page[Revision]:
@@ -56,30 +59,39 @@ def _routes(prefix: str, library: Library, model: type[Input], stored: type[Revi
     def read(id: UUID, service: Service, version: Version = None) -> Response:
         revision, document = library.read(service.database, id, version)
         fields = revision.model_dump_json().removesuffix("}")  # spares parsing a large document again
-        return Response(f'{fields},"document":{document}}}', media_type="application/json")
+        headers = {"ETag": etag(revision.version)}
+        return Response(f'{fields},"document":{document}}}', headers=headers, media_type="application/json")
 
-    @router.put("/{id}", name=f"revise_{kind}", responses=problems(404, 415, 422), openapi_extra=body)
-    async def revise(id: UUID, request: Request, service: Service) -> Revision:
+    @router.put("/{id}", name=f"revise_{kind}", responses=problems(404, 415, 422) | STALE, openapi_extra=body)
+    async def revise(
+        id: UUID, request: Request, response: Response, service: Service, if_match: IfMatch
+    ) -> Revision:
         """Stores a whole new version. The earlier ones stay readable."""
-        return await with_document(request, partial(library.revise, service.database, id))
+        revision = await with_document(
+            request, partial(library.revise, service.database, id, if_match=if_match)
+        )
+        response.headers["ETag"] = etag(revision.version)
+        return revision
 
-    @router.delete("/{id}", name=f"delete_{kind}", status_code=204, responses=problems(404))
-    def delete(id: UUID, service: Service) -> None:
+    @router.delete("/{id}", name=f"delete_{kind}", status_code=204, responses=problems(404) | STALE)
+    def delete(id: UUID, service: Service, if_match: IfMatch) -> None:
         """Deletes every version. Jobs keep their own copy of the case."""
-        library.delete(service.database, id)
+        library.delete(service.database, id, if_match)
 
     return router
 
 
-def generate_scenarios(
-    id: UUID, request: Request, response: Response, service: Service, version: Version = None
-) -> Job:
+async def generate_scenarios(
+    id: UUID, creation: Creating, service: Service, version: Version = None
+) -> Response:
     """Queues a job that follows the set's recipe. `/v1/jobs/{id}/scenarios` then gives what it yields."""
-    return accepted(submit_generation(service.database, id, version), request, response, service)
+    return await creation.without_body(
+        lambda: check_generation(service.database, id, version).if_there_is_room(service.settings), "read_job"
+    )
 
 
 systems = _routes("/v1/systems", SYSTEMS, System, StoredSystem)
 scenario_sets = _routes("/v1/scenario-sets", SCENARIO_SETS, ScenarioSet, StoredScenarioSet)
-scenario_sets.post("/{id}/generate", status_code=202, responses=located(202) | problems(404, 422))(
-    generate_scenarios
-)
+scenario_sets.post(
+    "/{id}/generate", status_code=202, response_model=Job, responses=located(202) | problems(404, 422)
+)(generate_scenarios)

@@ -1,20 +1,21 @@
 """The routes of jobs and their results."""
 
-from functools import partial
 from typing import Annotated
 from uuid import UUID
 
 from fastapi import APIRouter, Header, Query, Request, Response
 from fastapi.responses import StreamingResponse
+from pydantic import Field
 
 from app.api import events
-from app.api.inputs import DEFAULT_LIMIT, Cursor, Limit, Service, with_document
+from app.api.creation import Creating
+from app.api.inputs import DEFAULT_LIMIT, Service
 from app.api.openapi import EXAMPLE, Responses, Scenarios, example_case, located, problems, returns, takes
 from app.model.case import Case
 from app.model.result import Result
-from app.services import jobs, results
+from app.services import jobs, listing, results
 from app.services.job_request import JobRequest
-from app.services.submission import submit
+from app.services.submission import check_job
 from app.services.views import Job, Page, TablePage
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
@@ -29,29 +30,32 @@ EVENT_STREAM: Responses = {
 }
 
 
-def accepted(job: Job, request: Request, response: Response, service: Service) -> Job:
-    """The answer of every route that queues a job."""
-    service.sweeper.wake()
-    response.headers["Location"] = request.url_for("read_job", id=job.id).path
-    return job
-
-
 @router.post(
     "",
     status_code=202,
+    response_model=Job,
     responses=located(202) | problems(415, 422),
     openapi_extra=takes(JobRequest, EXAMPLES),
 )
-async def submit_job(request: Request, response: Response, service: Service) -> Job:
+async def submit_job(creation: Creating, service: Service) -> Response:
     """Checks the case, the method and the options together, and queues the job."""
-    job = await with_document(request, partial(submit, service.database))
-    return accepted(job, request, response, service)
+    database, settings = service.database, service.settings
+    return await creation.from_body(
+        lambda body: check_job(database, body, settings).if_there_is_room(settings), "read_job"
+    )
+
+
+class JobQuery(listing.JobFilter):
+    cursor: str | None = None
+    """The `next` of the page before."""
+    limit: int = Field(default=DEFAULT_LIMIT, ge=1, le=500)
+    """The most items to return."""
 
 
 @router.get("", responses=problems(422))
-def list_jobs(service: Service, cursor: Cursor = None, limit: Limit = DEFAULT_LIMIT) -> Page[Job]:
-    """Newest first."""
-    return jobs.list_jobs(service.database, cursor, limit)
+def list_jobs(service: Service, query: Annotated[JobQuery, Query()]) -> Page[Job]:
+    """Newest first. A job must pass every filter that is given."""
+    return listing.list_jobs(service.database, query, query.cursor, query.limit)
 
 
 @router.get("/{id}", responses=problems(404))

@@ -1,29 +1,32 @@
 """The routes of policies."""
 
-from functools import partial
 from uuid import UUID
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Response
 
-from app.api.inputs import DEFAULT_LIMIT, Cursor, Limit, Service, with_document
-from app.api.jobs import accepted
+from app.api.creation import Creating
+from app.api.inputs import DEFAULT_LIMIT, Cursor, Limit, Service
 from app.api.openapi import located, problems, returns, takes
 from app.model.decision import DecisionRequest
 from app.model.policy import Policy
 from app.services import policies
 from app.services.records import POLICIES
-from app.services.submission import submit_decision
+from app.services.submission import check_decision
 from app.services.views import Job, Page, PolicyInfo
 
 router = APIRouter(prefix="/v1/policies", tags=["policies"])
 
 
-@router.post("", status_code=201, responses=located(201) | problems(415, 422), openapi_extra=takes(Policy))
-async def import_policy(request: Request, response: Response, service: Service) -> PolicyInfo:
+@router.post(
+    "",
+    status_code=201,
+    response_model=PolicyInfo,
+    responses=located(201) | problems(415, 422),
+    openapi_extra=takes(Policy),
+)
+async def import_policy(creation: Creating) -> Response:
     """Stores a policy that was exported from here or elsewhere, under a new id."""
-    info = await with_document(request, partial(policies.import_policy, service.database))
-    response.headers["Location"] = request.url_for("export_policy", id=info.id).path
-    return info
+    return await creation.from_body(policies.check_import, "export_policy")
 
 
 @router.get("", responses=problems(422))
@@ -47,10 +50,12 @@ def delete_policy(id: UUID, service: Service) -> None:
 @router.post(
     "/{id}/decisions",
     status_code=202,
+    response_model=Job,
     responses=located(202) | problems(404, 415, 422),
     openapi_extra=takes(DecisionRequest),
 )
-async def ask_policy(id: UUID, request: Request, response: Response, service: Service) -> Job:
+async def ask_policy(id: UUID, creation: Creating, service: Service) -> Response:
     """Queues a job of one stage, whose result's `schedule` says what to do in this state."""
-    job = await with_document(request, partial(submit_decision, service.database, id))
-    return accepted(job, request, response, service)
+    return await creation.from_body(
+        lambda body: check_decision(service.database, id, body).if_there_is_room(service.settings), "read_job"
+    )

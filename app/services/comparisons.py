@@ -1,8 +1,10 @@
 """Comparisons of finished jobs. They need no solver, so they are made at once, and stored."""
 
+from collections.abc import Sequence
 from uuid import UUID, uuid4
 
 from pydantic import Field, ValidationError
+from sqlalchemy.orm import Session
 
 from app.model.base import Input, Name
 from app.model.comparison import DEFAULT_LEVEL, Comparison
@@ -10,6 +12,7 @@ from app.model.faults import Fault, InvalidInputError, faults_of, field_path
 from app.model.result import Result
 from app.planning.policies.comparison import compare
 from app.services.errors import ConflictError, NotFoundError
+from app.services.idempotency import Write
 from app.services.records import COMPARISONS
 from app.services.results import read_result
 from app.services.views import ComparisonInfo
@@ -32,7 +35,7 @@ class StoredComparison(Comparison, ComparisonInfo):
     pass
 
 
-def create_comparison(database: Database, document: object) -> StoredComparison:
+def check_comparison(database: Database, document: object) -> Write[StoredComparison]:
     try:
         request = ComparisonRequest.model_validate(document)
     except ValidationError as error:
@@ -43,9 +46,14 @@ def create_comparison(database: Database, document: object) -> StoredComparison:
         comparison = compare(list(zip(labels, results, strict=True)), request.level)
     except InvalidInputError as error:
         raise error.renamed("jobs", "job_ids") from None
-    summary = request.model_dump(mode="json", include={"name", "job_ids"})
-    with database.write() as session:
-        info = COMPARISONS.add(session, uuid4(), summary, comparison.model_dump_json())
+    return lambda session: store_comparison(session, comparison, request.name, request.job_ids)
+
+
+def store_comparison(
+    session: Session, comparison: Comparison, name: str | None, job_ids: Sequence[UUID]
+) -> StoredComparison:
+    summary = {"name": name, "job_ids": list(map(str, job_ids))}
+    info = COMPARISONS.add(session, uuid4(), summary, comparison.model_dump_json())
     return StoredComparison(**dict(info), **dict(comparison))
 
 

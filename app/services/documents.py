@@ -11,7 +11,9 @@ from app.model.base import Input
 from app.model.checks import parse_scenario_set, parse_system
 from app.model.scenario_set import ScenarioSet
 from app.model.system import System
+from app.services.conditions import require_match
 from app.services.errors import NotFoundError
+from app.services.idempotency import Write
 from app.services.paging import page_of, position
 from app.services.views import Page, Revision
 from app.store import documents
@@ -40,20 +42,30 @@ class Library:
     def noun(self) -> str:
         return self.kind.replace("_", " ")
 
-    def create(self, database: Database, document: object) -> Revision:
+    def check_new(self, document: object) -> Write[Revision]:
         checked = self.parse(document)
         body = to_json(checked)
-        with database.write() as session:
+
+        def write(session: Session) -> Revision:
             row = DocumentRow(id=uuid4(), kind=self.kind, latest_version=1, created_at=now(session))
             session.add(row)
             session.flush()
             return _add_version(session, row, checked.name, body)
 
-    def revise(self, database: Database, document_id: UUID, document: object) -> Revision:
+        return write
+
+    def create(self, database: Database, document: object) -> Revision:
+        write = self.check_new(document)
+        with database.write() as session:
+            return write(session)
+
+    def revise(
+        self, database: Database, document_id: UUID, document: object, if_match: str | None = None
+    ) -> Revision:
         checked = self.parse(document)
         body = to_json(checked)
         with database.write() as session:
-            row = self._lock(session, document_id)
+            row = self._lock(session, document_id, if_match)
             row.latest_version += 1
             return _add_version(session, row, checked.name, body)
 
@@ -75,14 +87,15 @@ class Library:
             found = documents.newest(session, self.kind, position(cursor), limit + 1)
         return page_of([(row.serial, _revision(row, stored)) for row, stored in found], limit)
 
-    def delete(self, database: Database, document_id: UUID) -> None:
+    def delete(self, database: Database, document_id: UUID, if_match: str | None = None) -> None:
         with database.write() as session:
-            session.delete(self._lock(session, document_id))
+            session.delete(self._lock(session, document_id, if_match))
 
-    def _lock(self, session: Session, document_id: UUID) -> DocumentRow:
+    def _lock(self, session: Session, document_id: UUID, if_match: str | None) -> DocumentRow:
         row = documents.lock(session, self.kind, document_id)
         if row is None:
             raise self._missing(document_id)
+        require_match(if_match, row.latest_version, self.noun)
         return row
 
     def _missing(self, document_id: UUID) -> NotFoundError:

@@ -8,12 +8,16 @@ class NotFoundError(Exception):
 
 
 class ConflictError(Exception):
-    """The job's state does not allow what was asked."""
+    """The state of a job, or of something else, does not allow what was asked."""
 
-    def __init__(self, message: str, job_status: str, failure: JobError | None = None) -> None:
+    def __init__(self, message: str, job_status: str | None = None, failure: JobError | None = None) -> None:
         super().__init__(message)
         self.job_status = job_status
         self.failure = failure
+
+
+class StaleError(Exception):
+    """The thing has changed since the caller read it."""
 
 
 class SetupError(Exception):

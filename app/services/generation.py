@@ -5,17 +5,16 @@ from uuid import UUID
 
 from app.model.faults import Fault, InvalidInputError
 from app.services.documents import SCENARIO_SETS
-from app.services.jobs import queue
-from app.services.views import GENERATION, Job
+from app.services.submission import CheckedJob
+from app.services.views import GENERATION
 from app.store.database import Database
 
 
-def submit_generation(database: Database, scenario_set_id: UUID, version: int | None) -> Job:
+def check_generation(database: Database, scenario_set_id: UUID, version: int | None) -> CheckedJob:
     revision, body = SCENARIO_SETS.read(database, scenario_set_id, version)
     if (json.loads(body).get("uncertainty") or {}).get("kind") != "recipe":
         raise InvalidInputError(
             [Fault(path="uncertainty", message="is no recipe, so there is nothing to make")]
         )
     pins = {"scenario_set_id": revision.id, "scenario_set_version": revision.version}
-    with database.write() as session:
-        return queue(session, body, method=GENERATION, options={}, is_short=True, **pins)
+    return CheckedJob(body, {"method": GENERATION, "options": {}, "is_short": True, **pins}, labels={})

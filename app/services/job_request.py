@@ -3,7 +3,7 @@
 from typing import Annotated, Any
 from uuid import UUID
 
-from pydantic import Field, ValidationError
+from pydantic import Field, StringConstraints, ValidationError
 
 from app.model.base import Input
 from app.model.case import Case
@@ -13,6 +13,16 @@ from app.planning.registry import AUTO
 LARGEST_VERSION = 2**31 - 1
 Version = Annotated[int, Field(strict=True, ge=1, le=LARGEST_VERSION)]
 REFERENCE_FIELDS = ("system_id", "system_version", "scenario_set_id", "scenario_set_version")
+
+MOST_LABELS = 20
+LABEL_NAME, LABEL_VALUE = r"[A-Za-z0-9][A-Za-z0-9_./-]{0,62}", r"[^\x00-\x1f\x7f]{1,200}"
+Labels = Annotated[
+    dict[
+        Annotated[str, StringConstraints(strict=True, pattern=f"^{LABEL_NAME}$")],
+        Annotated[str, StringConstraints(strict=True, pattern=f"^{LABEL_VALUE}$")],
+    ],
+    Field(max_length=MOST_LABELS),
+]
 
 
 class JobRequest(Input):
@@ -31,6 +41,8 @@ class JobRequest(Input):
     """`/v1/methods` has each method's schema."""
     priority: int = Field(default=0, strict=True, ge=-100, le=100)
     """Of the jobs that wait, the highest starts first. It stops no job that is running."""
+    labels: Labels = Field(default_factory=dict)
+    """Names and values of your own, to find the job by."""
     warm_start_job_id: UUID | None = None
     """An earlier job, whose result's `dual_prices` become the option `start_prices`."""
     policy_id: UUID | None = None

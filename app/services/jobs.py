@@ -7,13 +7,18 @@ from uuid import UUID, uuid4
 from sqlalchemy.orm import Session
 
 from app.services.errors import ConflictError, NotFoundError
-from app.services.paging import page_of, position
-from app.services.views import FINAL_STATUSES, GENERATION, Job, JobError, JobState, Page, Status
+from app.services.views import FINAL_STATUSES, GENERATION, Job, JobError, JobState, Status
+from app.services.webhooks import EventType, announce
 from app.store import helpers, jobs
 from app.store.database import Database, now
 from app.store.models.jobs import JobRow
 
 EVENTS_PER_READ = 500
+ENDINGS: dict[Status, EventType] = {
+    "succeeded": "job.succeeded",
+    "failed": "job.failed",
+    "cancelled": "job.cancelled",
+}
 
 
 @dataclass(frozen=True)
@@ -36,12 +41,6 @@ def read_job(database: Database, job_id: UUID) -> Job:
         return job_view(existing_job(session, job_id))
 
 
-def list_jobs(database: Database, cursor: str | None, limit: int) -> Page[Job]:
-    with database.read() as session:
-        found = jobs.newest(session, position(cursor), limit + 1)
-    return page_of([(job.serial, job_view(job)) for job in found], limit)
-
-
 def read_case(database: Database, job_id: UUID) -> str:
     with database.read() as session:
         if existing_job(session, job_id).method == GENERATION:
@@ -60,19 +59,24 @@ def read_events(database: Database, job_id: UUID, after: int) -> tuple[list[Even
 
 
 def cancel(database: Database, job_id: UUID) -> Job:
-    """Ends a queued job at once. A running one is flagged, and its worker asks it for its best plan."""
     with database.write() as session:
         job = existing_job(session, job_id, lock=True)
         if job.status in ("succeeded", "failed"):
             raise ConflictError(f"the job has already {job.status}", job.status)
-        job.cancel_requested = True
-        if job.status == "queued":
-            set_status(session, job, "cancelled")
+        stop(session, job)
         return job_view(job)
 
 
+def stop(session: Session, job: JobRow) -> None:
+    """Ends a locked, queued job at once. A running one is flagged, and its worker asks for its best plan."""
+    if job.status not in FINAL_STATUSES:
+        job.cancel_requested = True
+    if job.status == "queued":
+        set_status(session, job, "cancelled")
+
+
 def set_status(session: Session, job: JobRow, status: Status, error: JobError | None = None) -> None:
-    """Every change of status passes here, so that its event is in the same transaction."""
+    """Every change of status passes here, so that its event and its webhooks are in the same transaction."""
     job.status = status
     job.error = None if error is None else error.model_dump(mode="json")
     if status == "queued":
@@ -87,6 +91,8 @@ def set_status(session: Session, job: JobRow, status: Status, error: JobError | 
         jobs.forget_checkpoint(session, job.id)
     state = JobState.model_validate(job, from_attributes=True)
     jobs.add_event(session, job, "status", state.model_dump(mode="json"))
+    if status in ENDINGS:  # the options may hold a whole table of prices
+        announce(session, ENDINGS[status], job_view(job).model_dump(exclude={"options"}))
 
 
 def existing_job(session: Session, job_id: UUID, *, lock: bool = False) -> JobRow:

@@ -7,17 +7,17 @@ from app.model.policy import Policy
 from app.planning.policies.documents import parse_policy
 from app.services.documents import to_json
 from app.services.errors import NotFoundError
+from app.services.idempotency import Write
 from app.services.records import POLICIES
 from app.services.views import FINAL_STATUSES, PolicyInfo, PolicySummary
 from app.store import jobs
 from app.store.database import Database
 
 
-def import_policy(database: Database, document: object) -> PolicyInfo:
+def check_import(document: object) -> Write[PolicyInfo]:
     policy = parse_policy(document)
     summary, body = PolicySummary.of(policy).model_dump(mode="json"), to_json(policy)
-    with database.write() as session:
-        return POLICIES.add(session, uuid4(), summary, body)
+    return lambda session: POLICIES.add(session, uuid4(), summary, body)
 
 
 def export_policy(database: Database, policy_id: UUID) -> str:

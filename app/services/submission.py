@@ -1,26 +1,30 @@
 """From a request to a queued job, or to the list of all that is wrong with it."""
 
-import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 from uuid import UUID
 
-from app.formats.pglib import is_pglib
+from sqlalchemy.orm import Session
+
 from app.model.case import Case
-from app.model.checks import parse_case
 from app.model.faults import Fault, InvalidInputError, collected
 from app.model.policy import Policy
 from app.planning.policies.deciding import decision_case, parse_decision
 from app.planning.policies.final_values import with_final_values
 from app.planning.registry import SIMULATE, Admission, admit, request_faults, warm_started
 from app.planning.size import Size
-from app.services.documents import SCENARIO_SETS, SYSTEMS, NoSuchVersionError, to_json
+from app.services.documents import to_json
 from app.services.errors import ConflictError, NotFoundError
+from app.services.idempotency import Write
 from app.services.job_request import JobRequest, read_envelope
 from app.services.jobs import queue
+from app.services.limits import check_model, check_queue
 from app.services.policies import load_policy
 from app.services.records import POLICIES
 from app.services.results import read_result
+from app.services.settings import Settings
+from app.services.sources import Source, find_case
 from app.services.views import Job
 from app.store.database import Database
 
@@ -28,57 +32,91 @@ WARM_START = "warm_start_job_id"
 SHORT_VARIABLES, SHORT_ON_OFF_DECISIONS = 200_000, 50_000
 
 
-def submit(database: Database, document: object) -> Job:
+@dataclass(frozen=True)
+class CheckedJob:
+    """A job that may run. Checking takes time and needs no transaction; queueing is quick and does."""
+
+    body: str
+    columns: Mapping[str, object]
+    labels: Mapping[str, str]
+    policy_id: UUID | None = None
+
+    @classmethod
+    def of(cls, case: Case, admission: Admission, request: JobRequest, **pins: object) -> "CheckedJob":
+        columns = {
+            "method": admission.method.name,
+            "method_reason": admission.reason,
+            # Only those given: a method may treat an option left out differently from one at its default.
+            "options": admission.options.model_dump(mode="json", exclude_unset=True),
+            "is_short": _looks_short(admission.size),
+            "priority": request.priority,
+            "final_values_from": request.final_values_from,
+        }
+        return cls(to_json(case), columns | pins, request.labels, request.policy_id)
+
+    def queue(
+        self, session: Session, labels: Mapping[str, str] | None = None, batch_id: UUID | None = None
+    ) -> Job:
+        """`labels` join the request's own. Raises `InvalidInputError` if the policy has gone meanwhile."""
+        if self.policy_id is not None:
+            with _named("policy_id"):
+                POLICIES.hold(session, self.policy_id)
+        return queue(
+            session,
+            self.body,
+            labels={**self.labels, **(labels or {})},
+            batch_id=batch_id,
+            policy_id=self.policy_id,
+            **self.columns,
+        )
+
+    def if_there_is_room(self, settings: Settings) -> Write[Job]:
+        """How a client's job is queued."""
+
+        def write(session: Session) -> Job:
+            check_queue(session, settings)
+            return self.queue(session)
+
+        return write
+
+
+def check_job(database: Database, document: object, settings: Settings | None = None) -> CheckedJob:
+    """Takes the body of `POST /v1/jobs`. With `settings`, the limit on a model's size applies."""
     if not isinstance(document, dict):
         raise InvalidInputError([Fault(path="", message="must be a JSON object")])
     request, faults = read_envelope(document)
-    case = None
-    pins: dict[str, object] = {}
+    source = None
     with collected(faults):
-        if document.get("case") is not None:
-            case = _inline_case(document["case"])
-        elif request.system_id and request.scenario_set_id:
-            case, pins = _stored_case(database, request)
-    if case is None or any(fault.path in ("method", "policy_id") for fault in faults):
+        source = find_case(database, request, document.get("case"))
+    if source is None or any(fault.path in ("method", "policy_id") for fault in faults):
         raise InvalidInputError(faults + request_faults(request.method, request.options))
-    case, admission = _admitted(database, case, request, faults)
-    with _named("policy_id"):
-        return _queue(
-            database,
-            case,
-            admission,
-            request.policy_id,
-            priority=request.priority,
-            final_values_from=request.final_values_from,
-            **pins,
-        )
+    return check_against(database, source, request, settings, faults)
 
 
-def submit_decision(database: Database, policy_id: UUID, document: object) -> Job:
+def check_against(
+    database: Database, source: Source, request: JobRequest, settings: Settings | None, faults: list[Fault]
+) -> CheckedJob:
+    """Raises `InvalidInputError` with these faults and any more."""
+    if settings is not None:
+        try:
+            check_model(source.case, settings)
+        except InvalidInputError as error:
+            raise InvalidInputError(faults + error.under("case").faults) from None
+    return CheckedJob.of(*_admitted(database, source.case, request, faults), request, **source.pins)
+
+
+def submit(database: Database, document: object) -> Job:
+    """Both steps, with no limits."""
+    checked = check_job(database, document)
+    with database.write() as session:
+        return checked.queue(session)
+
+
+def check_decision(database: Database, policy_id: UUID, document: object) -> CheckedJob:
     """Asks a policy what to do now. The answer takes a solver, so it is a job: one stage of `simulate`."""
     policy = load_policy(database, policy_id)
     case = decision_case(policy, parse_decision(document))
-    return _queue(database, case, admit(case, SIMULATE, {}, policy), policy_id)
-
-
-def _queue(
-    database: Database, case: Case, admission: Admission, policy_id: UUID | None, **pins: object
-) -> Job:
-    body = to_json(case)
-    with database.write() as session:
-        if policy_id is not None:
-            POLICIES.hold(session, policy_id)
-        return queue(
-            session,
-            body,
-            method=admission.method.name,
-            method_reason=admission.reason,
-            # Only those given: a method may treat an option left out differently from one set to its default.
-            options=admission.options.model_dump(mode="json", exclude_unset=True),
-            policy_id=policy_id,
-            is_short=_looks_short(admission.size),
-            **pins,
-        )
+    return CheckedJob.of(case, admit(case, SIMULATE, {}, policy), JobRequest(policy_id=policy_id))
 
 
 def _looks_short(size: Size) -> bool:
@@ -89,7 +127,6 @@ def _looks_short(size: Size) -> bool:
 def _admitted(
     database: Database, case: Case, request: JobRequest, faults: list[Fault]
 ) -> tuple[Case, Admission]:
-    """Raises `InvalidInputError` with these faults and any more."""
     options = request.options
     with collected(faults):
         options = _warm_options(database, case, request)
@@ -138,36 +175,3 @@ def _warm_options(database: Database, case: Case, request: JobRequest) -> dict[s
     except (NotFoundError, ConflictError) as error:
         raise InvalidInputError([Fault(path=WARM_START, message=f"gives no result: {error}")]) from None
     return warm_started(case, request.method, request.options, earlier, WARM_START)
-
-
-def _inline_case(document: object) -> Case:
-    if is_pglib(document):
-        message = (
-            "is a pglib-uc file; make a case of it with `headrace import pglib`, or use `headrace submit`"
-        )
-        raise InvalidInputError([Fault(path="case", message=message)])
-    try:
-        return parse_case(document)
-    except InvalidInputError as error:
-        raise error.under("case") from None
-
-
-def _stored_case(database: Database, request: JobRequest) -> tuple[Case, dict[str, object]]:
-    document: dict[str, object] = {"format_version": 1}
-    pins: dict[str, object] = {}
-    faults = []
-    for library in (SYSTEMS, SCENARIO_SETS):
-        id_field, version_field = f"{library.kind}_id", f"{library.kind}_version"
-        try:
-            revision, body = library.read(
-                database, getattr(request, id_field), getattr(request, version_field)
-            )
-        except NotFoundError as error:
-            path = version_field if isinstance(error, NoSuchVersionError) else id_field
-            faults.append(Fault(path=path, message=str(error)))
-        else:
-            document[library.kind] = json.loads(body)
-            pins |= {id_field: revision.id, version_field: revision.version}
-    if faults:
-        raise InvalidInputError(faults)
-    return parse_case(document), pins

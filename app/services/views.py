@@ -1,10 +1,10 @@
 """What the service tells its clients."""
 
 from datetime import datetime, timedelta
-from typing import Any, Generic, Literal, TypeVar
+from typing import Annotated, Any, Generic, Literal, TypeVar
 from uuid import UUID
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from app.model.output import Output
 from app.model.policy import Policy
@@ -47,6 +47,8 @@ class Job(JobState):
     options: dict[str, Any]
     """As given. The result's also hold the defaults."""
     priority: int
+    labels: Annotated[dict[str, str], BeforeValidator(lambda labels: labels or {})]
+    batch_id: UUID | None
     progress: Progress | None
     cancel_requested: bool
     created_at: datetime

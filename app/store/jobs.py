@@ -8,6 +8,7 @@ from uuid import UUID
 from sqlalchemy import ColumnElement, delete, func, select, update
 from sqlalchemy.orm import Session
 
+from app.store.models.integration import LabelRow
 from app.store.models.jobs import CaseRow, EventRow, JobRow
 from app.store.models.running import CheckpointRow
 
@@ -19,6 +20,8 @@ def add(session: Session, job: JobRow, case: str) -> None:
     session.add(job)
     session.flush()
     session.add(CaseRow(job_id=job.id, body=case))
+    for name, value in (job.labels or {}).items():
+        session.add(LabelRow(job_serial=job.serial, name=name, value=value))
 
 
 def find(session: Session, job_id: UUID, *, lock: bool = False) -> JobRow | None:
@@ -28,11 +31,6 @@ def find(session: Session, job_id: UUID, *, lock: bool = False) -> JobRow | None
 
 def case(session: Session, job_id: UUID) -> str:
     return session.get_one(CaseRow, job_id).body
-
-
-def newest(session: Session, before: int, limit: int) -> Sequence[JobRow]:
-    query = select(JobRow).where(JobRow.serial < before).order_by(JobRow.serial.desc())
-    return session.scalars(query.limit(limit)).all()
 
 
 def unfinished_with_policy(session: Session, policy_id: UUID) -> JobRow | None:

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 import pyarrow as pa
 
 from app.model.result import Violation
-from app.services import submission
+from app.services import sources
 from app.services.attempts import Solved
 from app.services.views import JobError
 from app.store.parquet import split
@@ -74,14 +74,14 @@ def test_cancelling_may_be_repeated_but_not_after_success(client, backend, attem
 
 
 def test_other_requests_are_answered_while_a_case_is_checked(client, monkeypatch):
-    checking, release, parse = threading.Event(), threading.Event(), submission.parse_case
+    checking, release, parse = threading.Event(), threading.Event(), sources.parse_case
 
     def slow_parse(document):
         checking.set()
         assert release.wait(120)
         return parse(document)
 
-    monkeypatch.setattr(submission, "parse_case", slow_parse)
+    monkeypatch.setattr(sources, "parse_case", slow_parse)
     with ThreadPoolExecutor(1) as pool:
         posting = pool.submit(client.post, "/v1/jobs", json={"case": small_case()})
         assert checking.wait(60)

@@ -13,12 +13,18 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from app.store.models.base import Base, Serial
 
+_FILTERED = ("method", "system_id", "scenario_set_id", "batch_id", "created_at", "finished_at")
+
 
 class JobRow(Base):
     """Small, as it is read and written often. What is large is in the tables below."""
 
     __tablename__ = "jobs"
-    __table_args__ = (Index("ix_jobs_status", "status", "serial"), {"sqlite_autoincrement": True})
+    __table_args__ = (
+        Index("ix_jobs_status", "status", "serial"),
+        *(Index(f"ix_jobs_by_{column}", column, "serial") for column in _FILTERED),
+        {"sqlite_autoincrement": True},
+    )
 
     serial: Mapped[int] = mapped_column(Serial, primary_key=True)
     id: Mapped[uuid.UUID] = mapped_column(unique=True)
@@ -35,6 +41,8 @@ class JobRow(Base):
     policy_id: Mapped[uuid.UUID | None]
     final_values_from: Mapped[uuid.UUID | None]
     priority: Mapped[int] = mapped_column(default=0)
+    labels: Mapped[dict[str, Any] | None]
+    batch_id: Mapped[uuid.UUID | None]
     is_short: Mapped[bool] = mapped_column(default=False)
     # The worker that runs it, once it has tasks for others.
     wants_help_for: Mapped[uuid.UUID | None]

@@ -1,0 +1,60 @@
+"""Where a job's case comes from: the request itself, or stored documents."""
+
+import json
+from dataclasses import dataclass, field
+
+from app.formats.pglib import is_pglib
+from app.model.case import Case
+from app.model.checks import parse_case
+from app.model.faults import Fault, InvalidInputError
+from app.services.documents import SCENARIO_SETS, SYSTEMS, NoSuchVersionError
+from app.services.errors import NotFoundError
+from app.services.job_request import JobRequest
+from app.store.database import Database
+
+
+@dataclass(frozen=True)
+class Source:
+    case: Case
+    pins: dict[str, object] = field(default_factory=dict)
+    """The ids and versions of the documents, as columns of a job."""
+
+
+def find_case(database: Database, request: JobRequest, inline: object) -> Source | None:
+    """None if the request names no case, which is a fault that `read_envelope` reports."""
+    if inline is not None:
+        return Source(inline_case(inline))
+    return _stored_case(database, request) if request.system_id and request.scenario_set_id else None
+
+
+def inline_case(document: object) -> Case:
+    if is_pglib(document):
+        message = (
+            "is a pglib-uc file; make a case of it with `headrace import pglib`, or use `headrace submit`"
+        )
+        raise InvalidInputError([Fault(path="case", message=message)])
+    try:
+        return parse_case(document)
+    except InvalidInputError as error:
+        raise error.under("case") from None
+
+
+def _stored_case(database: Database, request: JobRequest) -> Source:
+    document: dict[str, object] = {"format_version": 1}
+    pins: dict[str, object] = {}
+    faults = []
+    for library in (SYSTEMS, SCENARIO_SETS):
+        id_field, version_field = f"{library.kind}_id", f"{library.kind}_version"
+        try:
+            revision, body = library.read(
+                database, getattr(request, id_field), getattr(request, version_field)
+            )
+        except NotFoundError as error:
+            path = version_field if isinstance(error, NoSuchVersionError) else id_field
+            faults.append(Fault(path=path, message=str(error)))
+        else:
+            document[library.kind] = json.loads(body)
+            pins |= {id_field: revision.id, version_field: revision.version}
+    if faults:
+        raise InvalidInputError(faults)
+    return Source(parse_case(document), pins)
