@@ -50,8 +50,8 @@ class Commitment(Input):
     cooling: Cooling | None = None
     max_starts_per_day: Tally | None = None
     """Days are those of the horizon's time zone. A start belongs to the day on which its step begins."""
-    levels: list[OutputLevel] = Field(default_factory=list)
-    """If given, in rising order, the only outputs that the unit may have while on. It then holds no reserve."""
+    levels: list[OutputLevel] = Field(default_factory=list, max_length=100)
+    """If given, in rising order, the only outputs that it may have while on. It then holds no reserve."""
     late_start: StrictBool = False
     """In a two-stage case, whether a scenario may have the unit on where the plan has it off."""
 

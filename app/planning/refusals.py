@@ -43,17 +43,6 @@ def all_or_nothing_contracts(case: Case) -> Iterator[str]:
 CONTINUOUS_ONLY: tuple[Refusal, ...] = (committed_units, non_convex_contracts, all_or_nothing_contracts)
 
 
-def output_levels(case: Case) -> Iterator[str]:
-    if names := [name for name, _, commitment in case.system.committed_units() if commitment.levels]:
-        yield f"does not take units with fixed output levels ({_some(names)})"
-
-
-def start_limits(case: Case) -> Iterator[str]:
-    units = case.system.committed_units()
-    if names := [name for name, _, commitment in units if commitment.max_starts_per_day is not None]:
-        yield f"does not take units with a limit on starts per day ({_some(names)})"
-
-
 def risk_measure(case: Case) -> Iterator[str]:
     if case.scenario_set.risk is not None:
         yield "does not take a risk measure (scenario_set.risk)"

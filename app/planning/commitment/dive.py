@@ -14,7 +14,7 @@ import numpy as np
 from app.model.arrays import Floats, Ints
 from app.planning.commitment.relaxation import Relaxation
 from app.planning.commitment.rounding import doubt_in, rounded
-from app.planning.commitment.unit.arrays import OFF, ON, Statuses
+from app.planning.commitment.unit.arrays import FREE, OFF, Statuses, is_on
 
 _ITERATIONS = 15
 _MOST_HESITATIONS = 6
@@ -66,7 +66,8 @@ class Dive:
                 bundle.step *= 5
                 relaxation.settle(lambda: 0.0, 3, self.check)
         if self.on_tree:  # a unit settled early may since have come to be needed at some node
-            self.restrict(np.where(self._all_rounded() == ON, ON, self.parts.statuses))
+            chosen = self._all_rounded()
+            self.restrict(np.where(is_on(chosen), chosen, self.parts.statuses))
         return self._all_rounded()
 
     def _all_rounded(self) -> Statuses:
@@ -87,7 +88,7 @@ class Dive:
         for threshold in (self.threshold * (self.rng.uniform(0.5, 1.3) if self.rng else 1), 0.01, 0.99):
             statuses = self.relaxation.statuses.copy()
             statuses[units] = np.where(
-                settled, rounded(self.relaxation, share, threshold, units), statuses[units]
+                settled, rounded(self.relaxation, share, threshold, units, threshold), statuses[units]
             )
             if not any((statuses == other).all() for other in choices):
                 choices.append(statuses)
@@ -138,10 +139,9 @@ class Dive:
         bundle.centre = bundle.centre + np.sign(missing) * layout.weight * self.scale.price * 2**self.setbacks
         statuses = relaxation.statuses.copy()
         if self.setbacks > 1:
-            for status, rows in ((OFF, missing > 0), (ON, missing < 0)):
-                against = np.isin(layout.points.step, layout.points.step[layout.point[rows]]) & (
-                    statuses == status
-                )
+            too_low = (statuses == OFF) | (statuses > FREE)
+            for may_be_wrong, rows in ((too_low, missing > 0), (is_on(statuses), missing < 0)):
+                against = np.isin(layout.points.step, layout.points.step[layout.point[rows]]) & may_be_wrong
                 statuses[against] = self.parts.statuses[against]
             self.threshold *= 0.5 if (missing > 0).any() else 1.3
         self.restrict(statuses)

@@ -6,12 +6,15 @@ from app.model.arrays import Bools, Floats, Ints
 from app.model.case import Case
 from app.model.commitment import Commitment
 from app.model.power import ThermalUnit
+from app.model.state import UnitState
 from app.model.system import System
 from app.planning.commitment.layout import Layout
+from app.planning.commitment.levels import hours_left_at_level
 from app.planning.commitment.points import Points
 from app.planning.commitment.unit import arrays
 from app.planning.commitment.unit.arrays import FREE, OFF, ON, Fleet, Statuses
 from app.planning.formulation.assets.commitment.limits import fits
+from app.planning.formulation.assets.commitment.switching import local_days
 from app.planning.formulation.curves import convex_curve, start_costs
 
 _ROUNDING = 1e-9
@@ -51,6 +54,7 @@ def build_fleet(case: Case, layout: Layout, accuracy: float) -> tuple[Fleet, Sta
         shutdown = np.broadcast_to(points.values(rules.shutdown_mw), len(points))[a_path[0]]
         fall = own[arrays.RAMP_DOWN, a_path[0]]
         may_stop_in[number, 0] = fits(state.output_mw, shutdown) and fits(was_above[-1], fall)
+        may_stop_in[number, 0] &= hours_left_at_level(rules, state) <= 0
         may_stop_in[number, 1:] = own[arrays.STOP_CEILING, a_path[:-1]] >= -_ROUNDING
         if state.on and not may_stop_in[number, 0]:
             coming_down = _is_coming_down(own[:, a_path], was_above[-1])[points.step]
@@ -64,6 +68,7 @@ def build_fleet(case: Case, layout: Layout, accuracy: float) -> tuple[Fleet, Sta
         )
 
     reserves = [system.reserve_of(unit.zone) for _, unit, _ in units]
+    days = local_days(points.graph.timeline, case.scenario_set.horizon.time_zone)
     kink, slope, intercept = (np.concatenate(each) for each in zip(*curves, strict=True))
     fleet = Fleet(
         data=np.ascontiguousarray(data.transpose(0, 2, 1)),
@@ -79,6 +84,9 @@ def build_fleet(case: Case, layout: Layout, accuracy: float) -> tuple[Fleet, Sta
         was_on=np.array([state.on for state in states], dtype=np.int8),
         was_above=np.array(was_above),
         may_stop_in=may_stop_in,
+        starts_allowed=np.array(
+            [_starts_allowed(rules, state, days) for (_, _, rules), state in zip(units, states, strict=True)]
+        ),
         first_energy_row=np.array([layout.first["zones", unit.zone] for _, unit, _ in units]),
         first_reserve_row=np.array(
             [-1 if name is None else layout.first["reserves", name] for name in reserves]
@@ -91,7 +99,8 @@ def build_fleet(case: Case, layout: Layout, accuracy: float) -> tuple[Fleet, Sta
 def _fill(data: Floats, system: System, unit: ThermalUnit, rules: Commitment, points: Points) -> None:
     values, hours, weight = points.values, points.hours, points.weight
     minimum = data[arrays.MINIMUM] = values(unit.min_mw)
-    data[arrays.CEILING] = _room(minimum, values(unit.max_mw) * values(unit.availability))
+    top = rules.levels[-1].output_mw if rules.levels else np.inf
+    data[arrays.CEILING] = _room(minimum, np.minimum(values(unit.max_mw) * values(unit.availability), top))
     data[arrays.RAMP_UP] = values(rules.ramp_up_mw_per_hour) * hours
     data[arrays.RAMP_DOWN] = values(rules.ramp_down_mw_per_hour) * hours
     data[arrays.START_CEILING] = np.minimum(data[arrays.CEILING], _room(minimum, values(rules.startup_mw)))
@@ -108,6 +117,15 @@ def _fill(data: Floats, system: System, unit: ThermalUnit, rules: Commitment, po
         weight * values(rules.no_load_cost_per_hour),
         weight * cost,
     )
+
+
+def _starts_allowed(rules: Commitment, state: UnitState, days: Ints) -> Ints:
+    allowed = np.full(len(days) + 1, -1)
+    if (most := rules.max_starts_per_day) is not None:
+        room = (np.bincount(days).max() + 1) // 2  # a stop must come between two starts
+        if (today := max(most - state.starts_today, 0)) < room:
+            allowed[1 + np.flatnonzero(np.diff(days))], allowed[0] = min(most, room), today
+    return allowed
 
 
 def _room(minimum: Floats | float, limit: Floats | float) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from app.model.arrays import Floats
 from app.planning.commitment.dual import Decomposition, Map, Oracle
 from app.planning.commitment.merit_order import Scale
-from app.planning.commitment.unit.arrays import FREE, Statuses
+from app.planning.commitment.unit.arrays import FREE, Statuses, is_on, level_in
 from app.planning.numerics.bundle.blocks import blend, keep_cuts
 from app.planning.numerics.bundle.method import Bundle
 
@@ -66,12 +66,23 @@ class Relaxation:
         blend(self.bundle.families[0], share)
         return share
 
+    def mean_output(self) -> Floats:
+        """The blend's, by unit and point."""
+        blocks = self.bundle.families[0]
+        vector = np.empty(blocks.vector.shape[::2])
+        blend(blocks, vector)
+        return vector[:, : len(self.parts.points)]
+
     def restrict(self, statuses: Statuses) -> None:
         """Keeps the units to other statuses from now on. Only cuts that agree with them stay."""
         blocks, points = self.bundle.families[0], statuses.shape[1]
         for unit in np.flatnonzero((statuses != self.statuses).any(axis=1)).tolist():
-            on = blocks.vector[unit, : blocks.cuts[unit], -points:]
-            agrees = (np.abs(on - statuses[unit]) < 1e-9) | (statuses[unit] == FREE)
+            cuts, level = blocks.vector[unit, : blocks.cuts[unit]], level_in(statuses[unit])
+            agrees = (np.abs(cuts[:, -points:] - is_on(statuses[unit])) < 1e-9) | (statuses[unit] == FREE)
+            if level.any():
+                agrees &= (np.abs(cuts[:, :points] - self.parts.levels.output[unit, level]) < 1e-9) | (
+                    level == 0
+                )
             keep_cuts(blocks, unit, np.flatnonzero(agrees.all(axis=1)))
         self.statuses[:] = statuses
         self.bundle.step = self.scale.step * (3 if self.is_sharp else 1)

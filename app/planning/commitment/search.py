@@ -14,7 +14,7 @@ from app.planning.commitment.record import FinishedError, Record
 from app.planning.commitment.relaxation import Relaxation
 from app.planning.commitment.rest import NoDualError
 from app.planning.commitment.rounding import rounded
-from app.planning.commitment.unit.arrays import ON, Statuses
+from app.planning.commitment.unit.arrays import FREE, ON, Statuses, is_on, level_in
 from app.planning.formulation.dispatch import Dispatcher
 from app.planning.formulation.whole import Dispatched
 
@@ -59,7 +59,7 @@ class Search:
                 # Energy too where reserve is short: a unit that starts lets the others hold more.
                 wanted = np.isin(layout.point, layout.point[short > 0])
                 prices = prices + wanted * layout.weight * root.scale.price * 3**attempt
-                kept = np.where(on == ON, ON, self.parts.statuses)
+                kept = np.where(is_on(on), ON, self.parts.statuses)
                 on = root.oracle.commitment(units, prices, kept, root.oracle.no_bias)
 
     def find_plans(self, run: Map) -> None:
@@ -86,12 +86,12 @@ class Search:
         if record.best is None:
             return
         share = self.root.share_on()
-        free = self.contested | (np.abs(share - self._best_statuses()) > 1e-3)
+        free = self.contested | (np.abs(share - is_on(self._best_statuses())) > 1e-3)
         self.counts["restricted_milps"] += 1
-        on = record.best.on
+        on, levels = record.best.on, record.best.levels
         record.offer(
             self.dispatcher.dispatch(
-                on, free=free[:, self.points.of_path], limits=record.limits, gap=record.gap / 4
+                on, levels=levels, free=free[:, self.points.of_path], limits=record.limits, gap=record.gap / 4
             )
         )
         record.check()
@@ -127,7 +127,8 @@ class Search:
 
     def _dispatch(self, on: Statuses) -> Dispatched:
         limits, gap = self.record.limits, self.record.gap / 4
-        return self.dispatcher.dispatch(on[:, self.points.of_path] == ON, limits=limits, gap=gap)
+        by_path = on[:, self.points.of_path]
+        return self.dispatcher.dispatch(is_on(by_path), levels=level_in(by_path), limits=limits, gap=gap)
 
     def _by_row(self, found: Dispatched) -> Floats:
         layout = self.parts.layout
@@ -142,7 +143,8 @@ class Search:
     def _best_statuses(self) -> Statuses:
         assert self.record.best
         statuses = np.empty_like(self.root.statuses)
-        statuses[:, self.points.of_path] = self.record.best.on
+        on, levels = self.record.best.on, self.record.best.levels
+        statuses[:, self.points.of_path] = on if levels is None else np.where(levels > 0, FREE + levels, on)
         return statuses
 
     def _window(self) -> Statuses:

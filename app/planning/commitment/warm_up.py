@@ -1,10 +1,17 @@
 """Compiles or loads every kernel before the clock starts, by running the smallest possible case."""
 
+from collections.abc import Callable
+from copy import deepcopy
+from typing import Any
+
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
+from app.model.two_stage import is_two_stage
 from app.planning.commitment.dual import Decomposition
 from app.planning.commitment.merit_order import Scale, first_prices
 from app.planning.commitment.relaxation import Relaxation
+from app.planning.commitment.unit.level_spells import solve_by_spells
+from app.planning.commitment.unit.level_tree import solve_on_tree
 from app.planning.commitment.unit.solve import solve_units
 from app.planning.compiling import is_cached
 from app.planning.context import RunContext
@@ -12,7 +19,7 @@ from app.planning.numerics.bundle.blocks import set_metric
 from app.planning.uncertainty.paths import all_paths
 from app.planning.uncertainty.tree import ScenarioTree
 
-_SMALLEST = {
+_SMALLEST: dict[str, Any] = {
     "format_version": 1,
     "system": {
         "zones": {"zone": {"demand_mw": 1}},
@@ -29,10 +36,30 @@ _SMALLEST = {
 }
 
 
-def warm_up(context: RunContext) -> None:
-    if not is_cached(solve_units):
+def warm_up(context: RunContext, case: Case) -> None:
+    """The programs for fixed levels are compiled only for a case that may need them."""
+    wanted: list[tuple[Callable[..., None], dict[str, Any]]] = [(solve_units, _SMALLEST)]
+    if any(rules.levels for _, _, rules in case.system.committed_units()):
+        wanted.append((solve_by_spells, _with_levels(forks=False)))
+        if case.scenario_set.uncertainty is not None and not is_two_stage(case):
+            wanted.append((solve_on_tree, _with_levels(forks=True)))
+    if not all(is_cached(program) for program, _ in wanted):
         context.report("compiling")
-    case = Case.model_validate(_SMALLEST)
+    for _, document in wanted:
+        _run(Case.model_validate(document))
+
+
+def _with_levels(forks: bool) -> dict[str, Any]:
+    document = deepcopy(_SMALLEST)
+    document["system"]["thermal_units"]["unit"]["commitment"]["levels"] = [{"output_mw": 1}]
+    if forks:
+        document["system"]["zones"]["zone"]["demand_mw"] = "load"
+        paths = [{"series": {"load": [1, last]}} for last in (0, 1)]
+        document["scenario_set"]["uncertainty"] = {"kind": "fan", "paths": paths}
+    return document
+
+
+def _run(case: Case) -> None:
     graph = ScenarioGraph.of(case.scenario_set)
     parts = Decomposition.of(case, graph, ScenarioTree.of(*all_paths(graph)), accuracy=1e-3)
     scale = Scale.of(parts)

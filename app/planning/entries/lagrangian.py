@@ -10,10 +10,5 @@ METHOD = Method(
     LagrangianOptions,
     "app.planning.methods.lagrangian.method",
     uncertainty=("none", "fan", "tree", "two_stage"),
-    refuses=(
-        refusals.risk_measure,
-        refusals.no_committed_unit,
-        refusals.output_levels,
-        refusals.start_limits,
-    ),
+    refuses=(refusals.risk_measure, refusals.no_committed_unit),
 )

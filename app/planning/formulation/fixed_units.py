@@ -15,11 +15,15 @@ from app.planning.numerics.program import LinearProgram
 
 
 class FixedUnits:
-    def __init__(self, fleet: Fleet, on: Bools, given: Bools, holds_reserve: Bools) -> None:
-        """`on` and `holds_reserve` are by unit and moment. Units that are not `given` are left out."""
+    def __init__(self, fleet: Fleet, on: Bools, levels: Ints, given: Bools, holds_reserve: Bools) -> None:
+        """Units that are not `given` are left out. The other arrays are by unit and moment."""
         self.fleet, self.on = fleet, on & given[:, np.newaxis]
         self.unit, self.moment = entries = np.nonzero(self.on)
         ceiling, top, base = _limits(fleet, self.on)
+        if (is_fixed := levels > 0).any():
+            fixed = np.take_along_axis(fleet.level_mw, levels, axis=1)
+            base = np.where(is_fixed, np.where(fits(base, fixed), fixed, base), base)
+            top, ceiling = (np.where(is_fixed, np.minimum(limit, fixed), limit) for limit in (top, ceiling))
         self.is_possible = bool(fits(base, top)[entries].all() and _may_stop_at_once(fleet, on)[given].all())
         self.base = base[entries]
         self.span, self.room = (np.maximum(limit[entries] - self.base, 0) for limit in (top, ceiling))
@@ -30,8 +34,9 @@ class FixedUnits:
         self.before = np.where(previous >= 0, number[self.unit, previous], -1)
         lifted = self.base - fleet.low[entries]
         drift = lifted - lifted[self.before]
-        self.rise = np.where(self.before >= 0, fleet.rise[entries] - drift, np.inf)
-        self.fall = np.where(self.before >= 0, fleet.fall[entries] + drift, np.inf)
+        is_tied = (self.before >= 0) & ~is_fixed[entries]
+        self.rise = np.where(is_tied, fleet.rise[entries] - drift, np.inf)
+        self.fall = np.where(is_tied, fleet.fall[entries] + drift, np.inf)
         self.holds = holds_reserve[entries]
         self.ramped = self.holds & (self.rise < self.room)
 

@@ -65,6 +65,11 @@ class Fleet:
         )
 
         self.was_on = np.array([each.initial.on for each in limits], dtype=bool)
+        self.has_levels = np.array([bool(rules.levels) for rules in self.rules], dtype=bool)
+        self.level_mw = np.zeros((len(committed), 1 + max((len(r.levels) for r in self.rules), default=0)))
+        """By unit and level, counted from 1."""
+        for row, rules in zip(self.level_mw, self.rules, strict=True):
+            row[1 : 1 + len(rules.levels)] = [level.output_mw for level in rules.levels]
         self.initial_hours = np.array([each.initial.hours for each in limits], dtype=float)
         self.initial_output = np.array([each.initial.output_mw for each in limits], dtype=float)
         self.initial_above = np.array([each.initial_above for each in limits], dtype=float)
@@ -102,4 +107,7 @@ class Fleet:
 
 
 def _curve(unit: ThermalUnit, limits: UnitLimits, accuracy: float) -> tuple[Floats, Floats]:
+    if unit.commitment and unit.commitment.levels:
+        outputs = np.array([level.output_mw for level in unit.commitment.levels], dtype=float)
+        return outputs, curve_costs(unit, outputs)
     return convex_curve(unit, float(limits.low.min()), float(limits.high.max()), accuracy)

@@ -17,8 +17,8 @@ from app.planning.plan import PRICES, Key, Plan
 class Joined:
     """The columns and rows of `rest` come first. Costs are expected, and in money."""
 
-    def __init__(self, rest: Whole, fleet: Fleet, on: Bools, given: Bools) -> None:
-        """`on` is by unit and moment, and `given` marks the units that `rest` leaves out."""
+    def __init__(self, rest: Whole, fleet: Fleet, on: Bools, levels: Ints, given: Bools) -> None:
+        """`on` and `levels` are by unit and moment, and `given` marks the units that `rest` leaves out."""
         self.rest, self.fleet, self.given = rest, fleet, given
         system, moments = rest.formulation.case.system, fleet.moments
         self.keys = [
@@ -31,7 +31,7 @@ class Joined:
         zone_row = self.rows[[place["zones", unit.zone] for unit in fleet.units]]
         reserve_row = np.vstack([self.rows, np.full(len(moments), -1)])[[pools[u.zone] for u in fleet.units]]
         self.holds_reserve = reserve_row >= 0
-        units = self.units = FixedUnits(fleet, on, given, self.holds_reserve)
+        units = self.units = FixedUnits(fleet, on, levels, given, self.holds_reserve)
 
         base, constant = rest.expected_cost()
         self.first_column = len(base.cost)

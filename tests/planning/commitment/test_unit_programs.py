@@ -6,40 +6,12 @@ from itertools import product
 import numpy as np
 import pytest
 
-from app.model.checks import parse_case
-from app.model.graph import ScenarioGraph
-from app.planning.commitment.dual import Decomposition
 from app.planning.commitment.storage import solve_stores
 from app.planning.commitment.unit.arrays import FREE
-from app.planning.commitment.unit.solve import solve_units
-from app.planning.formulation.curves import FINEST_ACCURACY
-from app.planning.uncertainty.paths import all_paths
-from app.planning.uncertainty.tree import ScenarioTree
+from tests.support.decomposed import answers_at, random_prices, taken_apart
 from tests.support.priced_unit import best_against_prices
 from tests.support.random_units import STRUCTURES, random_unit_case
 from tests.support.solving import case_of, solved
-
-
-def taken_apart(document):
-    case = parse_case(document)
-    graph = ScenarioGraph.of(case.scenario_set)
-    return case, Decomposition.of(case, graph, ScenarioTree.of(*all_paths(graph)), FINEST_ACCURACY)
-
-
-def random_prices(parts, rng):
-    per_mwh = np.where(
-        parts.layout.is_reserve,
-        rng.choice([0, 5, 25], len(parts.layout.point)),
-        rng.uniform(-10, 110, len(parts.layout.point)),
-    )
-    return per_mwh * parts.layout.weight
-
-
-def answers_at(parts, prices, statuses=None):
-    answers, statuses = parts.blank_answers(), parts.statuses if statuses is None else statuses
-    units, bias = np.arange(parts.units), np.zeros(statuses.shape)
-    solve_units(parts.fleet, parts.points.shared, parts.scratch(), units, prices, statuses, bias, answers)
-    return answers
 
 
 @pytest.mark.parametrize("structure", STRUCTURES)

@@ -6,7 +6,6 @@ from itertools import product
 import numpy as np
 import pytest
 
-from app.model.faults import InvalidInputError
 from app.model.result import PlanningError
 from app.planning.formulation.dispatch import dispatch
 from tests.support.dispatching import Problem, one_unit_case
@@ -167,15 +166,6 @@ def test_prices_enclose_the_optimum(structure):
 def test_foresight_keeps_to_levels_and_limits_on_starts(seed):
     case = random_unit_case(seed, "deterministic", features=UNIT_FEATURES)
     assert solved(case, "wait-and-see", gap=0).objective == near(solved(case, "extensive", gap=0).objective)
-
-
-@pytest.mark.parametrize(
-    ("rules", "words"),
-    [({"levels": [{"output_mw": 60}]}, "fixed output levels"), ({"max_starts_per_day": 0}, "starts per day")],
-)
-def test_lagrangian_refuses_what_its_unit_programs_lack(rules, words):
-    with pytest.raises(InvalidInputError, match=rf"{words} \('coal'\)"):
-        solved(one_unit_case([50, 60], rules), "lagrangian")
 
 
 def test_too_few_starts_are_blamed():

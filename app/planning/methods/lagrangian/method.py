@@ -39,7 +39,7 @@ _QUICK_TO_EXPLAIN = 10_000
 
 
 def solve(case: Case, options: LagrangianOptions, context: RunContext) -> Answer:
-    context.off_the_clock(lambda: warm_up(context))
+    context.off_the_clock(lambda: warm_up(context, case))
     context.report("building")
     run = _Run(case, options, context)
     with ThreadPoolExecutor(context.threads) as threads:

@@ -7,6 +7,7 @@ import numpy as np
 
 from app.model.arrays import Bools, Floats, Ints
 from app.model.commitment import Commitment
+from app.model.timeline import Timeline
 from app.planning.formulation.assets.commitment.limits import UnitLimits, fits
 from app.planning.formulation.builder import Builder
 from app.planning.formulation.curves import HOURS_TOLERANCE
@@ -75,12 +76,18 @@ def add_switching(model: Builder, asset: str, rules: Commitment, limits: UnitLim
     return Switching(on, start, stop, up, down)
 
 
+def local_days(timeline: Timeline, time_zone: str) -> Ints:
+    """By step: the date on which it begins, numbered in order from 0."""
+    clock = ZoneInfo(time_zone)
+    dates = [begin.astimezone(clock).toordinal() for begin in timeline.step_starts()]
+    return np.unique(dates, return_inverse=True)[1]
+
+
 def _limit_starts(model: Builder, asset: str, start: Linear, most: int, made: int) -> None:
-    clock = ZoneInfo(model.time_zone)
-    dates = [begin.astimezone(clock).toordinal() for begin in model.timeline.step_starts()]
-    days, day = np.unique(dates, return_inverse=True)
+    day = local_days(model.timeline, model.time_zone)
+    days = np.arange(day.max() + 1)
     last = np.zeros(len(days), dtype=np.int64)
     np.maximum.at(last, day, np.arange(len(day)))
-    left = np.where(days == dates[0], max(most - made, 0), most).astype(float)
+    left = np.where(days == day[0], max(most - made, 0), most).astype(float)
     rule = Rule(asset, "starts", Firmness.CHOSEN, above="max_starts_per_day")
     model.require(start.sum_into(day, len(days)), -np.inf, left, rule, model.steps.take(last))
