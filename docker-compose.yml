@@ -1,4 +1,6 @@
-# Set POSTGRES_PASSWORD, then: docker compose up --build. See docs/operations.md.
+# Set POSTGRES_PASSWORD, make the first API key, and start. See docs/operations.md.
+#   docker compose run --rm --build api keys create operator --role admin
+#   docker compose up --build
 name: headrace
 
 x-headrace: &headrace
@@ -24,7 +26,7 @@ services:
   api:
     <<: *service
     command: [api, --host, 0.0.0.0, --port, "8000"]
-    # The API has no access control, so only this machine may reach it.
+    # Keys travel in clear, so other machines should come through a proxy that speaks TLS.
     ports: ["127.0.0.1:8000:8000"]
     healthcheck:
       test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/readyz')"]

@@ -2,13 +2,19 @@
 
 import re
 import tomllib
+from contextlib import closing
 from pathlib import Path
 
+import pytest
 import typer
 import yaml
+from typer.testing import CliRunner
 
+from app.api.server import check_address
 from app.cli.main import cli
+from app.services.errors import SetupError
 from app.services.settings import load_settings
+from app.store.database import Database
 
 ROOT = Path(__file__).parents[1]
 DOCKERFILE = (ROOT / "Dockerfile").read_text(encoding="utf-8").replace("\\\n", "")
@@ -66,3 +72,20 @@ def test_only_the_api_is_published_on_loopback_and_no_secret_has_a_default():
     variables = [item for service in SERVICES.values() for item in service.get("environment", {}).items()]
     secrets = [value for name, value in variables if "PASSWORD" in name]
     assert [value.startswith("${POSTGRES_PASSWORD:?") for value in secrets] == [True] * 4
+
+
+def test_the_documented_way_makes_the_key_without_which_the_api_would_not_start(tmp_path, monkeypatch):
+    recipe = re.compile(r"docker compose run --rm --build api (keys create .*)")
+    [command] = {
+        recipe.search((ROOT / file).read_text(encoding="utf-8"))[1]
+        for file in ("docker-compose.yml", "docs/operations.md")
+    }
+    host = SERVICES["api"]["command"][2]
+    url = f"sqlite:///{tmp_path}/test.db"
+    monkeypatch.setenv("HEADRACE_DATABASE_URL", url)
+    assert CliRunner().invoke(cli, SERVICES["migrate"]["command"]).exit_code == 0
+    with closing(Database(url)) as database:
+        with pytest.raises(SetupError, match="needs an API key"):
+            check_address(database, host)
+        assert CliRunner().invoke(cli, command.split()).exit_code == 0
+        check_address(database, host)

@@ -2,7 +2,8 @@
 
 from typing import Literal
 
-from fastapi import APIRouter, HTTPException
+from anyio import to_thread
+from fastapi import APIRouter, HTTPException, Request
 
 from app.api.inputs import Service
 from app.api.openapi import problems
@@ -30,8 +31,9 @@ async def check_health() -> Health:
 
 
 @router.get("/readyz", responses=problems(503))
-def check_readiness(service: Service) -> Health:
-    """The database has the right schema, and it and the broker answer."""
-    if troubles := service.troubles():
+async def check_readiness(request: Request, service: Service) -> Health:
+    """The database has the right schema and takes writes, and it and the broker answer."""
+    # Anyone may ask, and in an outage each look takes seconds, so it has threads of its own.
+    if troubles := await to_thread.run_sync(service.troubles, limiter=request.app.state.readiness_threads):
         raise HTTPException(503, "; ".join(troubles))
     return Health(status="ok")

@@ -16,6 +16,7 @@ from app.api.problems import handle_errors
 from app.services.backend import Backend
 
 VALIDATION_THREADS = 4
+READINESS_THREADS = 2
 ROUTERS = (
     jobs.router,
     documents.systems,
@@ -46,6 +47,7 @@ def create_app(backend: Backend, *, on_loopback: bool = False) -> FastAPI:
     app.state.backend = backend
     app.state.stopping = threading.Event()
     app.state.validation_threads = CapacityLimiter(VALIDATION_THREADS)
+    app.state.readiness_threads = CapacityLimiter(READINESS_THREADS)
     app.state.keyring = Keyring(backend.database, on_loopback=on_loopback)
     app.state.request_times = metrics.request_times()
     app.add_middleware(Gate, backend, app.state.keyring)

@@ -1,6 +1,5 @@
 """The routes of keys, and of the record of who did what."""
 
-from functools import partial
 from typing import Annotated
 from uuid import UUID
 
@@ -21,7 +20,9 @@ router = APIRouter(prefix="/v1", tags=["access"])
 )
 async def create_key(request: Request, response: Response, service: Service) -> NewKey:
     """The first key closes the service to all who have none, so give it the role `admin`."""
-    key = await with_document(request, partial(keys.create_key, service.database))
+    key = await with_document(
+        request, lambda body: keys.create_key(service.database, keys.read_request(body))
+    )
     request.app.state.keyring.changed()
     response.headers["Location"] = request.url_for("read_key", id=key.id).path
     response.headers["Cache-Control"] = "no-store"

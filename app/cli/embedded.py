@@ -10,14 +10,14 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from sqlalchemy import URL
-
 from app.api.server import listen, serving
 from app.cli.companion import companion, module_command
+from app.cli.database import DATABASE_FILE
 from app.services.backend import migrate, open_backend
 from app.services.broker import Broker, BrokerUnavailableError
 from app.services.errors import SetupError
 from app.services.settings import Settings
+from app.store.database import sqlite_url
 
 LOOPBACK = "127.0.0.1"
 BROKER_START_SECONDS = 30
@@ -32,8 +32,7 @@ def run_embedded(settings: Settings, data_dir: Path, port: int) -> Iterator[str]
         stack.enter_context(_exclusive(data_dir))
         listener = stack.enter_context(listen(LOOPBACK, port))
         if settings.database_url is None:
-            url = URL.create("sqlite", database=str(data_dir.resolve() / "headrace.db"))
-            settings = settings.model_copy(update={"database_url": url.render_as_string()})
+            settings = settings.model_copy(update={"database_url": sqlite_url(data_dir / DATABASE_FILE)})
         migrate(settings)
         if settings.broker_url is None:
             settings = stack.enter_context(_own_broker(settings))

@@ -10,11 +10,9 @@ from typing import Annotated
 
 import typer
 
+from app.cli.database import DataDir, backup, default_data_dir, restore, setup_errors
+
 Port = Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on; 0 takes any free one.")]
-DataDir = Annotated[
-    Path | None,
-    typer.Option(help="Where jobs and results are kept.", show_default="your user data directory"),
-]
 Host = Annotated[
     str, typer.Option(help="The address to listen on. Any but loopback needs an API key to exist.")
 ]
@@ -23,14 +21,12 @@ Host = Annotated[
 def serve(port: Port = 8000, data_dir: DataDir = None) -> None:
     """Run the whole service on this machine: API, worker, broker and database."""
     wait_for_stop = _catch_stop_signals()
-    from platformdirs import user_data_path
-
     from app.cli.embedded import run_embedded
     from app.services.logs import configure_logging
     from app.services.settings import load_settings
 
-    data_dir = data_dir or user_data_path("headrace")
-    with _setup_errors():
+    data_dir = data_dir or default_data_dir()
+    with setup_errors():
         settings = load_settings()
         configure_logging(settings)
         with run_embedded(settings, data_dir, port) as url:
@@ -48,7 +44,7 @@ def api(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     from app.services.logs import configure_logging
     from app.services.settings import load_settings
 
-    with _setup_errors():
+    with setup_errors():
         settings = load_settings()
         configure_logging(settings)
         with open_backend(settings) as backend:
@@ -71,12 +67,12 @@ def migrate() -> None:
     from app.services import backend
     from app.services.settings import load_settings
 
-    with _setup_errors():
+    with setup_errors():
         backend.migrate(load_settings())
     typer.echo("The database is up to date.")
 
 
-COMMANDS = (serve, api, worker, migrate)
+COMMANDS = (serve, api, worker, migrate, backup, restore)
 
 
 @contextmanager
@@ -105,14 +101,3 @@ def _catch_stop_signals() -> Callable[[], None]:
             time.sleep(0.1)
 
     return wait
-
-
-@contextmanager
-def _setup_errors() -> Iterator[None]:
-    from app.services.errors import SetupError
-
-    try:
-        yield
-    except SetupError as error:
-        typer.echo(f"error: {error}", err=True)
-        raise typer.Exit(1) from None

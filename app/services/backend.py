@@ -28,6 +28,8 @@ class Backend:
         found = []
         try:
             schema.check_schema(self.database)
+            if self.database.is_read_only():
+                found.append("the database is read-only")
         except schema.SchemaError as error:
             found.append(str(error))
         except DatabaseUnavailableError:

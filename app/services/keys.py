@@ -58,11 +58,14 @@ def digest(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
-def create_key(database: Database, document: object) -> NewKey:
+def read_request(document: object) -> KeyRequest:
     try:
-        request = KeyRequest.model_validate(document)
+        return KeyRequest.model_validate(document)
     except ValidationError as error:
         raise InvalidInputError(faults_of(error)) from None
+
+
+def create_key(database: Database, request: KeyRequest) -> NewKey:
     secret = f"headrace_{secrets.token_hex(32)}"
     with database.write() as session:
         row = KeyRow(id=uuid4(), digest=digest(secret), created_at=now(session), **request.model_dump())

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, func, make_url, select
@@ -36,6 +37,13 @@ class Database:
         """Commits on leaving. On SQLite it locks the database, which stands in for `FOR UPDATE`."""
         return _transaction(self._writer)
 
+    def is_read_only(self) -> bool:
+        """As a standby of PostgreSQL is, until it is promoted."""
+        if self.engine.dialect.name == "sqlite":
+            return False
+        with self.read() as session:
+            return bool(session.scalar(select(func.current_setting("transaction_read_only"))) == "on")
+
     def close(self) -> None:
         self.engine.dispose()
 
@@ -46,6 +54,10 @@ def now(session: Session) -> datetime:
         return datetime.now(UTC)
     moment: datetime = session.execute(select(func.clock_timestamp())).scalar_one()
     return moment.astimezone(UTC)
+
+
+def sqlite_url(file: Path) -> str:
+    return URL.create("sqlite", database=str(file.resolve())).render_as_string()
 
 
 def parse_url(text: str) -> URL:

@@ -1,4 +1,5 @@
-from contextlib import closing
+from contextlib import ExitStack, closing
+from dataclasses import replace
 
 import httpx
 import pytest
@@ -6,6 +7,7 @@ import pytest
 from app.api.server import listen, serving
 from app.services.attempts import Attempts
 from app.services.backend import Backend
+from app.services.keys import KeyRequest, create_key
 from app.services.sweeper import Sweeper
 from app.store import schema
 from app.store.database import Database
@@ -28,13 +30,36 @@ def attempts(backend):
 
 
 @pytest.fixture
-def client(backend):
-    with (
-        listen("127.0.0.1", 0) as listener,
-        serving(backend, listener) as url,
-        httpx.Client(base_url=url, timeout=60, trust_env=False) as opened,
-    ):
-        yield opened
+def start_api(backend):
+    """Gives a client of one more API on the same database, with these settings."""
+    with ExitStack() as stack:
+
+        def start(**settings):
+            own = (
+                replace(backend, settings=backend.settings.model_copy(update=settings))
+                if settings
+                else backend
+            )
+            url = stack.enter_context(serving(own, stack.enter_context(listen("127.0.0.1", 0))))
+            return stack.enter_context(httpx.Client(base_url=url, timeout=60, trust_env=False))
+
+        yield start
+
+
+@pytest.fixture
+def client(start_api):
+    return start_api()
+
+
+@pytest.fixture
+def key_for(backend):
+    """Makes a key, as the command line does, and gives the header that sends it."""
+
+    def make(role, name="tester"):
+        key = create_key(backend.database, KeyRequest(name=name, role=role))
+        return {"Authorization": f"Bearer {key.secret}"}
+
+    return make
 
 
 @pytest.fixture

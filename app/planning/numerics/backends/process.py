@@ -4,7 +4,6 @@ import ctypes
 import importlib
 import logging
 import os
-import pickle
 import signal
 import subprocess
 import sys
@@ -12,9 +11,11 @@ import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
+from functools import partial
+from types import ModuleType
 from typing import Any
 
-from app.planning.numerics.backends import Claim
+from app.planning.numerics.backends import Claim, wire
 from app.planning.numerics.backends.search import Found, Task, Tell
 from app.planning.numerics.program import LinearProgram, Status, Stop
 
@@ -23,25 +24,31 @@ _PR_SET_PDEATHSIG = 1
 
 
 def run(name: str, program: LinearProgram, careful: bool, stop: Stop) -> Claim:
-    backend = importlib.import_module(f"{__package__}.{name}")
+    backend = _backend("run", name)
     if backend.runs_in_process(program):
         claim: Claim = backend.run(program, careful, stop)
     else:
-        claim = _run_apart((backend.run, (program, careful), False), stop, Claim)
+        claim = _run_apart(("run", name, program, careful), stop, Claim)
     return claim
 
 
 def search(name: str, task: Task, stop: Stop, tell: Tell) -> Found:
     """A search that is stopped in its own process is killed, and leaves only what it has told."""
-    backend = importlib.import_module(f"{__package__}.{name}_search")
+    backend = _backend("search", name)
     if backend.runs_in_process(task):
         found: Found = backend.search(task, stop, tell)
     else:
-        found = _run_apart((backend.search, (task,), True), stop, Found, tell)
+        found = _run_apart(("search", name, task), stop, Found, tell)
     return found
 
 
-def _run_apart(request: object, stop: Stop, ending: Callable[[Status], Any], tell: Tell | None = None) -> Any:
+def _backend(work: str, name: str) -> ModuleType:
+    return importlib.import_module(f"{__package__}.{name}{'_search' if work == 'search' else ''}")
+
+
+def _run_apart(
+    request: tuple[object, ...], stop: Stop, ending: Callable[[Status], Any], tell: Tell | None = None
+) -> Any:
     # Not `multiprocessing`: forking is unsafe among threads, and a daemonic worker may not use it at all.
     with (
         tempfile.TemporaryFile() as complaints,
@@ -69,16 +76,16 @@ def _run_apart(request: object, stop: Stop, ending: Callable[[Status], Any], tel
         return ending("failed")
 
 
-def _exchange(child: "subprocess.Popen[bytes]", request: object, tell: Tell | None) -> object:
+def _exchange(child: "subprocess.Popen[bytes]", request: tuple[object, ...], tell: Tell | None) -> object:
     """The child's answer, or None if it ends without one."""
     assert child.stdin
     assert child.stdout
     with suppress(BrokenPipeError), child.stdin:
-        pickle.dump(request, child.stdin, pickle.HIGHEST_PROTOCOL)
+        wire.write(child.stdin, *request)
     while True:
         try:
-            is_final, message = pickle.load(child.stdout)
-        except (EOFError, pickle.UnpicklingError):
+            is_final, message = wire.read(child.stdout)
+        except EOFError:
             child.wait()
             return None
         if is_final:
@@ -96,13 +103,13 @@ def _serve(parent: int) -> None:
             return
     with os.fdopen(os.dup(1), "wb") as replies:
         os.dup2(2, 1)  # whatever a solver prints stays out of the reply
-
-        def send(message: object, is_final: bool = False) -> None:
-            pickle.dump((is_final, message), replies, pickle.HIGHEST_PROTOCOL)
-            replies.flush()
-
-        solve, arguments, tells = pickle.load(sys.stdin.buffer)
-        send(solve(*arguments, lambda: False, *([send] if tells else [])), is_final=True)
+        work, name, *arguments = wire.read(sys.stdin.buffer)
+        backend = _backend(work, name)
+        if work == "search":
+            answer = backend.search(*arguments, lambda: False, partial(wire.write, replies, False))
+        else:
+            answer = backend.run(*arguments, lambda: False)
+        wire.write(replies, True, answer)
 
 
 if __name__ == "__main__":
