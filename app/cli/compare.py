@@ -5,9 +5,9 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from app.cli.client import Client, url_faults
 from app.cli.figures import figure, percent
 from app.cli.files import read_bytes, unwritable, write_result
+from app.cli.remote import connected, url_faults
 from app.cli.summary import Rows, print_section, print_table, shortened, stdout_console
 from app.model.comparison import Comparison, Difference, Figures, Pair
 from app.model.faults import Fault, InvalidInputError, collected, faults_of, field_path
@@ -28,7 +28,7 @@ def compare_jobs(names: Sequence[str], url: str | None, level: float, out: Path 
     if url is None:
         comparison = compare(list(zip(names, results, strict=True)), level)
     else:
-        with Client(url) as client:
+        with connected(url) as client:
             comparison = client.compare(names, level)
     try:
         if out:

@@ -3,13 +3,12 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from app.cli.client import Client
 from app.cli.exits import UnavailableError, tell
+from app.cli.remote import connected
 from app.cli.service import embedded_service
 from app.cli.submit import await_plan
 from app.examples import EXAMPLES, example_document
 from app.model.checks import parse_case
-from app.planning.registry import AUTO
 from app.services.errors import SetupError
 
 EXAMPLE = "quebec-4"
@@ -30,5 +29,5 @@ def _solve_through(url: str) -> None:
     tell(f"Submitting {EXAMPLE}. {EXAMPLES[EXAMPLE]}")
     tell("Energy sells at 1 per MWh, so the cost is minus the MWh produced or left in store.")
     case = parse_case(example_document(EXAMPLE))
-    with Client(url) as client:
-        await_plan(client, client.submit(case, AUTO, OPTIONS), case)
+    with connected(url) as client:
+        await_plan(client, client.submit({"case": case.document(), "options": OPTIONS}), case)

@@ -1,64 +1,38 @@
-"""Follows a job to its end, through dropped connections and restarts of the service."""
+"""Shows a job's progress until it ends."""
 
-import json
-import time
 from contextlib import suppress
-from dataclasses import dataclass
 
-from app.cli.client import Client, Event, Job, UnreachableError
+from app.cli.exits import UnavailableError
 from app.cli.progress import ProgressDisplay
-from app.model.result import Progress, Result
-from app.services.views import FINAL_STATUSES
+from app.client import Client, Event, Job, Result, UnreachableError
+from app.model.result import Progress
 
 PATIENCE_SECONDS = 600.0
-PAUSE_SECONDS = 1.0
 
 
-@dataclass
-class Follower:
-    client: Client
-    job_id: str
-    display: ProgressDisplay
-    last_event: str | None = None
-    lost_at: float | None = None
+def job_url(client: Client, job: Job) -> str:
+    return f"{client.url}/v1/jobs/{job.id}"
 
-    def wait(self) -> tuple[Job, Result | None]:
-        """The job's own record says when it is over. Events only say when to look."""
-        while True:
-            try:
-                job = self.client.job(self.job_id)
-                if job.status in FINAL_STATUSES:
-                    return job, self.client.result(job.id) if job.has_result else None
-                self._found()
-                if self._listen():
-                    continue
-            except UnreachableError as error:
-                self._lost(error)
-            time.sleep(PAUSE_SECONDS)
 
-    def _listen(self) -> bool:
-        """Whether the stream brought anything new."""
-        before = self.last_event
-        for event in self.client.events(self.job_id, self.last_event):
-            self.last_event = event.id or self.last_event
-            self._show(event)
-        return self.last_event != before
+def follow(client: Client, job: Job) -> tuple[Job, Result | None]:
+    notify = client.notify
+    with ProgressDisplay() as display:
+        display.say(f"Job {job_url(client, job)}")
+        client.patience_seconds, client.notify = PATIENCE_SECONDS, display.say
+        try:
+            for event in client.events(job.id):
+                _show(display, event)
+            job = client.job(job.id)
+            return job, client.result(job.id) if job.has_result else None
+        except UnreachableError as error:
+            raise UnavailableError(f"{error}. The job is kept at {job_url(client, job)}") from None
+        finally:
+            client.notify = notify
 
-    def _show(self, event: Event) -> None:
-        with suppress(ValueError, KeyError):  # a newer service may say things that this version cannot read
-            if event.kind == "progress":
-                self.display.show(Progress.model_validate_json(event.data))
-            elif event.kind == "status":
-                self.display.say(f"Status: {json.loads(event.data)['status']}")
 
-    def _found(self) -> None:
-        if self.lost_at is not None:
-            self.lost_at = None
-            self.display.say("Connected again.")
-
-    def _lost(self, error: UnreachableError) -> None:
-        if self.lost_at is None:
-            self.lost_at = time.monotonic()
-            self.display.say(f"{error}. Trying again for up to {PATIENCE_SECONDS:g} s.")
-        elif time.monotonic() - self.lost_at > PATIENCE_SECONDS:
-            raise UnreachableError(f"{error}. The job is kept at {self.client.job_url(self.job_id)}")
+def _show(display: ProgressDisplay, event: Event) -> None:
+    with suppress(ValueError, KeyError):  # a newer service may say things that this version cannot read
+        if event.kind == "progress":
+            display.show(Progress.model_validate(event.data))
+        elif event.kind == "status":
+            display.say(f"Status: {event.data['status']}")

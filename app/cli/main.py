@@ -88,6 +88,10 @@ def submit(
     priority: Annotated[
         int, typer.Option(metavar="P", help="From -100 to 100. The highest starts first.")
     ] = 0,
+    labels: Annotated[
+        list[str] | None,
+        typer.Option("--label", metavar="NAME=VALUE", help="To find the job by. May be repeated."),
+    ] = None,
     wait: Annotated[bool, typer.Option("--wait", help="Follow the job and print its plan.")] = False,
     warm_start: Annotated[
         UUID | None, typer.Option(metavar="JOB_ID", help="Start from this earlier job's prices.")
@@ -108,9 +112,20 @@ def submit(
             raise typer.BadParameter("needs --wait, since there is no result before then", param_hint=flag)
     stored = {"warm_start_job_id": warm_start, "policy_id": policy, "final_values_from": final_values_from}
     request = Request(case, method, gap, time_limit, threads, settings or [], out, policy_out)
+    fields = {**stored, "priority": priority, "labels": _labels(labels or [])}
     with explained():
-        fields = {field: str(id) for field, id in stored.items() if id}
-        submit_file(request, url, wait, {**fields, **({"priority": priority} if priority else {})})
+        submit_file(request, url, wait, {field: value for field, value in fields.items() if value})
+
+
+def _labels(given: list[str]) -> dict[str, str]:
+    labels: dict[str, str] = {}
+    for label in given:
+        name, equals, value = label.partition("=")
+        if not equals or name in labels:
+            fault = f"{name!r} is given twice" if equals else f"{label!r} is not of the form NAME=VALUE"
+            raise typer.BadParameter(fault, param_hint="--label")
+        labels[name] = value
+    return labels
 
 
 @cli.command()

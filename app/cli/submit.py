@@ -5,14 +5,14 @@ from pathlib import Path
 
 import typer
 
-from app.cli.client import Client, Job, url_faults
 from app.cli.exits import NO_PLAN, printable, tell
 from app.cli.files import write_result
-from app.cli.follow import Follower
+from app.cli.follow import follow, job_url
 from app.cli.policies import write_policy
-from app.cli.progress import ProgressDisplay
+from app.cli.remote import connected, url_faults
 from app.cli.request import Request
 from app.cli.summary import print_summary
+from app.client import Client, Job
 from app.model.case import Case
 from app.model.faults import InvalidInputError
 
@@ -26,24 +26,22 @@ def submit_file(request: Request, url: str, wait: bool, fields: Mapping[str, obj
     else:
         checked = request.check(url_faults(url))
         case, options = checked.case, checked.options
-    with Client(url) as client:
-        job = client.submit(case, request.method, options, fields)
+    with connected(url) as client:
+        job = client.submit({"case": case.document(), "method": request.method, "options": options, **fields})
         if not wait:
-            typer.echo(f"{printable(job.id)}\n{client.job_url(job.id)}")
+            typer.echo(f"{printable(job.id)}\n{printable(job_url(client, job))}")
             return
         try:
             await_plan(client, job, case, request.out)
             if request.policy_out:
-                write_policy(client.policy(job.id), request.policy_out)
+                write_policy(client.call("GET", f"/v1/policies/{job.id}"), request.policy_out)
         except KeyboardInterrupt:
-            tell(f"The job goes on. To cancel it, POST to {client.job_url(job.id)}/cancel")
+            tell(f"The job goes on. To cancel it, POST to {job_url(client, job)}/cancel")
             raise
 
 
 def await_plan(client: Client, job: Job, case: Case, out: Path | None = None) -> None:
-    with ProgressDisplay() as display:
-        display.say(f"Job {client.job_url(job.id)}")
-        job, result = Follower(client, job.id, display).wait()
+    job, result = follow(client, job)
     if result is None:
         if job.error:
             tell(f"No plan ({job.error.kind}): {job.error.message}", job.error.violations)

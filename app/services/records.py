@@ -44,16 +44,16 @@ class Shelf(Generic[Info]):
             found = records.newest(session, self.kind, position(cursor), limit + 1)
         return page_of([(row.serial, self._info(row)) for row in found], limit)
 
-    def hold(self, session: Session, record_id: UUID) -> RecordRow:
-        """Keeps the record from being deleted until the transaction ends."""
-        row = records.lock(session, self.kind, record_id)
-        if row is None:
+    def hold(self, session: Session, record_id: UUID) -> None:
+        """Keeps it from being deleted until the transaction ends. Holders do not wait for each other."""
+        if records.lock(session, self.kind, record_id, shared=True) is None:
             raise self._missing(record_id)
-        return row
 
     def delete(self, database: Database, record_id: UUID) -> None:
         with database.write() as session:
-            row = self.hold(session, record_id)
+            row = records.lock(session, self.kind, record_id, shared=False)
+            if row is None:
+                raise self._missing(record_id)
             if job := jobs.unfinished_with_policy(session, record_id):
                 raise ConflictError(f"the job {job.id}, which is {job.status}, needs it", job.status)
             session.delete(row)

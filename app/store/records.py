@@ -15,9 +15,9 @@ def find(session: Session, kind: str, record_id: UUID) -> RecordRow | None:
     return session.scalar(query.options(undefer(RecordRow.body)))
 
 
-def lock(session: Session, kind: str, record_id: UUID) -> RecordRow | None:
+def lock(session: Session, kind: str, record_id: UUID, *, shared: bool) -> RecordRow | None:
     query = select(RecordRow).where(RecordRow.kind == kind, RecordRow.id == record_id)
-    return session.scalar(query.with_for_update())
+    return session.scalar(query.with_for_update(read=shared))
 
 
 def newest(session: Session, kind: str, before: int, limit: int) -> Sequence[RecordRow]:

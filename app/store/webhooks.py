@@ -47,6 +47,10 @@ def next_due(session: Session, webhook_id: UUID, moment: datetime) -> DeliveryRo
     return session.scalar(query.order_by(DeliveryRow.next_attempt_at).limit(1))
 
 
+def delivery(session: Session, delivery_id: UUID) -> DeliveryRow:
+    return session.scalars(select(DeliveryRow).where(DeliveryRow.id == delivery_id)).one()
+
+
 def deliveries(
     session: Session, webhook_id: UUID, status: str | None, before: int, limit: int
 ) -> Sequence[DeliveryRow]:

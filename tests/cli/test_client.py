@@ -2,53 +2,49 @@
 
 import json
 import socket
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from app.cli import follow
+from app.cli import follow, remote
+from tests.support.scripted import job, scripted, stream  # noqa: F401
 
-RUNNING = (200, json.dumps({"id": "7", "status": "running"}))
-CANCELLED = (200, json.dumps({"id": "7", "status": "cancelled"}))
+RUNNING = job("running")
 
 
 @pytest.fixture
-def scripted(monkeypatch):
-    """Gives a server's URL, its answers to fill in, and the requests that it got."""
-    monkeypatch.setattr(follow, "PAUSE_SECONDS", 0)
-    answers, requests = [], []
-
-    class Handler(BaseHTTPRequestHandler):
-        def answer(self):
-            self.rfile.read(int(self.headers.get("Content-Length", 0)))
-            requests.append((self.path, self.headers.get("Last-Event-ID")))
-            status, body = answers.pop(0) if answers else (503, "")
-            self.wfile.write(f"HTTP/1.0 {status} Scripted\r\n\r\n{body}".encode())
-
-        do_GET = do_POST = answer  # noqa: N815
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
-        yield f"http://127.0.0.1:{server.server_port}", answers, requests
-        server.shutdown()
+def service(scripted, monkeypatch):  # noqa: F811
+    monkeypatch.setattr(remote, "PATIENCE_SECONDS", 0)
+    return scripted.url, scripted.answers, scripted.requests
 
 
-def test_a_dropped_stream_resumes_after_the_last_whole_event(headrace, case_file, scripted):
-    url, answers, requests = scripted
-    cut_short = (
-        ': hello\n\nid: 4\nevent: status\ndata: {"status": "running"}\n\nid: 5\nevent: status\ndata: {"st'
-    )
-    answers += [RUNNING, RUNNING, (200, cut_short), (502, "<html>"), RUNNING, (204, ""), CANCELLED]
+def test_waiting_tells_of_a_dropped_stream(headrace, case_file, service):
+    url, answers, _ = service
+    answers += [RUNNING, stream((4, "running")), (502, "<html>"), stream((5, "cancelled")), job("cancelled")]
     done = headrace("submit", case_file(), "--url", url, "--wait")
-    assert [last_id for path, last_id in requests if path.endswith("/events")] == [None, "4"]
     assert done.exit_code == 1
     for words in ("Status: running", "Trying again", "Connected again", "ended as cancelled"):
         assert words in done.stderr
 
 
-def test_when_patience_ends_it_says_where_the_job_is(headrace, case_file, scripted, monkeypatch):
-    url, answers, _ = scripted
+def test_labels_and_the_key_are_sent(headrace, case_file, service, monkeypatch):
+    url, answers, requests = service
+    answers.append(RUNNING)
+    monkeypatch.setenv("HEADRACE_API_KEY", "hr_secret\n")
+    done = headrace("submit", case_file(), "--url", url, "--label", "desk=north", "--label", "why=a=b")
+    assert done.exit_code == 0
+    assert json.loads(requests[0].body)["labels"] == {"desk": "north", "why": "a=b"}
+    assert requests[0].headers["Authorization"] == "Bearer hr_secret"
+
+
+@pytest.mark.parametrize("labels", [["--label", "desk"], ["--label", "a=1", "--label", "a=2"]])
+def test_a_malformed_label_is_bad_input(headrace, case_file, service, labels):
+    done = headrace("submit", case_file(), "--url", service[0], *labels)
+    assert (done.exit_code, service[2]) == (2, [])
+    assert "--label" in done.stderr
+
+
+def test_when_patience_ends_it_says_where_the_job_is(headrace, case_file, service, monkeypatch):
+    url, answers, _ = service
     answers.append(RUNNING)
     monkeypatch.setattr(follow, "PATIENCE_SECONDS", 0)
     done = headrace("submit", case_file(), "--url", url, "--wait")
@@ -65,19 +61,21 @@ def test_when_patience_ends_it_says_where_the_job_is(headrace, case_file, script
             r"method: no\x1b[2J",
         ),
         ((413, json.dumps({"detail": "too large"})), 2, "too large"),
+        ((401, "{}"), 3, "Set HEADRACE_API_KEY"),
         ((404, "<html>"), 3, "answered 404"),
         ((200, "<html>"), 3, "does not answer as a Headrace service does"),
         ((503, json.dumps({"title": "No database"})), 3, "No database"),
     ],
 )
-def test_a_refusal_is_explained_and_not_sent_again(headrace, case_file, scripted, answer, code, words):
-    url, answers, requests = scripted
+def test_a_refusal_is_explained(headrace, case_file, service, answer, code, words):
+    url, answers, requests = service
     answers.append(answer)
     done = headrace("submit", case_file(), "--url", url)
     assert (done.exit_code, len(requests)) == (code, 1)
     assert words in done.stderr
 
 
+@pytest.mark.usefixtures("service")
 def test_an_unreachable_service_is_named_without_its_password(headrace, case_file):
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))  # held but not listening
@@ -95,8 +93,8 @@ def test_a_malformed_url_is_bad_input(headrace, case_file, url):
     assert "--url: must be an address" in done.stderr
 
 
-def test_a_result_file_needs_waiting(headrace, case_file, scripted):
-    url, _, requests = scripted
+def test_a_result_file_needs_waiting(headrace, case_file, service):
+    url, _, requests = service
     done = headrace("submit", case_file(), "--url", url, "--out", "result.json")
     assert (done.exit_code, requests) == (2, [])
     assert "needs --wait" in done.stderr

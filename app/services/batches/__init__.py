@@ -1,1 +1,1 @@
-"""Batches."""
+"""Batches: jobs that vary one base case, and end in a comparison."""
