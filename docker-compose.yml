@@ -11,6 +11,7 @@ x-headrace: &headrace
   environment:
     HEADRACE_DATABASE_URL: postgresql://headrace@postgres/headrace
     HEADRACE_BROKER_URL: redis://redis:6379/0
+    HEADRACE_WEBHOOK_HOSTS: ${HEADRACE_WEBHOOK_HOSTS:-}
     # Outside the URL, where some characters would need escaping.
     PGPASSWORD: ${POSTGRES_PASSWORD:?choose a password for the database}
 

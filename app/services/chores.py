@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+from app.services import idempotency, retention
 from app.services.batches import chore as batches
 from app.services.replans import chore as replans
 from app.services.settings import Settings
@@ -20,6 +21,9 @@ CHORES: dict[str, tuple[Chore, float]] = {
     "replans": (replans.tend, 1.0),
     "batches": (batches.tend, 1.0),
     "webhooks": (webhooks.tend, 1.0),
+    "old deliveries": (webhooks.forget_old_deliveries, 3600.0),
+    "old idempotency keys": (idempotency.forget_old_keys, 600.0),
+    "old jobs": (retention.tend, 60.0),
 }
 STOP_SECONDS = 2
 
