@@ -10,6 +10,7 @@ EXAMPLES = {
     "quebec-8": "Eight reservoirs over two years of synthetic inflows, with a memory loss between them.",
     "france-year": "A year of 11 thermal plants, two reservoirs and a peak-day contract. Synthetic.",
     "east-germany": "A week's commitment of 25 units, with pumped storage and a tree of loads. Synthetic.",
+    "france-day": "96 half hours of 106 thermal units and 41 valleys, against a set of demands. Synthetic.",
 }
 
 

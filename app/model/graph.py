@@ -13,6 +13,7 @@ import numpy as np
 
 from app.model.arrays import Floats, Ints
 from app.model.base import SeriesValues
+from app.model.demand_set import DemandSet
 from app.model.recipe import Recipe
 from app.model.scenario_set import ScenarioSet
 from app.model.timeline import Timeline
@@ -68,7 +69,7 @@ class ScenarioGraph:
         timeline = Timeline.of(scenario_set.horizon)
         if isinstance(scenario_set.uncertainty, TwoStage):  # the plan is a first stage that has no steps
             timeline = replace(timeline, first_step=np.array([0, 0, timeline.steps]))
-        if scenario_set.uncertainty is None:
+        if isinstance(scenario_set.uncertainty, DemandSet | None):  # a demand set's one path is its forecast
             return cls(timeline, [_only("outcome 0")] * timeline.stages, _certain(scenario_set, timeline))
         drafts = list(_drafts(scenario_set, timeline))
         return cls(timeline, [draft.stage() for draft in drafts], _tabulate(scenario_set, timeline, drafts))
@@ -158,7 +159,7 @@ def _odds(outcome: Outcome) -> float:
 
 def _drafts(scenario_set: ScenarioSet, timeline: Timeline) -> Iterator[_Draft]:
     match scenario_set.uncertainty:
-        case None:
+        case None | DemandSet():
             return _independent([[Outcome()]] * timeline.stages)
         case Independent(stages=stages):
             return _independent([stage.outcomes for stage in stages])

@@ -10,11 +10,17 @@ from app.model.case import Case
 from app.model.rules.bellman import BellmanValues
 from app.model.rules.cuts import Cuts
 from app.model.rules.rolling import RollingRule
+from app.model.rules.schedule import FixedSchedule
 from app.model.timeline import Timeline
 
-Rule = Annotated[Cuts | BellmanValues | RollingRule, Field(discriminator="kind")]
+Rule = Annotated[Cuts | BellmanValues | RollingRule | FixedSchedule, Field(discriminator="kind")]
 
-LEARNED_BY = {"cuts": "sddp", "bellman_values": "stabilized-dual", "rolling": "rolling-horizon"}
+LEARNED_BY = {
+    "cuts": "sddp",
+    "bellman_values": "stabilized-dual",
+    "rolling": "rolling-horizon",
+    "schedule": "robust",
+}
 """The method that leaves each kind of rule, and knows how to follow it."""
 
 

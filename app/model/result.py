@@ -8,6 +8,7 @@ from pydantic import Field
 from app.model.generation import Generation
 from app.model.information import ValueOfInformation
 from app.model.output import Output
+from app.model.robustness import Robustness
 
 Termination = Literal["optimal", "gap", "completed", "stalled", "iteration_limit", "time_limit", "cancelled"]
 ObjectiveKind = Literal["exact", "upper_bound", "estimate", "relaxation"]
@@ -73,7 +74,8 @@ class Cost(Output):
     by_kind: dict[str, float]
     """Means, which add up to `mean`."""
     risk_adjusted: float | None = None
-    """Under the case's risk measure, when it has one and every scenario was replayed."""
+    """Under the case's risk measure, when it has one and every scenario was replayed. From `robust`, it is
+    the objective, and the other figures are those of the forecast."""
 
 
 class Shortfall(Output):
@@ -174,6 +176,8 @@ class Result(Output):
     storage: dict[str, Band]
     """By store, at the end of each step."""
     value_of_information: ValueOfInformation | None = None
+    robustness: Robustness | None = None
+    """From `robust`."""
     generation: Generation | None = None
     """For a recipe: how well its scenarios match the record, and what their reduction lost."""
     has_policy: bool = False

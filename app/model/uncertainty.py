@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from app.model.base import Fraction, Input, Name, Probability
+from app.model.demand_set import DemandSet
 from app.model.outcome import Outcome as Outcome
 from app.model.recipe import Recipe
 
@@ -92,7 +93,8 @@ class TwoStage(Input):
 
 
 Uncertainty = Annotated[
-    Fan | Tree | MemoryLoss | Independent | Markov | TwoStage | Recipe, Field(discriminator="kind")
+    Fan | Tree | MemoryLoss | Independent | Markov | TwoStage | Recipe | DemandSet,
+    Field(discriminator="kind"),
 ]
 
 

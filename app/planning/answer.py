@@ -6,6 +6,7 @@ from app.model.generation import Generation
 from app.model.information import ValueOfInformation
 from app.model.policy import Rule
 from app.model.result import DualPrices, Interval, ObjectiveKind, Termination
+from app.model.robustness import Robustness
 from app.model.scenario_set import Horizon
 from app.planning.evaluation.evaluation import Findings
 
@@ -24,6 +25,7 @@ class Answer:
     upper_bound: float | None = None
     """The objective, when its kind is `upper_bound`: the audit's figures for the pieces, put together."""
     value_of_information: ValueOfInformation | None = None
+    robustness: Robustness | None = None
     generation: Generation | None = None
     rule: Rule | None = None
     """What the method learned, to be stored as a policy."""

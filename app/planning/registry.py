@@ -17,6 +17,7 @@ from app.planning.entries import (
     l_shaped,
     lagrangian,
     progressive_hedging,
+    robust,
     rolling_horizon,
     sddp,
     simulate,
@@ -51,6 +52,7 @@ METHODS: dict[str, Method] = {
         stabilized_dual,
         single_reservoir,
         lagrangian,
+        robust,
         wait_and_see,
         simulate,
     )
@@ -156,6 +158,8 @@ def _advice(case: Case, size: Size, refused: str) -> str:
 def _choose(case: Case, size: Size, options: Mapping[str, object], policy: Policy | None) -> tuple[str, str]:
     if policy is not None:
         return SIMULATE, "A policy was given, so it is followed."
+    if case.scenario_set.uncertainty_kind == "demand_set":
+        return "robust", "It is the method that fixes one schedule against a demand set."
     if size.on_off_decisions:
         return _choose_for_commitment(case, size, options)
     if size.scenarios == 1:

@@ -94,6 +94,8 @@ def _result(case: Case, admission: Admission, answer: Answer, context: RunContex
     horizon = answer.horizon or case.scenario_set.horizon
     cost, exact = findings.cost, answer.objective_kind in ("exact", "upper_bound")
     objective = cost.mean if answer.upper_bound is None else answer.upper_bound
+    if robustness := answer.robustness:
+        objective = robustness.production_cost + robustness.penalty
     if risk and not answer.sampled:
         adjusted = ScenarioTree.of(findings.paths, findings.weights).risk_adjusted(findings.costs, risk)
         cost = cost.model_copy(update={"risk_adjusted": adjusted})
@@ -130,6 +132,7 @@ def _result(case: Case, admission: Admission, answer: Answer, context: RunContex
         dual_prices=answer.dual_prices,
         storage=findings.storage,
         value_of_information=answer.value_of_information,
+        robustness=robustness,
         generation=answer.generation,
         has_policy=answer.rule is not None,
         convergence=context.convergence,

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from app.model.case import Case
 from app.model.checks.commitment import check_commitment
+from app.model.checks.demand_set import check_demand_set, check_demand_zone
 from app.model.checks.future import check_future_costs
 from app.model.checks.horizon import Layout, check_horizon, timeline_without_blocks
 from app.model.checks.hydro import check_hydro
@@ -29,6 +30,7 @@ from app.model.checks.unreadable import UNREADABLE
 from app.model.checks.uses import check_unused, check_uses, find_uses
 from app.model.checks.values import Values
 from app.model.checks.wording import shown
+from app.model.demand_set import DemandSet
 from app.model.faults import InvalidInputError
 from app.model.recipe import Recipe
 from app.model.scenario_set import ScenarioSet
@@ -81,6 +83,9 @@ def _check(system_at: Spot, system: System, at: Spot, scenario_set: ScenarioSet)
         two_stage = isinstance(scenario_set.uncertainty, TwoStage)
         if two_stage:
             check_two_stage(at, scenario_set)
+        if isinstance(given := scenario_set.uncertainty, DemandSet):
+            check_demand_set(at, scenario_set, given, layout)
+            check_demand_zone(at / "uncertainty" / "zone", given, system)
         if layout is not None:
             values = lay_out(at, scenario_set, catalogue, layout)
         check_uses(uses, catalogue, values)

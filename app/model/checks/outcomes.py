@@ -7,6 +7,7 @@ from app.model.checks.report import Spot
 from app.model.checks.rules import adds_to_one
 from app.model.checks.unreadable import rule
 from app.model.checks.wording import shown
+from app.model.demand_set import ErrorScenario
 from app.model.uncertainty import MarkovState, Outcome
 
 
@@ -27,7 +28,9 @@ def label(noun: str, name: str | None, number: object) -> str:
     return f"{noun} {shown(name) if isinstance(name, str) else number}"
 
 
-def check_distinct_names(at: Spot, entries: Iterable[tuple[int, Outcome | MarkovState]]) -> None:
+def check_distinct_names(
+    at: Spot, entries: Iterable[tuple[int, Outcome | MarkovState | ErrorScenario]]
+) -> None:
     first: dict[str, int] = {}
     for number, entry in entries:
         if isinstance(entry.name, str) and first.setdefault(entry.name, number) != number:
@@ -36,7 +39,9 @@ def check_distinct_names(at: Spot, entries: Iterable[tuple[int, Outcome | Markov
 
 
 @rule
-def check_probabilities(at: Spot, outcomes: Sequence[Outcome], whose: str = "", unseen: float = 0.0) -> None:
+def check_probabilities(
+    at: Spot, outcomes: Sequence[Outcome | ErrorScenario], whose: str = "", unseen: float = 0.0
+) -> None:
     given = [outcome.probability for outcome in outcomes if outcome.probability is not None]
     subject = f"the probabilities{whose}"
     if len(given) == len(outcomes):

@@ -15,6 +15,7 @@ from app.model.checks.report import Spot
 from app.model.checks.unreadable import UNREADABLE, rule
 from app.model.checks.values import Values
 from app.model.checks.wording import counted, shown
+from app.model.demand_set import DemandSet
 from app.model.graph import ScenarioGraph
 from app.model.recipe import Recipe
 from app.model.scenario_set import ScenarioSet
@@ -36,7 +37,7 @@ class Catalogue:
         self.uncertain = Counter(name for placed in self.outcomes for name in placed.outcome.series)
         """How many outcomes give each."""
         self.names = list(dict.fromkeys([*self.base, *self.uncertain, *self.drawn]))
-        is_given = scenario_set.uncertainty is None or bool(self.outcomes or drawn)
+        is_given = isinstance(scenario_set.uncertainty, DemandSet | None) or bool(self.outcomes or drawn)
         self.complete = scenario_set.series is not UNREADABLE and drawn is not None and is_given
 
     def first_given(self) -> dict[str, Spot]:

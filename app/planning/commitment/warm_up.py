@@ -6,7 +6,6 @@ from typing import Any
 
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
-from app.model.two_stage import is_two_stage
 from app.planning.commitment.dual import Decomposition
 from app.planning.commitment.merit_order import Scale, first_prices
 from app.planning.commitment.relaxation import Relaxation
@@ -41,7 +40,7 @@ def warm_up(context: RunContext, case: Case) -> None:
     wanted: list[tuple[Callable[..., None], dict[str, Any]]] = [(solve_units, _SMALLEST)]
     if any(rules.levels for _, _, rules in case.system.committed_units()):
         wanted.append((solve_by_spells, _with_levels(forks=False)))
-        if case.scenario_set.uncertainty is not None and not is_two_stage(case):
+        if case.scenario_set.uncertainty_kind not in ("none", "two_stage", "demand_set"):
             wanted.append((solve_on_tree, _with_levels(forks=True)))
     if not all(is_cached(program) for program, _ in wanted):
         context.report("compiling")

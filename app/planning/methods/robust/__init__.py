@@ -1,0 +1,1 @@
+"""One schedule for every demand of a set, after Lebbe."""
