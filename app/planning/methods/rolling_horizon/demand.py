@@ -50,7 +50,8 @@ class River:
 
             def net_load(entries: Ints, scores: Floats) -> Floats:
                 at = entries[:, np.newaxis]
-                return along[at] * scores - self._power(share[at], mean[at] + deviation[at] * scores)
+                net: Floats = along[at] * scores - self._power(share[at], mean[at] + deviation[at] * scores)
+                return net
 
             tail[mixed] = Tail(risk, self.tail.is_cvar).of_curve(net_load, apart)
         margin: Floats = tail + self._power(self.passing_share, inflow)

@@ -37,8 +37,7 @@ class Tail:
         # The tail is cut into equally likely slices, and each is taken at its mean.
         counts = range(1, _SLICES + 1)
         sums = [0 * self.risk, *(count * Tail(self.risk * count / _SLICES, True).depth() for count in counts)]
-        mean: Floats = sum(curve(sums[count] - sums[count - 1]) for count in counts) / np.float64(_SLICES)
-        return mean
+        return np.asarray(sum(curve(sums[count] - sums[count - 1]) for count in counts) / _SLICES)
 
     def of_curve(self, curve: Callable[[Ints, Floats], Floats], deviation: Floats) -> Floats:
         """Of `curve(entries, u) + deviation * v`, for independent standard normals u and v.
