@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from app.examples.arguments import check_arguments
-from app.examples.spring_flood import WEEKS, markov_inflows
+from app.examples.spring_flood import WEEKS, inflow_recipe, seasonal_shape
 from app.model.base import HM3_PER_M3S_HOUR
 
-DEFAULT_OUTCOMES = 3
+DEFAULT_SCENARIOS = 500
+PATHS = 1000
 
 
 @dataclass(frozen=True)
@@ -43,11 +44,11 @@ FULL_HEAD_CURVE = ((0.75, 0.81), (0.875, 0.9125), (1.0, 1.0))
 
 
 def document(scenarios: int | None, seed: int | None) -> dict[str, Any]:
-    """`scenarios` is the number of outcomes for each week and state of the weather."""
-    outcomes, seed = DEFAULT_OUTCOMES if scenarios is None else scenarios, seed or 0
-    check_arguments(outcomes, seed)
+    scenarios, seed = DEFAULT_SCENARIOS if scenarios is None else scenarios, seed or 0
+    check_arguments(scenarios, seed)
     sites = dict(enumerate(SITES, start=1))
     mean_inflows = {f"inflow-{number}": site.mean_inflow_m3s for number, site in sites.items()}
+    normal = {name: round(mean * float(seasonal_shape()[0]), 1) for name, mean in mean_inflows.items()}
     return {
         "format_version": 1,
         "system": {
@@ -60,7 +61,7 @@ def document(scenarios: int | None, seed: int | None) -> dict[str, Any]:
             "hydro_plants": {f"plant-{number}": _plant(number, site) for number, site in sites.items()},
         },
         "scenario_set": {
-            "description": f"Synthetic inflows: seed {seed}, {outcomes} outcomes for each state and week.",
+            "description": f"Fitted to a synthetic record of inflows: seed {seed}, {scenarios} scenarios.",
             "horizon": {
                 "start": "2027-01-04T05:00:00Z",
                 "time_zone": "America/Toronto",
@@ -69,9 +70,17 @@ def document(scenarios: int | None, seed: int | None) -> dict[str, Any]:
             "initial_state": {
                 "reservoirs": {
                     f"reservoir-{number}": {"storage_hm3": site.initial_hm3} for number, site in sites.items()
-                }
+                },
+                "recent_values": {name: [m3s, m3s] for name, m3s in normal.items()},
             },
-            "uncertainty": markov_inflows(mean_inflows, outcomes, np.random.default_rng(seed)),
+            "series": normal,
+            "uncertainty": inflow_recipe(
+                mean_inflows,
+                seed,
+                paths=max(PATHS, 2 * scenarios),
+                known_steps=1,
+                tree={"scenarios": scenarios},
+            ),
         },
     }
 

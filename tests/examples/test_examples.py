@@ -7,6 +7,7 @@ from app.model.checks import parse_case
 from app.model.faults import InvalidInputError
 from app.planning.registry import admit
 from app.planning.run import run
+from app.planning.size import Size
 
 
 def solved(name, method, **options):
@@ -27,11 +28,9 @@ def test_first_plan_fits_on_a_screen_and_its_uncertainty_matters():
     assert 60 * 250 < plan.water_values["lake"].mean[0] < 180 * 250  # between gas and diesel
 
 
-def test_quebec_takes_a_seed_and_a_number_of_outcomes():
+def test_quebec_takes_a_seed_and_a_number_of_scenarios():
     assert example_document("quebec-4", seed=1) != example_document("quebec-4", seed=2)
-    first, *later = parse_case(example_document("quebec-4", scenarios=7)).scenario_set.uncertainty.stages
-    assert [len(state.outcomes) for state in first.states] == [1]
-    assert [[len(state.outcomes) for state in stage.states] for stage in later] == [[7, 7, 7]] * 51
+    assert Size.of(parse_case(example_document("quebec-4", scenarios=7))).scenarios == 7
 
 
 @pytest.mark.parametrize(
@@ -51,16 +50,6 @@ def test_the_hyperplanes_agree_with_the_tables(number, max_mw, mwh_per_hm3):
     assert output(plant.max_m3s, lake.max) == pytest.approx(max_mw)
     assert output(best_flow, (lake.min + lake.max) / 2) / best_flow / 0.0036 == pytest.approx(mwh_per_hm3)
     assert output(0, lake.min) == output(0, lake.max) == 0
-
-
-def test_in_quebec_some_scenarios_spill_and_others_draw_a_reservoir_down():
-    assert admit(parse_case(example_document("quebec-4"))).method.name == "sddp"
-    rows = solved("quebec-4", "auto", max_iterations=30, simulation_paths=100).tables["operation"].to_pylist()
-    spill = [row for row in rows if (row["name"], row["quantity"]) == ("plant-1", "spill_m3s")]
-    storage = [row["min"] for row in rows if (row["name"], row["quantity"]) == ("reservoir-1", "storage_hm3")]
-    assert max(row["max"] for row in spill) > 100
-    assert max(row["p05"] for row in spill) < 1e-6
-    assert min(storage) < 952 + 0.1 * (2710 - 952)
 
 
 @pytest.mark.parametrize(

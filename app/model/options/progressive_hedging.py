@@ -14,7 +14,7 @@ class ProgressiveHedgingOptions(TreeOptions):
     grouping: Literal["partitioned", "random"] = "partitioned"
     """`partitioned` keeps whole subtrees together. `random` is slower, and is there for comparison."""
     penalty: Literal["adaptive", "constant", "geometric"] = "adaptive"
-    """How the price of disagreement changes. Each variable's starts from its own value and range."""
+    """How the price of disagreement changes. Each variable's starts from its own value and spread."""
     penalty_scale: float = Field(default=1.0, strict=True, ge=1e-6, le=1e6)
     """Multiplies the first penalties."""
     penalty_growth: float | None = Field(default=None, strict=True, gt=1, le=10)

@@ -1,4 +1,4 @@
-"""Sets a plan beside two others on the same scenarios: one that knows the future, and one that expects its mean.
+"""Sets a plan beside one that knows the future and one that expects its mean.
 
 Costs are compared scenario by scenario, so in a sample the luck that all three share cancels out.
 """

@@ -16,9 +16,11 @@ from app.planning.numerics.scaling import Scaling
 from app.planning.numerics.tidy import has_impossible_bounds, tidy
 
 NAME = "interior"
-_QUICK = Settings(gap=5e-9, miss=3e-9, noise=3e-9, proximity=1e-10, softness=5e-8, reach=0.99, refinements=0)
+_QUICK = Settings(
+    gap=5e-9, miss=3e-9, noise=3e-9, proximity=1e-10, softness=5e-8, reach=0.97, refinements=0, is_wary=False
+)
 _CAREFUL = Settings(
-    gap=1e-11, miss=1e-10, noise=1e-9, proximity=1e-9, softness=1e-9, reach=0.9, refinements=2
+    gap=1e-11, miss=1e-10, noise=1e-9, proximity=1e-9, softness=1e-9, reach=0.9, refinements=2, is_wary=True
 )
 _MOST_STEPS = 200
 _PATIENCE = 30  # steps in which the error must halve

@@ -9,7 +9,7 @@ from app.model.graph import ScenarioGraph
 from app.model.options.progressive_hedging import ProgressiveHedgingOptions
 from app.model.result import Termination
 from app.planning.answer import Answer
-from app.planning.context import RunContext
+from app.planning.context import Arrays, RunContext, Work
 from app.planning.evaluation.evaluation import EVERY_NODE, Evaluation
 from app.planning.formulation.curves import DEFAULT_GAP, FINEST_ACCURACY, accuracy_for
 from app.planning.formulation.formulate import formulate
@@ -17,13 +17,15 @@ from app.planning.formulation.infeasibility import cut_short
 from app.planning.formulation.sunk import sunk_cost
 from app.planning.formulation.whole import Whole
 from app.planning.information.value import with_information
-from app.planning.methods.progressive_hedging.groups import StoppedError
+from app.planning.methods.progressive_hedging.groups import Groups, StoppedError, limits_of
 from app.planning.methods.progressive_hedging.partition import partition
 from app.planning.methods.progressive_hedging.progress import iterate
 from app.planning.methods.progressive_hedging.record import Record
 from app.planning.methods.progressive_hedging.search import Search
 from app.planning.methods.progressive_hedging.split import Split
+from app.planning.methods.progressive_hedging.work import GroupWork
 from app.planning.numerics import kept
+from app.planning.numerics.program import Limits, Stop
 from app.planning.uncertainty.paths import all_paths
 from app.planning.uncertainty.tree import ScenarioTree
 
@@ -34,21 +36,19 @@ def solve(case: Case, options: ProgressiveHedgingOptions, context: RunContext) -
     context.off_the_clock(kept.warm_up)
     context.report("building")
     graph = ScenarioGraph.of(case.scenario_set)
-    steps = graph.timeline.steps if options.non_anticipative_steps is None else options.non_anticipative_steps
-    blind_stages = int(np.searchsorted(graph.timeline.first_step, steps))
-    tree = _decision_tree(graph, blind_stages)
-    record, termination, statistics = _search(case, graph, tree, options, context)
+    record, termination, statistics = _search(case, graph, options, context)
     if record.best is None:
         raise cut_short(termination == "cancelled")
 
     context.report("auditing")
-    is_relaxed = tree.nodes > sum(graph.tree_widths())
-    evaluation = Evaluation(case, graph, EVERY_NODE, blind_stages=blind_stages if is_relaxed else None)
+    is_relaxed = record.best.whole.expansion.tree.nodes > sum(graph.tree_widths())
+    blind_stages = _blind_stages(graph, options) if is_relaxed else None
+    evaluation = Evaluation(case, graph, EVERY_NODE, blind_stages=blind_stages)
     for plan in record.best.plans():
         evaluation.add(plan)
     relaxation = (
-        f"This is a relaxation: from step {steps} on, each scenario's decisions know its whole future, so no "
-        "operator can follow them. The lower bound holds for the real problem too."
+        f"This is a relaxation: from step {options.non_anticipative_steps} on, decisions know the "
+        "whole future, so no operator can follow them. The lower bound holds for the real problem too."
     )
     answer = Answer(
         evaluation.finish(),
@@ -61,6 +61,17 @@ def solve(case: Case, options: ProgressiveHedgingOptions, context: RunContext) -
     return with_information(answer, case, graph, context) if options.value_of_information else answer
 
 
+def helper(case: Case, options: ProgressiveHedgingOptions, context: RunContext, setup: Arrays) -> Work:
+    graph = ScenarioGraph.of(case.scenario_set)
+    split = _split(case, graph, options, float(setup["accuracy"]), lambda: False)
+    return GroupWork(split, Limits(None, context.observer.cancelled))
+
+
+def _blind_stages(graph: ScenarioGraph, options: ProgressiveHedgingOptions) -> int:
+    steps, timeline = options.non_anticipative_steps, graph.timeline
+    return timeline.stages if steps is None else int(np.searchsorted(timeline.first_step, steps))
+
+
 def _decision_tree(graph: ScenarioGraph, blind_stages: int) -> ScenarioTree:
     """After the stages that cannot see ahead, every scenario has nodes of its own."""
     paths, weights = all_paths(graph)
@@ -70,17 +81,23 @@ def _decision_tree(graph: ScenarioGraph, blind_stages: int) -> ScenarioTree:
     return replace(tree, paths=paths, outcome=paths[tree.path_through, tree.stage])
 
 
-def _search(
-    case: Case,
-    graph: ScenarioGraph,
-    tree: ScenarioTree,
-    options: ProgressiveHedgingOptions,
-    context: RunContext,
-) -> tuple[Record, Termination, dict[str, float | int | str]]:
+def _split(
+    case: Case, graph: ScenarioGraph, options: ProgressiveHedgingOptions, accuracy: float, stop: Stop
+) -> Split:
     def check_stop() -> None:
-        if context.interruption():
+        if stop():
             raise StoppedError
 
+    tree = _decision_tree(graph, _blind_stages(graph, options))
+    whole = Whole.of(formulate(case, graph, accuracy=accuracy), tree)
+    return Split.of(
+        whole, partition(tree, np.diff(whole.formulation.staircase.first_column), options), check_stop
+    )
+
+
+def _search(
+    case: Case, graph: ScenarioGraph, options: ProgressiveHedgingOptions, context: RunContext
+) -> tuple[Record, Termination, dict[str, float | int | str]]:
     gap = DEFAULT_GAP if options.gap is None else options.gap
     record, resumed = Record(gap, sunk_cost(case, graph), accuracy_for(gap)), context.observer.resumed
     if resumed is not None:
@@ -89,19 +106,18 @@ def _search(
     statistics: dict[str, float | int | str] = {}
     try:
         while True:
-            whole = Whole.of(formulate(case, graph, accuracy=record.accuracy), tree)
-            group_of_path, size = partition(tree, np.diff(whole.formulation.staircase.first_column), options)
-            split = Split.of(whole, group_of_path, check_stop)
+            split = _split(case, graph, options, record.accuracy, limits_of(context).start())
             statistics = {
-                "nodes": tree.nodes,
+                "nodes": split.whole.expansion.tree.nodes,
                 "groups": len(split.groups),
-                "group_size": size,
+                "largest_group": int(np.bincount(split.group_of_path).max()),
                 "shared_nodes": int(split.is_shared.sum()),
                 "relaxed_constraints": len(split.state),
             }
-            if termination := iterate(
-                Search(split, gap, options, context), record, resumed, options, context
-            ):
+            search = Search(
+                split, Groups(split, context, {"accuracy": np.array(record.accuracy)}), gap, options
+            )
+            if termination := iterate(search, record, resumed, options, context):
                 return record, termination, statistics
             record.accuracy, resumed = max(FINEST_ACCURACY, record.accuracy / _REFINEMENT), None
     except StoppedError:

@@ -10,12 +10,12 @@ from app.planning.uncertainty.tree import ScenarioTree
 _COLUMNS_PER_GROUP = 150_000
 
 
-def partition(tree: ScenarioTree, columns: Ints, options: ProgressiveHedgingOptions) -> tuple[Ints, int]:
-    """Also gives the most scenarios that a group was allowed. `columns` are by stage."""
+def partition(tree: ScenarioTree, columns: Ints, options: ProgressiveHedgingOptions) -> Ints:
+    """`columns` are by stage."""
     size = options.group_size or fitting_size(tree, columns)
     if options.grouping == "random":
-        return np.random.default_rng(options.seed).permutation(len(tree.paths)) // size, size
-    return subtrees(tree, size), size
+        return np.random.default_rng(options.seed).permutation(len(tree.paths)) // size
+    return subtrees(tree, size)
 
 
 def subtrees(tree: ScenarioTree, size: int) -> Ints:

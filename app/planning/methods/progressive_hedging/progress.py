@@ -27,12 +27,14 @@ def iterate(
     if resumed is not None and "x" in resumed:
         record.best = Best(search.split.whole, resumed["x"], resumed["duals"], float(resumed["cost"]))
     record.lower = max(record.lower, search.start(None if resumed is None else Position.unpack(resumed)))
-    record.iteration += 1
+    record.iteration += resumed is None
     first = improved = record.iteration
     least, last = np.inf, options.max_iterations or np.inf
     _report(record, context)
     while True:
-        above_tangents = _plan(search, record)
+        # After a checkpoint, the duals that guide a plan come back only with the next iteration.
+        has_resumed = resumed is not None and record.best is not None and record.iteration == first
+        above_tangents = 0.0 if has_resumed else _plan(search, record)
         _report(record, context)
         context.observer.offer_checkpoint(partial(_snapshot, search, record))
         if record.closed or record.iteration >= last:
@@ -46,7 +48,7 @@ def iterate(
             return "stalled"
         run = max(_BETWEEN_CHECKS, (record.iteration - first) // 5)
         for _ in range(int(min(run, last - record.iteration))):
-            search.step(record.iteration - first)
+            search.step()
             record.iteration += 1
             context.report("solving", iteration=record.iteration)
             context.observer.offer_checkpoint(partial(_snapshot, search, record))
@@ -55,12 +57,12 @@ def iterate(
 
 def _plan(search: Search, record: Record) -> float:
     """Gives how much the plan costs above its tangents. Prices are the latest, even if the plan is not."""
-    x, cost, on_tangents = search.plan()
-    if record.best is None or cost < record.best.cost:
-        record.best = Best(search.split.whole, x, search.duals, cost)
-    elif record.best.whole is search.split.whole:
-        record.best = replace(record.best, duals=search.duals)
-    return cost - on_tangents
+    plan, above_tangents = search.plan()
+    if record.best is None or plan.cost < record.best.cost:
+        record.best = plan
+    elif record.best.whole is plan.whole:
+        record.best = replace(record.best, duals=plan.duals)
+    return above_tangents
 
 
 def _report(record: Record, context: RunContext) -> None:

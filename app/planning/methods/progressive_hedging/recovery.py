@@ -1,8 +1,8 @@
 """Makes one plan out of groups that do not quite agree.
 
-The consensus itself need not be feasible. So the *trunk*, the nodes that groups share, is solved as one program
-that is drawn to the consensus and values what it leaves behind by the groups' duals. Each group then goes on
-from there. One that cannot joins the trunk, so a plan is found whenever there is one.
+The consensus need not be feasible. So the *trunk*, the nodes that groups share, is solved as one program that
+is drawn to the consensus and values what it leaves behind by the groups' duals. Each group then goes on from
+there. One that cannot joins the trunk, so a plan is found whenever there is one.
 """
 
 from dataclasses import replace
@@ -11,7 +11,7 @@ import numpy as np
 
 from app.model.arrays import Floats
 from app.planning.formulation.infeasibility import no_optimum
-from app.planning.methods.progressive_hedging.groups import Groups, check_stop
+from app.planning.methods.progressive_hedging.groups import Groups, StoppedError
 from app.planning.methods.progressive_hedging.parts import Part
 from app.planning.methods.progressive_hedging.split import Split
 from app.planning.numerics import solvers
@@ -22,8 +22,6 @@ class Recovery:
         self._split, self._groups = split, groups
         self._in_trunk = split.is_shared.copy()
         self._trunk: Part | None = None
-        self.joined = 0
-        """How many groups have joined the trunk."""
 
     def plan(self, consensus: Floats, penalty: Floats, duals: Floats) -> Floats:
         """The decisions of every node."""
@@ -34,12 +32,11 @@ class Recovery:
                 self._settle_trunk(x, consensus, penalty, duals)
             answers = self._groups.following(x, self._in_trunk)
             for group, answer in zip(split.groups, answers, strict=True):
-                if answer:
-                    x[group.columns] = answer["x"]
+                if answer is not None:
+                    x[group.columns] = answer
                 else:
                     self._in_trunk[group.nodes], self._trunk = True, None
-                    self.joined += 1
-            if all(answers):
+            if all(answer is not None for answer in answers):
                 return x
 
     def _settle_trunk(self, x: Floats, consensus: Floats, penalty: Floats, duals: Floats) -> None:
@@ -55,7 +52,8 @@ class Recovery:
         found = trunk.solver.attempt(replace(trunk.program, cost=cost), limits, curvature=curvature)
         if found.status == "failed":
             found = solvers.solve(trunk.program, limits=limits)
-        check_stop(found.status)
+        if found.status == "interrupted":
+            raise StoppedError
         if found.status != "optimal":
             paths = tree.paths[np.unique(tree.path_through[nodes])]
             raise no_optimum(split.whole.formulation, paths, found.status, limits)

@@ -6,6 +6,7 @@ in the same states solve the same program, so they find the same cost.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from app.planning.methods.progressive_hedging.parts import Part, Solvers
 
 @dataclass(frozen=True)
 class Split:
-    """A *state* is a column of the whole tree on which groups must agree. Each has a *copy* in those groups."""
+    """A *state* is a column of the whole tree on which groups must agree. Each of them has a *copy*."""
 
     whole: Whole
     group_of_path: Ints
@@ -29,8 +30,7 @@ class Split:
     """By group, with the total appended."""
     state: Ints
     column: Ints
-    share: Floats
-    """These three are by copy: its place in `states`, its column in its group, and its probability."""
+    """Both by copy: its place in `states`, and its column in its group."""
 
     @classmethod
     def of(cls, whole: Whole, group_of_path: Ints, check_stop: Callable[[], None]) -> "Split":
@@ -42,23 +42,27 @@ class Split:
         is_shared = np.bincount(np.concatenate([nodes for nodes, _ in visits])) > 1
         is_state = is_shared[expansion.columns.node] & _outlasts_a_branching(whole)
         solvers: Solvers = {}
-        groups, copies = [], []
+        groups = []
         for nodes, shares in visits:
             check_stop()
-            groups.append(group := Part.of(expansion, nodes, shares, solvers))
-            own = np.flatnonzero(is_state[group.columns])
-            originals = group.columns[own]
-            copies.append((originals, own, shares[np.searchsorted(nodes, expansion.columns.node[originals])]))
-        original, column, share = map(np.concatenate, zip(*copies, strict=True))
-        states, state = np.unique(original, return_inverse=True)
-        first_copy = np.cumsum([0, *(len(own) for _, own, _ in copies)])
-        return cls(whole, group_of_path, groups, is_shared, states, first_copy, state, column, share)
+            groups.append(Part.of(expansion, nodes, shares, solvers))
+        own = [np.flatnonzero(is_state[group.columns]) for group in groups]
+        originals = [group.columns[columns] for group, columns in zip(groups, own, strict=True)]
+        states, state = np.unique(np.concatenate(originals), return_inverse=True)
+        first_copy = np.cumsum([0, *map(len, own)])
+        return cls(whole, group_of_path, groups, is_shared, states, first_copy, state, np.concatenate(own))
 
-    @property
+    @cached_property
     def probability(self) -> Floats:
         """By state."""
         expansion = self.whole.expansion
         return expansion.tree.probability[expansion.columns.node[self.states]]
+
+    @cached_property
+    def say(self) -> Floats:
+        """By copy, its share in a mean. Were that its probability, a rare scenario with a hard rule would
+        need hundreds of iterations to move the others."""
+        return 1 / np.bincount(self.state)[self.state]
 
     def copies_of(self, group: int) -> slice:
         return slice(*self.first_copy[group : group + 2])
@@ -68,7 +72,7 @@ class Split:
 
     def mean(self, by_copy: Floats) -> Floats:
         """By state."""
-        mean: Floats = np.bincount(self.state, self.share * by_copy) / self.probability
+        mean: Floats = np.bincount(self.state, self.say * by_copy).astype(float)
         return mean
 
     def duals(self, by_group: list[Floats]) -> Floats:

@@ -12,7 +12,7 @@ from app.planning.numerics.interior.pattern import Indices, Pattern
 from app.planning.numerics.program import Bools, Floats, LinearProgram
 from app.planning.numerics.scaling import TYPICAL_COST, TYPICAL_QUANTITY
 
-_COLD = 16.0
+_COLD = 4.0
 _RETREAT, _MORE_SLACK, _MORE_MULTIPLIER = 1e-3, 0.2, 0.01  # as shares of the typical
 
 
@@ -73,9 +73,9 @@ def cold_start(pattern: Pattern, program: LinearProgram, problem: Problem) -> It
 def warm_start(
     pattern: Pattern, program: LinearProgram, problem: Problem, x: Floats, duals: Floats
 ) -> Iterate:
-    """An earlier answer, drawn back from its bounds until no slack times its multiplier is near zero.
+    """An earlier answer, drawn back until no slack times its multiplier is near zero.
 
-    First the smaller of each pair grows. Then both do, or the steps would jam where the optimum has moved far.
+    First the smaller of each pair grows. Then both do, or the steps would jam where the optimum has moved.
     """
     lower, upper = _bounds(pattern, program)
     value = np.clip(np.append(x, program.matrix @ x)[pattern.order], lower, upper)
@@ -98,6 +98,6 @@ def _bounds(pattern: Pattern, program: LinearProgram) -> tuple[Floats, Floats]:
 
 
 def _with_row_duals(pattern: Pattern, problem: Problem, point: Iterate) -> Iterate:
-    """An inequality's dual is that of its sides, now and after every step, so it always has the right sign."""
+    """An inequality's dual is that of its sides, now and after every step, so its sign is right."""
     of_sides = np.bincount(problem.owner, problem.sign * point.multiplier, len(point.dual))
     return point._replace(dual=np.where(pattern.is_row & problem.moves, of_sides, point.dual))

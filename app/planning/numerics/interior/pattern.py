@@ -1,7 +1,7 @@
 """Where the Newton system of a program, and its factor, have entries. This is worked out once.
 
 The system has an unknown for each column and for each row of the matrix A, and is [[-D, A'], [A, E]] with
-positive diagonals D and E. Such a matrix has a factor L P L' in any order, so the order is chosen for sparsity.
+positive diagonals D and E. It has a factor L P L' in any order, so the order is chosen for sparsity.
 """
 
 from typing import NamedTuple
@@ -77,7 +77,7 @@ def _minimum_degree(ends: NDArray[np.int32], size: int) -> Ints:
 
 
 def _elimination_tree(lower: sparse.csr_array) -> tuple[Ints, Ints]:
-    """Each unknown's parent, which for a root is the number of unknowns, and the length of its column of L."""
+    """Each unknown's parent, for a root the number of unknowns, and the length of its column of L."""
     size = lower.shape[0]
     parent, counts = np.full(size, size), np.zeros(size, dtype=np.int64)
     _climb(lower.indptr, lower.indices, parent, np.full(size, -1), counts, np.empty(0, dtype=np.int32))
@@ -93,7 +93,7 @@ def _climb(
     end: Ints,
     below: NDArray[np.int32],
 ) -> None:
-    """Row k of L has the unknowns on the ways up the tree from its entries to k. Each adds k to its column."""
+    """Row k of L has the unknowns on the ways up from its entries to k. Each adds k to its column."""
     for row in range(len(parent)):
         seen[row] = row
         for entry in range(first[row], first[row + 1]):

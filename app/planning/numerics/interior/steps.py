@@ -54,6 +54,8 @@ class Settings(NamedTuple):
     reach: float
     """The share of the way to the nearest bound that a step may go."""
     refinements: int
+    is_wary: bool
+    """Whether a predictor that could go only a little way has less say."""
 
 
 @kernel
@@ -76,7 +78,9 @@ def advance(
         for side in range(len(work.aim)):
             work.aim[side] = -point.slack[side] * point.multiplier[side]
         primal, dual = _direction(pattern, problem, point, factor, work, np.int64(0))
-        _aim_at_the_path(problem, point, work, min(1.0, primal), min(1.0, dual), _LOWEST_AIM * enough)
+        _aim_at_the_path(
+            problem, point, work, min(1.0, primal), min(1.0, dual), _LOWEST_AIM * enough, settings.is_wary
+        )
         primal, dual = _direction(pattern, problem, point, factor, work, settings.refinements)
         primal, dual = min(1.0, settings.reach * primal), min(1.0, settings.reach * dual)
         if problem.is_curved:  # unequal lengths would upset the equations that hold both values and duals
@@ -154,7 +158,7 @@ def _fill_diagonal(
 def _direction(
     pattern: Pattern, problem: Problem, point: Iterate, factor: Factor, work: Work, refinements: int
 ) -> tuple[float, float]:
-    """Newton's step towards `work.aim`, and the lengths at which a slack and a multiplier would reach zero."""
+    """Newton's step towards `work.aim`, and the lengths at which a slack and a multiplier reach zero."""
     step, pull, solved = work.step, work.pull, work.unknowns
     for unknown in range(len(pull)):
         pull[unknown] = -work.price_miss[unknown]
@@ -193,7 +197,7 @@ def _refine(pattern: Pattern, factor: Factor, wanted: Floats, solved: Floats, re
 
 @summing
 def _aim_at_the_path(
-    problem: Problem, point: Iterate, work: Work, primal: float, dual: float, least: float
+    problem: Problem, point: Iterate, work: Work, primal: float, dual: float, least: float, is_wary: bool
 ) -> None:
     """The further the predictor could go, the lower the aim. Its second-order error is taken off."""
     step, now, predicted, weight = work.step, 1e-300, 0.0, 1e-300
@@ -202,7 +206,7 @@ def _aim_at_the_path(
         now += slack * multiplier
         predicted += (slack + primal * step.slack[side]) * (multiplier + dual * step.multiplier[side])
         weight += problem.weight[side]
-    level = max(min(1.0, predicted / now) ** 3 * now, min(now, least)) / weight
-    trust = min(1.0, 4 * primal * dual)
+    level = max(min(1.0, predicted / now) ** 4 * now, min(now, least)) / weight
+    trust = min(1.0, 4 * primal * dual) if is_wary else 1.0
     for side in range(len(work.aim)):
         work.aim[side] += level * problem.weight[side] - trust * step.slack[side] * step.multiplier[side]
