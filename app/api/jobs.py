@@ -10,13 +10,23 @@ from pydantic import Field
 from app.api import events
 from app.api.creation import Creating
 from app.api.inputs import DEFAULT_LIMIT, Service
-from app.api.openapi import EXAMPLE, Responses, Scenarios, example_case, located, problems, returns, takes
+from app.api.openapi import (
+    EXAMPLE,
+    Responses,
+    Scenarios,
+    event,
+    example_case,
+    located,
+    problems,
+    returns,
+    takes,
+)
 from app.model.case import Case
-from app.model.result import Result
+from app.model.result import Progress, Result
 from app.services import jobs, listing, results
 from app.services.job_request import JobRequest
 from app.services.submission import check_job
-from app.services.views import Job, Page, TablePage
+from app.services.views import Job, JobState, Page, TablePage
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
 
@@ -25,7 +35,11 @@ EXAMPLES: dict[str, object] = {
     "with-options": {"case": example_case(), "method": "sddp", "options": {"max_iterations": 20, "seed": 1}},
 }
 EVENT_STREAM: Responses = {
-    200: {"content": {events.MEDIA_TYPE: {"schema": {"type": "string"}}}},
+    200: {
+        "content": {
+            events.MEDIA_TYPE: {"schema": {"oneOf": [event("status", JobState), event("progress", Progress)]}}
+        }
+    },
     204: {"description": "The job has ended, and `Last-Event-ID` is its last event."},
 }
 

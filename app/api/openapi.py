@@ -13,7 +13,7 @@ from app.model.generation import Generation
 from app.model.output import Output
 from app.model.scenario_set import ScenarioSet
 from app.model.system import System
-from app.services.views import JobState, Revision
+from app.services.views import Revision
 
 REFERENCE = "#/components/schemas/{model}"
 EXAMPLE = "first-plan"
@@ -48,7 +48,7 @@ class Scenarios(Output):
     """With the scenarios in place of the recipe."""
 
 
-_REFERRED: dict[type[BaseModel], None] = {JobState: None}  # the data of an event, which no route returns
+_REFERRED: dict[type[BaseModel], None] = {}
 
 
 def reference(model: type[BaseModel]) -> dict[str, str]:
@@ -64,6 +64,13 @@ def problems(*statuses: int | str) -> Responses:
 
 def returns(model: type[BaseModel]) -> Responses:
     return {200: {"content": {"application/json": {"schema": reference(model)}}}}
+
+
+def event(name: str, model: type[BaseModel]) -> dict[str, Any]:
+    """One server-sent event."""
+    data = {"type": "string", "contentMediaType": "application/json", "contentSchema": reference(model)}
+    fields = {"id": {"type": "string"}, "event": {"const": name}, "data": data}
+    return {"type": "object", "properties": fields, "required": list(fields)}
 
 
 def located(status: int) -> Responses:

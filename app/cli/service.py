@@ -1,5 +1,6 @@
 """The commands that run the service. Each imports what it needs when called, to keep `--help` quick."""
 
+import gc
 import os
 import signal
 import time
@@ -97,6 +98,7 @@ def _catch_stop_signals() -> Callable[[], None]:
         signal.signal(number, lambda received, _: caught.append(received))
 
     def wait() -> None:
+        gc.freeze()  # or each full collection would walk every loaded module, while all requests wait
         while not caught:
             time.sleep(0.1)
 

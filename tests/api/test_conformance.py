@@ -1,0 +1,25 @@
+import threading
+
+from benchmarks import conformance
+from tests.support.jobs import work_on
+
+
+def test_schemathesis_finds_no_server_error_and_no_departure_from_the_document(start_api, key_for, attempts):
+    headers, client, stop = key_for("admin"), start_api(), threading.Event()
+    client.headers.update(headers)
+    made = conformance.stock(client, lambda job_id: work_on(attempts, job_id))
+
+    def end_new_jobs():  # or their event streams would never end
+        while not stop.wait(0.5):
+            for job in client.get("/v1/jobs", params={"status": "queued"}).json()["items"]:
+                client.post(f"/v1/jobs/{job['id']}/cancel")
+
+    ender = threading.Thread(target=end_new_jobs)
+    ender.start()
+    try:
+        outcome = conformance.fuzz(client, made, examples=3, phases=("examples", "fuzzing"))
+    finally:
+        stop.set()
+        ender.join()
+    assert outcome.passed, outcome.report
+    assert outcome.operations == sum(map(len, client.get("/openapi.json").json()["paths"].values()))
