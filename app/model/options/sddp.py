@@ -18,7 +18,7 @@ class SddpOptions(Options):
     simulation_paths: int | None = Field(default=None, strict=True, ge=2, le=100_000)
     """How many sampled paths estimate the cost: by default a recipe's `paths`, or else 1,000.
     A case with few scenarios is run on all of them."""
-    noise_outcomes: int = Field(default=50, strict=True, ge=2, le=1000)
+    noise_outcomes: int = Field(default=30, strict=True, ge=2, le=1000)
     """With a recipe: how many outcomes stand for each stage's noise in training."""
     cycle_stages: Count | None = None
     """So many of the last stages repeat for ever."""

@@ -187,7 +187,8 @@ def _lack(variable: StateVariable, case: Case, steps_done: float) -> str | None:
 def _has_series(case: Case, name: str) -> bool:
     """A checked case has every series that its inflows name."""
     system, uncertainty = case.system, case.scenario_set.uncertainty
-    inflows = [each.inflow_m3s for each in (*system.reservoirs.values(), *system.junctions.values())]
+    inflows = [each.inflow_m3s for each in system.reservoirs.values()]
+    inflows += [each.inflow_m3s for each in system.junctions.values()]
     inflows += [each.inflow_mw for each in system.energy_reservoirs.values()]
     drawn = uncertainty.sources if isinstance(uncertainty, Recipe) else []
     return name in inflows or name in case.scenario_set.series or any(name in each.names for each in drawn)

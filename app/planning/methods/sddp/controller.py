@@ -1,8 +1,7 @@
 """Follows stored cuts along the paths of any scenario set."""
 
 import threading
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
@@ -17,8 +16,9 @@ from app.model.rules.cuts import Cuts
 from app.planning.context import RunContext
 from app.planning.controller import Controller, TalliedPlan
 from app.planning.formulation.linear import ranges
+from app.planning.methods.sddp.answering import Walk
 from app.planning.methods.sddp.course import Course
-from app.planning.methods.sddp.deciding import Walk, pasts_of
+from app.planning.methods.sddp.deciding import DEAD_ENDS_AT_ONCE, pasts_of
 from app.planning.methods.sddp.outlook import Outlook
 from app.planning.methods.sddp.problem import Problem
 from app.planning.methods.sddp.recognising import nodes_along
@@ -37,7 +37,7 @@ class DeadEndError(PlanningError):
     """The policy led to a state from which some hard rule could not be kept."""
 
     states: dict[int, Floats]
-    """At the end of each of the rule's stages on the way, with a row for each path that was stuck."""
+    """At the end of each of the rule's stages, with a row for each of some paths that were stuck."""
 
 
 def controller(policy: Policy, case: Case, context: RunContext) -> Controller:
@@ -45,7 +45,9 @@ def controller(policy: Policy, case: Case, context: RunContext) -> Controller:
     context.off_the_clock(lambda: warm_up(context))
     options = SddpOptions.model_validate(policy.options)
     alignment = Alignment.of(policy.rule, policy.case, case)
-    return CutController(alignment, Outlook.of(policy.case, options), options, context)
+    return CutController(
+        alignment, Outlook.of(policy.case, options), options, lambda: bool(context.interruption())
+    )
 
 
 class CutController(Controller):
@@ -54,12 +56,12 @@ class CutController(Controller):
         alignment: Alignment,
         outlook: Outlook,
         options: SddpOptions,
-        context: RunContext,
+        stop: Callable[[], bool],
         strict: bool = False,
     ) -> None:
         """If `strict`, passing a limit is a dead end, as it is among the outcomes that were trained on."""
         self.alignment, self.outlook, self.options, self.strict = alignment, outlook, options, strict
-        self.limits = Limits(cancelled=context.observer.cancelled)
+        self.stop = stop
         self.places = [alignment.place(stage) for stage in range(alignment.own.stages)]
         stored = {place: Sheet.stored(each) for place, each in enumerate(alignment.rule.stages)}
         assets = sum(len(each) for _, each in alignment.case.system if isinstance(each, dict))
@@ -80,7 +82,8 @@ class CutController(Controller):
         course, nodes = self._course(graph), nodes_along(self.outlook, self.places, graph, paths)
         for rows in np.arange(len(paths)).reshape(len(paths) if self.trained else 1, -1):
             walk = course.blank_walk(paths[rows] + course.shift)
-            passed = self._walk(course, walk, nodes[rows])
+            if (passed := self._walk(course, walk, nodes[rows])) is None:
+                return
             yield TalliedPlan(**vars(course.plan(walk, weights[rows])), tallies={_PAST_LIMITS: passed})
 
     def notes(self, tallies: Mapping[str, float], paths: int) -> list[str]:
@@ -110,39 +113,46 @@ class CutController(Controller):
         }
         return Course.of(self.alignment, graph, usual, self.sheets, self.options)
 
-    def _walk(self, course: Course, walk: Walk, nodes: Ints) -> Floats:
-        """Returns 1 for each path that passed a limit."""
+    def _walk(self, course: Course, walk: Walk, nodes: Ints) -> Floats | None:
+        """Returns 1 for each path that passed a limit; or nothing, if it was stopped while retraining."""
         pasts, passed = pasts_of(walk.paths), np.zeros(len(nodes))
         retraining = Retraining(self.trained, self.options.seed) if self.trained else None
         for stage, (place, sheet) in enumerate(zip(self.places, self.sheets, strict=True)):
-            questions = course.ask(walk, stage, nodes[:, stage], sheet)
-            learns = retraining and place + 1 < self.outlook.stages
-            for left in reversed(range(1 + (self.options.retrain_iterations if learns else 0))):
-                if retraining and learns:
-                    sheet = replace(sheet, tables=retraining.problem.sheet(place).tables)
-                cuts, walk.stuck[:] = course.cuts(stage, sheet), False
-                course.decide_once(walk, stage, cuts, questions, pasts[:, stage])
-                if retraining and left:
+            questions, cuts = (
+                course.ask(walk, stage, nodes[:, stage], sheet),
+                course.stored_cuts(stage, sheet),
+            )
+            if retraining and place + 1 < self.outlook.stages:
+                for _ in range(self.options.retrain_iterations):
+                    if self.stop():
+                        return None
+                    course.decide(
+                        walk, stage, course.cuts(stage, retraining.sheet(place)), questions, np.arange(1)
+                    )
                     retraining.iterate(place, int(nodes[0, stage]), course.state(walk, stage, sheet)[0])
-            for row in () if self.strict else np.flatnonzero(walk.stuck):
+                cuts, walk.stuck[:] = course.cuts(stage, retraining.sheet(place)), False
+            course.decide_once(
+                walk, stage, cuts, questions, pasts[:, stage], DEAD_ENDS_AT_ONCE if self.strict else None
+            )
+            for row in () if self.strict else np.flatnonzero(walk.stuck).tolist():
                 passed[row] = 1.0
                 course.come_close(walk, stage, cuts, questions, row)
             if walk.stuck.any():
-                raise self._dead_end(course, walk, stage)
+                raise self._dead_end(course, walk, nodes, stage)
         return passed
 
-    def _dead_end(self, course: Course, walk: Walk, stage: int) -> DeadEndError:
-        rows = np.flatnonzero(walk.stuck)
+    def _dead_end(self, course: Course, walk: Walk, nodes: Ints, stage: int) -> DeadEndError:
+        rows = np.flatnonzero(walk.stuck)[:DEAD_ENDS_AT_ONCE]
+        walk, nodes = walk.only(rows), nodes[rows]
         message = (
             f"In stage {stage} the policy reached a state from which no decision keeps every hard rule. "
             "Price the rules, or train for longer and on outcomes as harsh as these."
         )
-        error = DeadEndError(
-            "no_plan",
-            message,
-            None if self.strict else course.broken_rules(walk, stage, rows[0], self.limits),
-        )
-        error.states = {
-            self.places[each]: course.state(walk, each, self.sheets[each])[rows] for each in range(stage)
-        }
+        broken = None if self.strict else course.broken_rules(walk, stage, 0, Limits(cancelled=self.stop))
+        error = DeadEndError("no_plan", message, broken)
+        end = max(stage, min(len(self.places), len(self.alignment.rule.stages)))
+        for later, sheet in enumerate(self.sheets[stage + 1 : end], stage + 1):  # on from the nearest miss
+            questions = course.ask(walk, later, nodes[:, later], sheet)
+            course.decide(walk, later, course.stored_cuts(later, sheet), questions, np.arange(len(rows)))
+        error.states = {self.places[each]: course.state(walk, each, self.sheets[each]) for each in range(end)}
         return error

@@ -1,6 +1,6 @@
 """A case and one graph of its scenarios, made ready to be decided stage by stage with stored cuts."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from app.model.result import Violation
 from app.planning.formulation.formulate import Formulation
 from app.planning.formulation.infeasibility import explain
 from app.planning.formulation.staircase import Varying
-from app.planning.methods.sddp.deciding import Decider, Questions, Walk, in_use
+from app.planning.methods.sddp.answering import Questions, Walk
+from app.planning.methods.sddp.deciding import Decider, in_use
 from app.planning.methods.sddp.names import SERIES, Names, Variable
 from app.planning.methods.sddp.problem import by_stages
 from app.planning.methods.sddp.sheets import Alignment, Sheet, solver_money
@@ -38,6 +39,8 @@ class Course(Decider):
     lags: list[list[Variable]]
     """Both by stage: what it decides of the state that it hands on, and what else its cuts depend on."""
     money: Floats
+    ready: dict[int, Cuts] = field(default_factory=dict)
+    """The stored cuts of the stages met so far."""
 
     @classmethod
     def of(
@@ -75,6 +78,13 @@ class Course(Decider):
         return in_use(
             sheet.scaled(self.money[stage], np.append(units, np.ones(len(self.lags[stage])))).tables
         )
+
+    def stored_cuts(self, stage: int, sheet: Sheet) -> Cuts:
+        """Kept for the next batch, unless later cycles would hold the same cuts many times over."""
+        cuts = self.ready.get(stage) or self.cuts(stage, sheet)
+        if stage <= len(self.alignment.rule.stages):
+            self.ready[stage] = cuts
+        return cuts
 
     def ask(self, walk: Walk, stage: int, nodes: Ints, sheet: Sheet) -> Questions:
         questions, typical = (

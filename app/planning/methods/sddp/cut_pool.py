@@ -31,6 +31,7 @@ class CutPool:
         self.saved = 0
         """The cuts from 1 to this came without their states, and are always selected."""
         nodes, width = int(lattice.first_node[-1]), int((stages.states + stages.lags).max())
+        self.visited, self.visited_sum = 0, np.zeros((len(stages.rows), width))
         self.cuts = Cuts(
             np.empty((nodes, 0, width + 2)),
             np.empty((nodes, width + 2, 0)),
@@ -73,13 +74,17 @@ class CutPool:
         floor = np.repeat(floors, np.diff(self.lattice.first_node)[:-1]) / FUTURE_PRICE
         self.cuts.known[: len(floor), 0, 0] = floor
         self.cuts.known[: len(floor), 0, 1] = np.where(floor > -np.inf, -1.0, 0.0)
-        self.accept([np.zeros_like(self.visits.state[:, 0])])
+        self._take_in(1)
 
     def accept(self, states: list[Floats]) -> None:
         """Takes in the cuts that the latest passes wrote, given the states that they visited."""
         for number, state in enumerate(states, self.count):
             self.visits.state[:, number] = state
-        before, self.count = self.count, self.count + len(states)
+        self.visited, self.visited_sum = self.visited + len(states), sum(states, self.visited_sum)
+        self._take_in(len(states))
+
+    def _take_in(self, more: int) -> None:
+        before, self.count = self.count, self.count + more
         arrays = self.lattice, self.stages, self.cuts, self.visits
         _select(*arrays, self.saved, before, self.count, self.select)
 
@@ -89,7 +94,7 @@ class CutPool:
         self.reserve(self.saved)
         for node, rows in saved.items():
             self.cuts.known[node, 1 : 1 + len(rows), : rows.shape[1]] = rows
-        self.accept([np.zeros_like(self.visits.state[:, 0])] * self.saved)
+        self._take_in(self.saved)
 
     def selected(self, stage: int) -> list[Floats]:
         """The cuts in use at each node that enters a stage, feasibility cuts first."""
@@ -98,16 +103,21 @@ class CutPool:
         tables = [cuts.selected[node, :width, : cuts.selected_count[node]].T for node in nodes]
         return [table[np.argsort(table[:, 1] != 0, kind="stable")] for table in tables]
 
+    def typical(self, stage: int) -> Floats:
+        """The mean of the states visited at the start of a stage."""
+        mean: Floats = self.visited_sum[stage] / max(1, self.visited)
+        return mean
+
     def snapshot(self) -> Arrays:
-        known, visited = self.cuts.known[:, 1 : self.count], self.visits.state[:, 1 : self.count]
-        return {"cuts": known.copy(), "visited": visited.copy(), "saved": np.array(self.saved)}
+        """Of the cuts in use, which are a small share of all."""
+        counts = self.cuts.selected_count.copy()
+        rows = [table[:, :count].T for table, count in zip(self.cuts.selected, counts, strict=True)]
+        visits = {"visited": np.array(self.visited), "visited_sum": self.visited_sum}
+        return {"cuts": np.concatenate(rows), "counts": counts, **visits}
 
     def restore(self, snapshot: Arrays) -> None:
-        """Into a pool that has only its first cut."""
-        self.saved, count = int(snapshot["saved"]), snapshot["cuts"].shape[1]
-        self.reserve(count)
-        self.cuts.known[:, 1 : 1 + count] = snapshot["cuts"]
-        self.accept(list(snapshot["visited"].swapaxes(0, 1)))
+        self.adopt(dict(enumerate(np.split(snapshot["cuts"], np.cumsum(snapshot["counts"])[:-1]))))
+        self.visited, self.visited_sum = int(snapshot["visited"]), snapshot["visited_sum"]
 
     def fork(self) -> "CutPool":
         """A copy that can learn without changing this one."""

@@ -1,55 +1,25 @@
-"""Decides one stage for many paths, each as if it were the only one.
-
-A stage may have many optima, and a simplex that went on from its last solve would choose among them by the
-other paths. So every solve starts from a copy of one tableau, which was solved for a usual state.
-"""
+"""Decides one stage for many paths, each as if it were the only one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
-from app.model.arrays import Bools, Floats, Ints
-from app.planning.compiling import inlined, kernel
+from app.model.arrays import Floats, Ints
+from app.planning.methods.sddp.answering import Questions, Walk, decide_rows
 from app.planning.methods.sddp.fallback import NodeSolver
 from app.planning.methods.sddp.simplex.arrays import (
-    CLOSED,
-    COLUMNS,
-    FIXED_ROWS,
-    FUTURE_PRICE,
     Bases,
     Cuts,
     Members,
     Stages,
     Tableau,
 )
-from app.planning.methods.sddp.simplex.functions import part
-from app.planning.methods.sddp.simplex.solve import solve_outcome
 from app.planning.methods.sddp.split import Split
 
-
-class Walk(NamedTuple):
-    """Paths being simulated, a row each."""
-
-    paths: Ints
-    x: Floats
-    duals: Floats
-    # By stage: its cost with the future's, and the future's alone by the cuts.
-    cost: Floats
-    future: Floats
-    stuck: Bools
-    """Whether the policy led to a state from which some hard rule could not be kept."""
-
-
-class Questions(NamedTuple):
-    """A row for each path of a walk, and a last one that must not depend on the paths: the usual case."""
-
-    outcome: Ints
-    node: Ints
-    state: Floats
-    fed: Floats
-    lag: Floats
+DEAD_ENDS_AT_ONCE = 20
+"""Each is slow to solve, and so many teach training about as much as more would."""
 
 
 def in_use(tables: Sequence[Floats]) -> Cuts:
@@ -59,9 +29,8 @@ def in_use(tables: Sequence[Floats]) -> Cuts:
     for node, table in enumerate(tables):
         known[node, : len(table)] = table
     numbers = np.tile(np.arange(counts.max()), (len(tables), 1))
-    return Cuts(
-        known, known.swapaxes(1, 2).copy(), numbers, counts, known[:, :, 1].any(axis=1).astype(np.int64)
-    )
+    bounded = np.array([table[:, 1].any() for table in tables], dtype=np.int64)
+    return Cuts(known, known.swapaxes(1, 2).copy(), numbers, counts, bounded)
 
 
 @dataclass(frozen=True)
@@ -75,18 +44,37 @@ class Decider:
         x, duals, stuck = np.zeros((count, columns)), np.zeros((count, rows)), np.zeros(count, dtype=bool)
         return Walk(paths, x, duals, np.zeros(paths.shape), np.zeros(paths.shape), stuck)
 
-    def questions(self, walk: Walk, stage: int, node: Ints) -> Questions:
-        """With `fed` and `lag` left at zero. The usual state lies midway between its limits."""
-        staircase, count = self.split.staircase, len(node) + 1
-        incoming = self.split.state_columns(stage - 1) if stage else np.empty(0, dtype=np.int64)
-        ends = np.array([ends.at(incoming, np.array(0)) for ends in (staircase.lower, staircase.upper)])
-        usual = np.where(np.isfinite(ends), ends, 0.0).mean(axis=0)
-        state = np.ascontiguousarray(np.vstack([walk.x[:, incoming], usual]))
-        fed, lag = np.zeros((count, self.stages.most_rows)), np.zeros((count, self.stages.lags[stage + 1]))
-        return Questions(np.append(walk.paths[:, stage], 0), np.append(node, 0), state, fed, lag)
+    @cached_property
+    def _incoming(self) -> list[tuple[Ints, Floats]]:
+        """By stage: the columns that it takes in, and their usual values, midway between their limits."""
+        staircase, columns = self.split.staircase, np.flatnonzero(self.split.state_number >= 0)
+        ends = np.array([each.at(columns, np.array(0)) for each in (staircase.lower, staircase.upper)])
+        usual, edges = np.where(np.isfinite(ends), ends, 0.0).mean(axis=0), np.cumsum(self.split.states)
+        return list(zip(np.split(columns, edges), np.split(usual, edges), strict=True))
 
-    def decide(self, walk: Walk, stage: int, cuts: Cuts, questions: Questions, rows: Ints) -> None:
-        """Fills in a stage of the walk for these rows."""
+    def questions(self, walk: Walk, stage: int, node: Ints) -> Questions:
+        """With `fed` and `lag` left at zero."""
+        (columns, usual), count = self._incoming[stage], len(node) + 1
+        state, (outcomes, nodes) = np.empty((count, len(columns))), np.zeros((2, count), dtype=np.int64)
+        state[:-1], state[-1], outcomes[:-1], nodes[:-1] = (
+            walk.x[:, columns],
+            usual,
+            walk.paths[:, stage],
+            node,
+        )
+        fed, lag = np.zeros((count, self.stages.most_rows)), np.zeros((count, self.stages.lags[stage + 1]))
+        return Questions(outcomes, nodes, state, fed, lag)
+
+    def decide(
+        self,
+        walk: Walk,
+        stage: int,
+        cuts: Cuts,
+        questions: Questions,
+        rows: Ints,
+        most_stuck: int | None = None,
+    ) -> None:
+        """Fills in a stage of the walk for these rows, unless so many paths get stuck first."""
         stages, staircase = self.stages, self.split.staircase
         tableau, bases = Tableau.empty(stages, cuts.known.shape[1]), Bases.empty(stages, len(cuts.known))
         live = np.asarray(tableau.rate.base)
@@ -100,11 +88,21 @@ class Decider:
             walk.duals[row, staircase.rows_of(stage)] = solution.duals
             walk.cost[row, stage], walk.future[row, stage] = solution.value, solution.future
             walk.stuck[row] |= not solution.feasible
+            if most_stuck and walk.stuck.sum() >= most_stuck:
+                return
 
-    def decide_once(self, walk: Walk, stage: int, cuts: Cuts, questions: Questions, pasts: Ints) -> None:
+    def decide_once(
+        self,
+        walk: Walk,
+        stage: int,
+        cuts: Cuts,
+        questions: Questions,
+        pasts: Ints,
+        most_stuck: int | None = None,
+    ) -> None:
         """For all rows, with a single solve for those that have the same number in `pasts`."""
         _, rows, leader = np.unique(pasts, return_index=True, return_inverse=True)
-        self.decide(walk, stage, cuts, questions, rows)
+        self.decide(walk, stage, cuts, questions, rows, most_stuck)
         if len(rows) < len(pasts):
             staircase = self.split.staircase
             x, duals = walk.x[:, staircase.columns_of(stage)], walk.duals[:, staircase.rows_of(stage)]
@@ -119,68 +117,3 @@ def pasts_of(paths: Ints) -> Ints:
     pasts = np.empty_like(paths)
     pasts[order] = np.cumsum(parted, axis=0)
     return pasts
-
-
-@kernel
-def decide_rows(
-    stages: Stages,
-    members: Members,
-    cuts: Cuts,
-    bases: Bases,
-    tableau: Tableau,
-    live: Ints,
-    blank: Ints,
-    anchor: Ints,
-    questions: Questions,
-    walk: Walk,
-    stage: int,
-    first_row: int,
-    rows: Ints,
-) -> int:
-    """Returns how many rows it got through. `live` is the tableau's memory, and the next two are copies."""
-    anchored = CLOSED
-    for done, path in enumerate(rows):
-        node = questions.node[path]
-        if node != anchored:
-            _copy(blank, live)
-            _answer(stages, cuts, bases, tableau, questions, stage, node, len(questions.node) - 1)
-            _copy(live, anchor)
-            anchored = node
-        _copy(anchor, live)
-        cost = _answer(stages, cuts, bases, tableau, questions, stage, node, path)
-        if np.isnan(cost):
-            return done
-        walk.cost[path, stage], walk.future[path, stage] = cost, FUTURE_PRICE * tableau.value[0]
-        columns, fixed = tableau.size[COLUMNS], tableau.size[FIXED_ROWS]
-        for variable in range(1, columns + fixed):
-            part(members, tableau.function[variable], tableau.value[variable], walk.x[path])
-        for row in range(fixed):
-            walk.duals[path, first_row + row] = -tableau.dual[columns + row]
-    return len(rows)
-
-
-@inlined
-def _answer(
-    stages: Stages,
-    cuts: Cuts,
-    bases: Bases,
-    tableau: Tableau,
-    asked: Questions,
-    stage: int,
-    node: int,
-    row: int,
-) -> float:
-    bases.nonbasic[node, 0] = -1
-    for variable in range(bases.value.shape[1]):
-        bases.value[node, variable] = 0.0
-    for each in range(stages.most_rows):
-        tableau.fed[each] = asked.fed[row, each]
-    for lag in range(asked.lag.shape[1]):
-        tableau.lag[lag] = asked.lag[row, lag]
-    return solve_outcome(tableau, stages, cuts, bases, stage, node, asked.outcome[row], asked.state[row])
-
-
-@inlined
-def _copy(source: Ints, target: Ints) -> None:
-    for place in range(len(source)):
-        target[place] = source[place]

@@ -25,7 +25,10 @@ def lags_before(noise: Noise) -> list[list[tuple[int, int]]]:
     needed = np.zeros((len(lags) + 1, lags.shape[1] + 1, lags.shape[2]), dtype=bool)
     for step in reversed(range(len(lags))):
         needed[step, :-1] = (lags[step] != 0) | needed[step + 1, 1:]
-    return [list(map(tuple, np.argwhere(needed[step].T).tolist())) for step in noise.timeline.first_step]
+    return [
+        [(series, back) for series, back in np.argwhere(needed[step].T).tolist()]
+        for step in noise.timeline.first_step
+    ]
 
 
 def _rivers(case: Case, noise: Noise) -> Iterator[tuple[str, EnergyReservoir, int]]:
@@ -42,9 +45,8 @@ def _river_name(reservoir: str) -> str:
 def with_rivers_apart(case: Case, graph: ScenarioGraph, noise: Noise) -> tuple[Case, ScenarioGraph]:
     """A run of river limits a column, and signals can feed only rows. So it becomes a plant of its own."""
     system, series, model = case.system, dict(graph.series), noise.model
-    reservoirs, junctions, plants = map(
-        dict, (system.energy_reservoirs, system.junctions, system.hydro_plants)
-    )
+    reservoirs, junctions = dict(system.energy_reservoirs), dict(system.junctions)
+    plants = dict(system.hydro_plants)
     for name, reservoir, column in _rivers(case, noise):
         assert reservoir.run_of_river
         river, inflow = _river_name(name), graph.values(reservoir.inflow_mw)
@@ -110,7 +112,7 @@ def _feeds(noise: Noise, case: Case, formulation: Formulation, signal: Ints) -> 
     graph, timeline, staircase = formulation.graph, noise.timeline, formulation.staircase
     steps, step_of_slot = np.arange(timeline.steps), timeline.step_of_slot
     junction_rows = {tagged.rule.asset: tagged.index for tagged in formulation.row_rules}
-    found: list[list[np.ndarray]] = []
+    found: list[tuple[np.ndarray, ...]] = []
 
     def feed(
         column: int, rows: Ints, when: Ints, weight: Floats | float, river: EnergyReservoir | None = None

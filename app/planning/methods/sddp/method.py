@@ -29,7 +29,6 @@ from app.planning.policies.simulation import simulate
 
 _MOST_REPAIRS = 100
 _MOST_REPAIRS_WITH_NOISE = 5  # whose paths may be harsher than any outcome that training has
-_DEAD_ENDS_AT_ONCE = 20
 
 
 def solve(case: Case, options: SddpOptions, context: RunContext) -> Answer:
@@ -72,44 +71,49 @@ def _train(training: Training, stopping: Stopping, options: SddpOptions) -> Term
 def _simulate(training: Training, stopping: Stopping, case: Case, options: SddpOptions) -> Answer:
     """A path may find a dead end that training missed. Then the policy learns from it, and all start over."""
     problem, context, outlook = training.problem, training.context, training.problem.outlook
-    simulated = simulated_case(case, options.cycle_stages)
+    simulated, cancelled = simulated_case(case, options.cycle_stages), context.observer.cancelled
     if outlook.noise or outlook.loop:
         paths = Paths.of(simulated.scenario_set, options.simulation_paths, options.seed)
     else:
         paths = Paths.through(outlook.graph, stopping.paths, options.seed)
     for left in reversed(range(_MOST_REPAIRS_WITH_NOISE if outlook.noise else _MOST_REPAIRS)):
         rule = rule_of(problem, training.earlier + training.iterations)
-        controller = CutController(
-            Alignment.of(rule, case, simulated), outlook, options, context, strict=not outlook.noise
-        )
+        hurried = bool(options.retrain_iterations) and cancelled()
+        followed = options.model_copy(update={"retrain_iterations": 0}) if hurried else options
+        alignment = Alignment.of(rule, case, simulated)
+        controller = CutController(alignment, outlook, followed, cancelled, strict=not outlook.noise)
         try:
             answer = simulate(simulated, controller, paths, context, timed=False)
         except DeadEndError as error:
             if outlook.noise and not left:
                 raise
-            if context.observer.cancelled():
+            if cancelled():
                 break
             training.weak_spots = _weak_spots(problem, error.states)
             while training.weak_spots:
                 training.round(interruptible=False)
+        except PlanningError:
+            if not (cancelled() and followed.retrain_iterations):  # then no path was finished in time
+                raise
         else:
+            if hurried:
+                note = "The run was cancelled, so the paths were followed without retraining."
+                answer = replace(answer, termination="cancelled", notes=[*answer.notes, note])
             if outlook.loop:  # even a single scenario stops short of its end
-                return replace(
-                    answer, rule=rule, horizon=simulated.scenario_set.horizon, objective_kind="estimate"
-                )
+                answer = replace(answer, horizon=simulated.scenario_set.horizon, objective_kind="estimate")
             return replace(answer, rule=rule)
     message = "Training ended before the policy kept every hard rule. Train for longer, or price the rules."
     raise PlanningError("no_plan", message)
 
 
 def _weak_spots(problem: Problem, states: dict[int, Floats]) -> list[Floats]:
-    count = min(_DEAD_ENDS_AT_ONCE, max(map(len, states.values()), default=1))
+    count = max(map(len, states.values()), default=1)
     spots = np.tile(problem.pool.visits.state[:, problem.pool.count - 1], (count, 1, 1))
     for stage, values in states.items():
-        spots[:, stage + 1, : values.shape[1]] = values[:count] / problem.units[stage + 1]
+        spots[:, stage + 1, : values.shape[1]] = values / problem.units[stage + 1]
     if (loop := problem.outlook.loop) and loop.stop - 1 in states:
         order = [problem.variables[loop.stop].index(each) for each in problem.variables[loop.start]]
-        spots[:, loop.start, : len(order)] = states[loop.stop - 1][:count, order] / problem.units[loop.start]
+        spots[:, loop.start, : len(order)] = states[loop.stop - 1][:, order] / problem.units[loop.start]
     return list(spots)
 
 

@@ -32,7 +32,7 @@ class Names:
         system, readout, matrix = formulation.case.system, formulation.readout, formulation.staircase.matrix
 
         def held(kind: str, name: str, quantity: str) -> Ints:
-            return readout.matrix[readout.rows[Key(kind, name, quantity)]].indices.astype(np.int64)
+            return np.asarray(readout.matrix[readout.rows[Key(kind, name, quantity)]].indices, np.int64)
 
         columns = {
             (kind, name): held(kind, name, f"storage_{each.unit}") for kind, name, each in system.stores()

@@ -73,14 +73,14 @@ class Problem(Decider):
     def sheet(self, stage: int) -> Sheet:
         """The cuts in use at the end of a stage."""
         pool, units = self.pool, self.units[stage + 1]
-        visited = pool.visits.state[stage + 1, 1 + pool.saved : pool.count, : len(units)]
-        typical = visited.sum(axis=0) / max(1, len(visited))
-        sheet = Sheet(self.variables[stage + 1], typical, pool.selected(stage + 1))
+        sheet = Sheet(
+            self.variables[stage + 1], pool.typical(stage + 1)[: len(units)], pool.selected(stage + 1)
+        )
         return sheet.scaled(1 / solver_money(self.formulation.scaling.cost), 1 / units)
 
     def adopt(self, sheets: dict[int, Sheet]) -> None:
         """By stage, cuts over the variables at its end, in the money of the horizon's start."""
-        money, saved = solver_money(self.formulation.scaling.cost), {}
+        money, saved = solver_money(self.formulation.scaling.cost), dict[int, Floats]()
         for stage, sheet in sheets.items():
             tables = sheet.scaled(money, self.units[stage + 1]).tables
             saved |= dict(enumerate(tables, int(self.lattice.first_node[stage + 1])))

@@ -39,10 +39,10 @@ def _nearest(learned: ScenarioGraph, place: int, graph: ScenarioGraph, stage: in
         known, seen = _values(learned, name, place, np.arange(count)), _values(graph, name, stage, outcomes)
         for column in np.flatnonzero(np.ptp(known, axis=0)):
             distance += ((seen[:, [column]] - known[:, column]) / known[:, column].std()) ** 2
-    nearest = distance <= distance.min(axis=1, keepdims=True) + 1e-12
+    nearest: Bools = distance <= distance.min(axis=1, keepdims=True) + 1e-12
     labels = np.array(graph.stages[stage].labels)[outcomes]
     named = nearest & (labels[:, np.newaxis] == np.array(learned.stages[place].labels))
-    return np.where(named.any(axis=1, keepdims=True), named, nearest)
+    return nearest & (named | ~named.any(axis=1)[:, np.newaxis])
 
 
 def _values(graph: ScenarioGraph, name: str, stage: int, outcomes: Ints) -> Floats:

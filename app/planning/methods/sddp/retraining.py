@@ -5,6 +5,7 @@ import numpy as np
 from app.model.arrays import Floats
 from app.planning.methods.sddp.lane import Lane
 from app.planning.methods.sddp.problem import Problem
+from app.planning.methods.sddp.sheets import Sheet
 
 
 class Retraining:
@@ -13,6 +14,9 @@ class Retraining:
     def __init__(self, trained: Problem, seed: int) -> None:
         self.problem, self.seed = trained.fork(), seed
         self.lane = Lane(self.problem)
+
+    def sheet(self, stage: int) -> Sheet:
+        return self.problem.sheet(stage)
 
     def iterate(self, stage: int, node: int, state: Floats) -> None:
         """From a node, and a state in the user's units, at the end of a stage."""

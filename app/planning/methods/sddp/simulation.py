@@ -6,7 +6,8 @@ from concurrent.futures import Executor
 import numpy as np
 
 from app.model.arrays import Floats, Ints
-from app.planning.methods.sddp.deciding import Walk, in_use, pasts_of
+from app.planning.methods.sddp.answering import Walk
+from app.planning.methods.sddp.deciding import DEAD_ENDS_AT_ONCE, in_use, pasts_of
 from app.planning.methods.sddp.memory import Signals, reveal_rows
 from app.planning.methods.sddp.problem import Problem
 from app.planning.methods.sddp.simplex.arrays import Cuts, Tableau
@@ -29,14 +30,20 @@ def rehearse(
 
 
 def walk_paths(problem: Problem, cuts: list[Cuts], paths: Ints) -> tuple[Walk, Floats]:
+    """If any path gets stuck, only some of those are walked to the end."""
     walk, pasts, memory = problem.blank_walk(paths), pasts_of(paths), problem.memory
     states = np.zeros((*paths.shape, problem.pool.visits.state.shape[2]))
     signals = Signals.beside(Tableau.empty(problem.stages, 0), memory)
-    lags = np.tile(problem.start, (len(paths) + 1, 1))
+    lags, is_lost = np.tile(problem.start, (len(paths) + 1, 1)), False
     for stage, graph_stage in enumerate(problem.outlook.graph.stages):
-        asked = problem.questions(walk, stage, graph_stage.node[paths[:, stage]])
+        asked = problem.questions(walk, stage, graph_stage.node[walk.paths[:, stage]])
         states[:, stage, : len(problem.units[stage])] = np.hstack([asked.state, lags])[:-1]
         reveal_rows(memory, signals, stage, asked.outcome, lags, asked.fed, asked.lag)
-        problem.decide_once(walk, stage, cuts[stage], asked, pasts[:, stage])
+        problem.decide_once(
+            walk, stage, cuts[stage], asked, pasts[:, stage], None if is_lost else DEAD_ENDS_AT_ONCE
+        )
         lags = asked.lag
+        if walk.stuck.any() and not is_lost:
+            rows, is_lost = np.flatnonzero(walk.stuck)[:DEAD_ENDS_AT_ONCE], True
+            walk, states, pasts, lags = walk.only(rows), states[rows], pasts[rows], lags[np.append(rows, -1)]
     return walk, states

@@ -22,7 +22,13 @@ from app.planning.methods.sddp.simplex.arrays import (
     Tableau,
 )
 from app.planning.methods.sddp.simplex.basis import future_is_bounded
-from app.planning.methods.sddp.simplex.solve import close_node, lag_slopes, solve_outcome, state_slopes
+from app.planning.methods.sddp.simplex.solve import (
+    close_node,
+    lag_slopes,
+    solve_in_line,
+    solve_outcome,
+    state_slopes,
+)
 
 
 class Trial(NamedTuple):
@@ -108,7 +114,7 @@ def backward(
             node = lattice.node[first + outcome]
             if remembers:
                 reveal(memory, signals, stage, outcome, trial.state[stage, states:])
-            cost = solve_outcome(tableau, stages, cuts, bases, stage, node, outcome, trial.state[stage])
+            cost = solve_in_line(tableau, stages, cuts, bases, stage, node, outcome, trial.state[stage])
             trial.cost[outcome] = cost + lattice.fixed_cost[first + outcome]
             if np.isnan(cost):
                 solved = False

@@ -7,7 +7,8 @@ from app.model.options.sddp import SddpOptions
 from app.planning.compiling import is_cached
 from app.planning.context import RunContext
 from app.planning.methods.sddp import sweeps
-from app.planning.methods.sddp.deciding import decide_rows, in_use
+from app.planning.methods.sddp.answering import decide_rows
+from app.planning.methods.sddp.deciding import in_use
 from app.planning.methods.sddp.lane import Lane
 from app.planning.methods.sddp.memory import pull_back, reveal
 from app.planning.methods.sddp.outlook import Outlook

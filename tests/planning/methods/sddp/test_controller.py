@@ -1,6 +1,7 @@
 """A stored policy, followed on other cases."""
 
 from copy import deepcopy
+from itertools import count
 
 import numpy as np
 import pytest
@@ -63,8 +64,6 @@ def test_a_reloaded_policy_decides_identically(name):
 @pytest.mark.parametrize("options", [{}, {"solver": "highs"}, {"retrain_iterations": 2}], ids=str)
 def test_neither_its_future_nor_other_paths_change_a_decision(options):
     case = wet_and_dry_spells(6, paths=2)
-    curve = [{"cost_per_mwh": 5, "cost_per_mw2h": 4}]
-    case["system"]["thermal_units"]["oil"] = {"zone": "z", "max_mw": 1, "quadratic_costs": curve}
     policy = report(case, "sddp", max_iterations=6, noise_outcomes=3, **options).policy
     inflows = np.random.default_rng(0).uniform(0, 16, (5, 6))
     together = decisions(policy, case, inflows)
@@ -72,6 +71,19 @@ def test_neither_its_future_nor_other_paths_change_a_decision(options):
         alone = decisions(policy, case, [[*inflows[path, :day], *[4000.0 * (path % 2)] * (6 - day)]])
         assert (alone[0, :, :day] == together[path, :, :day]).all()
         assert (alone[0] != together[path]).any()
+
+
+def test_a_later_availability_does_not_move_the_tangents_of_today():
+    def with_oil(later):
+        case = lake(independent([{"inflow": 1, "up": 0.6}], [{"inflow": 1, "up": up} for up in later]), 2)
+        curve = [{"cost_per_mwh": 5, "cost_per_mw2h": 4}]
+        oil = {"zone": "z", "max_mw": 9, "availability": "up", "quadratic_costs": curve}
+        case["system"]["thermal_units"]["oil"] = oil
+        return case
+
+    policy = report(with_oil([0.2, 0.6]), "sddp").policy
+    one, other = (with_policy(with_oil(later), policy).result for later in ([0.2, 0.7], [0.2, 0.95]))
+    assert one.schedule == other.schedule
 
 
 @pytest.mark.parametrize("seed", [810, 811, 812, 813, 814, 815])
@@ -158,6 +170,15 @@ def test_retraining_on_the_way_makes_up_for_short_training():
     optimum = solved(case, "extensive").objective
     assert solved(case, "sddp", max_iterations=1).objective > 1.02 * optimum
     assert solved(case, "sddp", max_iterations=1, retrain_iterations=12).objective == near(optimum)
+
+
+@pytest.mark.parametrize("phase", ["solving", "simulating"])
+def test_cancelling_does_not_wait_for_retraining(phase):
+    seen, asked = [], count()
+    observer = Observer(seen.append, lambda: any(each.phase == phase for each in seen) and next(asked) > 3)
+    found = report(wet_and_dry_spells(6), "sddp", observer, max_iterations=20, retrain_iterations=1000)
+    assert (found.result.termination, found.result.audit.passed) == ("cancelled", True)
+    assert found.policy.options["retrain_iterations"] == 1000
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,10 @@
 import pytest
 
-from app.examples import example_document
 from app.planning.context import Observer
+from tests.planning.methods.sddp.support import wet_and_dry_spells
 from tests.support import textbook
 from tests.support.solving import case_of, independent, report, solved
+from tests.support.weather import weather_case
 
 
 def numbers(found):
@@ -16,9 +17,23 @@ def numbers(found):
     [("sddp", {"max_iterations": 140, "simulation_paths": 600}), ("wait-and-see", {"max_scenarios": 60})],
 )
 def test_threads_change_no_number(method, options):
-    case = example_document("quebec-4")
+    case = weather_case()
     one, three = (numbers(report(case, method, threads=threads, **options)) for threads in (1, 3))
     assert one == three
+
+
+@pytest.mark.parametrize(
+    ("case", "options"),
+    [
+        (wet_and_dry_spells(9, paths=300), {"max_iterations": 140, "noise_outcomes": 5}),
+        (wet_and_dry_spells(4, paths=9), {"max_iterations": 4, "retrain_iterations": 2}),
+        (textbook.problem_8(), {"max_iterations": 20, "cycle_stages": 1, "simulation_paths": 20}),
+    ],
+    ids=["lags", "retrained", "periodic"],
+)
+def test_threads_change_no_cut(case, options):
+    one, three = (report(case, "sddp", threads=threads, **options) for threads in (1, 3))
+    assert (numbers(one), one.policy.rule) == (numbers(three), three.policy.rule)
 
 
 def test_the_seed_changes_the_sample():

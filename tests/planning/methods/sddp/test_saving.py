@@ -1,12 +1,16 @@
 """Going on from saved cuts, and from a checkpoint."""
 
+import io
 from copy import deepcopy
 
+import numpy as np
 import pytest
 
 from app.planning.context import Observer
 from app.planning.policies.documents import parse_policy
 from tests.planning.methods.sddp.support import (
+    autoregressive,
+    lake,
     near,
     reloaded,
     stages_of,
@@ -49,6 +53,17 @@ def test_saved_cuts_hold_from_a_later_start_and_another_state(seed):
     assert result.lower_bound == near(solved(later, "extensive").objective)
 
 
+def test_saved_cuts_hold_after_new_inflows_have_been_seen():
+    recipe = autoregressive(["inflow"], [1.5], [[0.5], [0.2]], [[0.2]], paths=2, noise="log_normal")
+    policy = report(lake(recipe, 6), "sddp", noise_outcomes=3).policy
+    seen = {"series": {"inflow": 2.5}, "horizon": {"start": "2030-01-03T00:00Z"}}
+    later = lake(recipe | {"known_steps": 1}, 4, recent=(3.0, 1.0), **seen)
+    result = with_policy(later, policy, "sddp", noise_outcomes=3).result
+    assert says(result, "all hold")
+    assert result.lower_bound == near(solved(later, "sddp", noise_outcomes=3).lower_bound)
+    assert says(with_policy(later, policy, "sddp", noise_outcomes=4).result, "started afresh")
+
+
 def test_cuts_for_a_dearer_future_are_left_out_so_that_the_bound_holds():
     policy, cheaper = report(textbook.problem_1(), "sddp").policy, textbook.problem_1()
     for price, words in (([50, 20, 150], "at 1 of 2 stages"), ([50, 100, 20], "started afresh")):
@@ -65,6 +80,11 @@ def test_an_edited_cut_proves_nothing():
     assert (says(result, "left out"), result.lower_bound) == (True, near(8333.3333))
 
 
+def through_a_file(snapshot):
+    np.savez(file := io.BytesIO(), **snapshot)
+    return dict(np.load(io.BytesIO(file.getvalue())))
+
+
 def test_a_run_resumes_from_its_checkpoint():
     case, snapshots, options = (
         wet_and_dry_spells(12, paths=2),
@@ -72,7 +92,7 @@ def test_a_run_resumes_from_its_checkpoint():
         {"max_iterations": 40, "noise_outcomes": 5},
     )
     whole = solved(case, "sddp", Observer(offer_checkpoint=lambda take: snapshots.append(take())), **options)
-    resumed = solved(case, "sddp", Observer(resumed=snapshots[14]), **options)
+    resumed = solved(case, "sddp", Observer(resumed=through_a_file(snapshots[14])), **options)
     assert (resumed.convergence[0].iteration, resumed.statistics["iterations"]) == (30, 40)
     assert resumed.convergence[0].lower_bound == whole.convergence[14].lower_bound
     assert resumed.lower_bound == pytest.approx(whole.lower_bound, rel=0.01)

@@ -1,5 +1,6 @@
 """The arrays that the compiled simplex reads and writes."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -151,22 +152,31 @@ class Tableau(NamedTuple):
     @classmethod
     def empty(cls, stages: Stages, cuts: int) -> "Tableau":
         """All that a solve leaves behind lies in the one array `rate.base`, so that it can be copied."""
-        columns = stages.columns.max()
-        rows = stages.rows.max() + stages.states.max() + SPARE_CUT_ROWS
-        sizes = dict.fromkeys(cls._fields[:-4], rows + columns)
-        sizes |= {"size": SOLVES + 1, "rate": (columns + 1) * rows}
-        sizes |= dict.fromkeys(("basic", "level", "low", "high"), rows)
-        sizes |= dict.fromkeys(
-            ("nonbasic", "held", "price", "floor", "ceiling", "candidate", "ratio"), columns
-        )
-        ends = np.cumsum([_PADDING, *sizes.values()])
-        parts = np.split(np.zeros(ends[-1] + _PADDING, dtype=np.int64), ends)[1:-1]
-        arrays: dict[str, Any] = {
-            name: part if cls.__annotations__[name] == Ints else part.view(float)
-            for name, part in zip(sizes, parts, strict=True)
-        }
+        columns = int(stages.columns.max())
+        rows = int(stages.rows.max() + stages.states.max()) + SPARE_CUT_ROWS
+        layout, size = _layout(rows, columns)
+        memory = np.zeros(size, dtype=np.int64)
+        arrays: dict[str, Any] = {name: memory[span].view(kind) for name, span, kind in layout}
         arrays["rate"] = arrays["rate"].reshape(columns + 1, rows)
         apart = {"violation": cuts, "height": cuts, "fed": stages.most_rows, "lag": stages.lags.max()}
         tableau = cls(**arrays, **{name: np.zeros(size + _PADDING) for name, size in apart.items()})
         tableau.size[NODE], tableau.size[OWN_CUT] = CLOSED, -1
         return tableau
+
+
+@lru_cache(64)
+def _layout(rows: int, columns: int) -> tuple[list[tuple[str, slice, type]], int]:
+    sizes = dict.fromkeys(Tableau._fields[: Tableau._fields.index("violation")], rows + columns)
+    sizes |= {"size": SOLVES + 1, "rate": (columns + 1) * rows}
+    sizes |= dict.fromkeys(("basic", "level", "low", "high"), rows)
+    sizes |= dict.fromkeys(("nonbasic", "held", "price", "floor", "ceiling", "candidate", "ratio"), columns)
+    layout, end = list[tuple[str, slice, type]](), _PADDING
+    for name, size in sizes.items():
+        layout.append(
+            (
+                name,
+                slice(end, end := end + size),
+                np.int64 if Tableau.__annotations__[name] == Ints else float,
+            )
+        )
+    return layout, end + _PADDING

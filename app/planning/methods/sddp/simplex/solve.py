@@ -38,6 +38,21 @@ def solve_outcome(
     outcome: int,
     state: Floats,
 ) -> float:
+    """One compiled copy of `solve_in_line`, for all callers but the backward pass, where the time goes."""
+    return solve_in_line(tableau, stages, cuts, bases, stage, node, outcome, state)
+
+
+@inlined
+def solve_in_line(
+    tableau: Tableau,
+    stages: Stages,
+    cuts: Cuts,
+    bases: Bases,
+    stage: int,
+    node: int,
+    outcome: int,
+    state: Floats,
+) -> float:
     """The least cost of the stage and its future, without the stage's fixed cost.
 
     NaN leaves the solve to HiGHS: the stage is too large, seems infeasible, or failed its verification twice.
