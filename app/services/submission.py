@@ -102,7 +102,8 @@ def check_against(
             check_model(source.case, settings)
         except InvalidInputError as error:
             raise InvalidInputError(faults + error.under("case").faults) from None
-    return CheckedJob.of(*_admitted(database, source.case, request, faults), request, **source.pins)
+    case, admission = _admitted(database, source.case, request, faults)
+    return CheckedJob.of(case, admission, request, **source.pins)
 
 
 def submit(database: Database, document: object) -> Job:

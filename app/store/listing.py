@@ -1,4 +1,4 @@
-"""The list of jobs, and its filters. Each filter has an index that ends in the list's own order."""
+"""The list of jobs, and its filters."""
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime

@@ -48,6 +48,20 @@ def test_a_repeat_gets_the_first_answer_even_if_it_would_now_be_refused(client, 
     assert stored_rows(backend.database)["jobs"] == 1
 
 
+def test_each_api_key_has_its_own_idempotency_keys(client):
+    def secret_of(name, **headers):
+        made = client.post("/v1/keys", json={"name": name, "role": "admin"}, headers=headers)
+        return {"Authorization": f"Bearer {made.json()['secret']}"}
+
+    north = secret_of("north")
+    south = secret_of("south", **north)
+    ids = [
+        client.post("/v1/systems", json=SYSTEM, headers=KEY | who).json()["id"]
+        for who in (north, south, north)
+    ]
+    assert ids[0] == ids[2] != ids[1]
+
+
 def test_the_second_of_two_writers_is_told(client):
     created = client.post("/v1/systems", json=SYSTEM)
     location = created.headers["Location"]

@@ -7,17 +7,24 @@ from uuid import uuid4
 
 import httpx
 import pytest
+from standardwebhooks import Webhook
 
 from app.cli.service import embedded_service
+from app.client import Client
+from tests.support.jobs import eventually, small_case
 from tests.support.pglib import COST, small_file
+from tests.support.scripted import scripted_server
 
 ENDLESS = ("--set", "stall_iterations=1000000", "--set", "simulation_paths=10", "--threads", "1")
 
 
 @pytest.fixture(scope="module")
 def url(tmp_path_factory):
-    with embedded_service(tmp_path_factory.mktemp("service")) as url:
-        yield url
+    with pytest.MonkeyPatch.context() as environment:
+        environment.setenv("HEADRACE_WEBHOOK_HOSTS", "127.0.0.1")
+        environment.setenv("HEADRACE_WEBHOOK_RETRY_SECONDS", "0.1")
+        with embedded_service(tmp_path_factory.mktemp("service")) as url:
+            yield url
 
 
 def read_until(process, words):
@@ -40,6 +47,22 @@ def test_without_waiting_it_prints_the_id_and_the_url(headrace, case_file, url):
     assert httpx.get(job_url, trust_env=False).json()["id"] == job_id
 
 
+def test_a_batch_s_end_reaches_a_receiver_that_was_down_at_first(url):
+    variants = [{"name": "mild"}, {"name": "cold", "patch": {"scenario_set": {"series": {"demand": 105}}}}]
+    with scripted_server(otherwise=(204, "")) as receiver, Client(url) as client:
+        receiver.answers.append((503, ""))
+        webhook = client.call("POST", "/v1/webhooks", {"url": receiver.url, "events": ["batch.finished"]})
+        batch = client.submit_batch({"base": {"case": small_case()}, "variants": variants})
+        log = f"/v1/webhooks/{webhook['id']}/deliveries"
+        eventually(lambda: len(receiver.requests) == 2 and list(client.items(log, status="delivered")))
+        event = Webhook(webhook["secret"]).verify(
+            receiver.requests[1].body, dict(receiver.requests[1].headers)
+        )
+        assert (event["data"]["id"], event["data"]["status"]) == (batch.id, "succeeded")
+        [pair] = client.comparison(event["data"]["comparison_id"]).pairs
+    assert pair.differences["cost"].mean == pytest.approx((5 + 25) * 50)
+
+
 def test_no_plan_is_explained(headrace, infeasible_case, url):
     done = headrace("submit", infeasible_case(), "--url", url, "--wait")
     assert done.exit_code == 1
@@ -48,7 +71,7 @@ def test_no_plan_is_explained(headrace, infeasible_case, url):
 
 
 def test_ctrl_c_leaves_the_job_running(start_headrace, case_file, url):
-    process = start_headrace("submit", case_file(name="quebec-4"), "--url", url, "--wait", *ENDLESS)
+    process = start_headrace("submit", case_file(name="weather"), "--url", url, "--wait", *ENDLESS)
     job_url = read_until(process, "Job ").split()[-1]
     read_until(process, "Status:")
     process.send_signal(signal.SIGINT)
@@ -62,7 +85,7 @@ def test_ctrl_c_leaves_the_job_running(start_headrace, case_file, url):
 
 def test_waiting_outlives_a_restart_and_a_cancelled_job_gives_its_plan(start_headrace, case_file, tmp_path):
     with embedded_service(tmp_path / "service") as url:
-        process = start_headrace("submit", case_file(name="quebec-4"), "--url", url, "--wait", *ENDLESS)
+        process = start_headrace("submit", case_file(name="weather"), "--url", url, "--wait", *ENDLESS)
         job_url = read_until(process, "Job ").split()[-1]
         read_until(process, "Status: running")
     read_until(process, "Trying again")
