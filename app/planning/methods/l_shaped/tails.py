@@ -78,8 +78,8 @@ def with_hull(base: Weighted, leaves: Leaves, states: Floats, costs: Floats, pen
 
 
 def corner_of(states: Floats) -> Floats:
-    """Well below them all, so that their distances from it are alike in size. Tiny ones upset scaling."""
-    corner: Floats = states.min(axis=0) - np.ptp(states, axis=0) - 1
+    """A little below them all. Nearer, tiny entries upset scaling; further, an empty store loses digits."""
+    corner: Floats = states.min(axis=0) - np.ptp(states, axis=0) / 64 - 1
     return corner
 
 

@@ -21,6 +21,7 @@ from app.planning.methods.l_shaped.subtrees import split
 from app.planning.numerics.program import Limits, Status, Stop
 
 _STATUSES: tuple[Status, ...] = get_args(Status)
+_MANY_NODES = 15_000  # a first subtree this large needs the memory that later ones would keep
 
 
 def status_of(answer: Arrays) -> Status:
@@ -35,6 +36,7 @@ class Work:
         self.subtrees = split(self.formulation, every_root_apart=options.cuts == "multiple")
         self.setup, self.stop = {"accuracy": np.array(accuracy)}, stop
         self._limits, self._lock = Limits(cancelled=stop), threading.Lock()
+        self._is_tight = sum(part.tree.nodes for part in self.subtrees[0].parts) > _MANY_NODES
         self._solvers: dict[tuple[int, int], PartSolver] = {}
 
     def __call__(self, task: Arrays) -> Arrays:
@@ -50,6 +52,8 @@ class Work:
 
     def _solver(self, subtree: int, part: int) -> PartSolver:
         with self._lock:
+            if subtree == 0 and self._is_tight:
+                self._solvers = {key: solver for key, solver in self._solvers.items() if key[0] == 0}
             if (subtree, part) not in self._solvers:
                 whole = self.subtrees[subtree]
                 self._solvers[subtree, part] = PartSolver(whole, whole.parts[part], self._limits)
