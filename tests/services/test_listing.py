@@ -4,7 +4,7 @@ from uuid import UUID
 
 from app.services.jobs import queue
 from app.services.listing import JobFilter, list_jobs
-from app.store import jobs
+from app.store import jobs, listing
 
 DAYS = [datetime(2030, 1, 1, tzinfo=UTC) + timedelta(days=day) for day in range(4)]
 IDS = [UUID(int=1), UUID(int=2)]
@@ -30,7 +30,7 @@ def passes(job, name, wanted):
     return moment is not None and (moment >= wanted) == (side == "from")
 
 
-def test_filters_and_pages_give_what_looking_at_every_job_gives(database):
+def test_filters_and_pages_give_what_looking_at_every_job_gives(database, monkeypatch):
     draw, rows = random.Random(0), []
     with database.write() as session:
         for _ in range(30):
@@ -40,7 +40,8 @@ def test_filters_and_pages_give_what_looking_at_every_job_gives(database):
             row.status, row.created_at = draw.choice(["queued", "succeeded", "failed"]), draw.choice(DAYS)
             row.finished_at = None if row.status == "queued" else draw.choice(DAYS)
             rows.insert(0, row)
-    for names in [*([name] for name in FILTERS), *(draw.sample(list(FILTERS), 3) for _ in range(25))]:
+    monkeypatch.setattr(listing, "FEW", 8)  # so that some filters count as narrow, and some do not
+    for names in [*([name] for name in FILTERS), *(draw.sample(list(FILTERS), 3) for _ in range(40))]:
         wanted = {name: draw.choice(FILTERS[name]) for name in names}
         found, cursor = [], None
         while cursor is not None or not found:
