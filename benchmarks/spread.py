@@ -16,7 +16,11 @@ from benchmarks.cluster import Cluster, cluster, until
 Document = dict[str, Any]
 
 JOBS: dict[str, tuple[Callable[[], Document], str, Document]] = {
-    "brazil-120-rolling": (lambda: cases.build("brazil-120-rolling").document(), "rolling-horizon", {}),
+    "brazil-120-rolling": (
+        lambda: cases.build(cases.ROLLING, cases.reference_data()).document(),
+        "rolling-horizon",
+        {},
+    ),
     "quebec-8": (lambda: example_document("quebec-8"), "l-shaped", {"gap": 1e-3}),
     "quebec-21": (lambda: example_document("quebec-21"), "progressive-hedging", {"gap": 1e-4}),
 }

@@ -85,7 +85,7 @@ class Helping:
         with self._database.write() as session:
             job = helpers.job_to_help(session, self._worker_id, self._most, avoided)
             # Looked for again under the job's lock, as another slot of this worker may just have joined.
-            if job is None or session.get(HelperRow, (job.id, self._worker_id)):
+            if job is None or session.get(HelperRow, (job.id, self._worker_id)) is not None:
                 return None
             helper = Helper(uuid4(), job.id)
             session.add(
