@@ -29,7 +29,8 @@ def build_levels(case: Case, points: Points, fleet: Fleet) -> Levels:
     for number in np.flatnonzero(count):
         (name, unit, rules), end = units[number], count[number] + 1
         state = case.scenario_set.initial_state.thermal_units[name]
-        output = levels.output[number, :end] = np.array([0.0, *(level.output_mw for level in rules.levels)])
+        output: Floats = np.array([0.0, *(level.output_mw for level in rules.levels)])
+        levels.output[number, :end] = output
         was_at = levels.was_at[number] = _level_before(rules, state)
         data, each = fleet.data[number], output[:, np.newaxis]
         cost = data[:, FIXED_COST] + data[:, UNIT_COST] * each + points.weight * curve_costs(unit, each)

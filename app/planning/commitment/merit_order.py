@@ -9,6 +9,8 @@ from app.model.options.lagrangian import StartPrices
 from app.planning.commitment.dual import Decomposition
 from app.planning.commitment.unit.arrays import CEILING, FIXED_COST, MINIMUM, UNIT_COST
 
+_NO_PRICE = 1e-12  # per MWh: steps in proportion to less would vanish
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -36,7 +38,8 @@ class Scale:
         merit_order = costs[order][marginal] * (needed > 0)
 
         mean_cost = np.average(np.abs(costs), weights=capacity)
-        price = float(max(np.average(np.abs(merit_order), weights=fleet.weight), 0.2 * mean_cost)) or 1.0
+        price = float(max(np.average(np.abs(merit_order), weights=fleet.weight), 0.2 * mean_cost))
+        price = price if price > _NO_PRICE else 1.0
         named = np.concatenate(
             [
                 rows.kink / np.repeat(rows.weight, np.diff(rows.first)),

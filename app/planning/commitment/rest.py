@@ -15,6 +15,7 @@ from app.planning.formulation.expansion import Expansion
 from app.planning.formulation.formulate import Formulation
 from app.planning.numerics.bundle.blocks import Blocks, offer
 from app.planning.numerics.bundle.rows import Rows
+from app.planning.numerics.lazy import LazyProgram
 from app.planning.numerics.program import LinearProgram
 from app.planning.numerics.warm import WarmProgram
 from app.planning.uncertainty.tree import ScenarioTree
@@ -48,11 +49,13 @@ class Network:
     """The MW that each column puts into each of `rows`."""
     columns: Ints
     """Its own, among those of the whole program."""
+    lazy: Ints
+    """The groups of a `LazyProgram`."""
 
     def pricer(self) -> Pricer:
-        return partial(self.solve, WarmProgram(self.program))
+        return partial(self.solve, LazyProgram(self.program, self.lazy))
 
-    def solve(self, solver: WarmProgram, prices: Floats) -> tuple[float, Floats, Floats]:
+    def solve(self, solver: LazyProgram | WarmProgram, prices: Floats) -> tuple[float, Floats, Floats]:
         costs = self.program.cost - self.scale * (self.supply.T @ prices[self.rows])
         solver.set_costs(np.arange(len(costs)), costs)
         solution = solver.solve()
@@ -103,7 +106,8 @@ class Rest:
         spans = _spans(
             supply[:, spanning], cost[spanning], program.lower[spanning], program.upper[spanning], rows
         )
-        return cls(rows, spans, [*networks_of(program, own, supply, scaling.cost)], float(constant))
+        networks = networks_of(program, own, supply, scaling.cost, formulation.lazy_groups(expansion))
+        return cls(rows, spans, [*networks], float(constant))
 
 
 def _priced_rows(formulation: Formulation, expansion: Expansion, layout: Layout) -> Ints:
@@ -128,8 +132,11 @@ def _spans(supply: sparse.csc_array, cost: Floats, lower: Floats, upper: Floats,
     return blocks
 
 
-def networks_of(program: LinearProgram, own: Ints, supply: sparse.csc_array, scale: float) -> list[Network]:
+def networks_of(
+    program: LinearProgram, own: Ints, supply: sparse.csc_array, scale: float, lazy: Ints | None = None
+) -> list[Network]:
     """The parts that the rows `own` fall into."""
+    lazy = np.full(len(own), -1) if lazy is None else lazy[own]
     matrix = program.matrix[own]
     count, label = connected_components(
         sparse.block_array([[None, matrix], [matrix.T, None]]), directed=False
@@ -154,5 +161,7 @@ def networks_of(program: LinearProgram, own: Ints, supply: sparse.csc_array, sca
             program.row_upper[own[rows]],
         )
         touched = np.unique(supply[:, columns].indices).astype(np.int64)
-        networks.append(Network(part, scale, touched, sparse.csr_array(supply[:, columns])[touched], columns))
+        networks.append(
+            Network(part, scale, touched, sparse.csr_array(supply[:, columns])[touched], columns, lazy[rows])
+        )
     return networks

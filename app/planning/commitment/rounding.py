@@ -51,7 +51,7 @@ def doubt_in(relaxation: Relaxation, share: Floats) -> Floats:
     """How far each share is from a whole answer, and each output from a fixed level; for a late start, also
     from its tie to the plan."""
     doubt: Floats = np.minimum(share, 1 - share)
-    if relaxation.parts.levels.count.any():
+    if relaxation.parts.levels.counts.any():
         rise, taken = _rises(relaxation, share)
         between_mw = share * (rise * np.minimum(taken, 1 - taken)).sum(axis=2)
         doubt += between_mw / relaxation.scale.capacity[:, np.newaxis]
@@ -81,7 +81,7 @@ def _rises(relaxation: Relaxation, share: Floats) -> tuple[Floats, Floats]:
 
 def _level_bias(relaxation: Relaxation, share: Floats, threshold: float) -> Floats:
     parts = relaxation.parts
-    if not parts.levels.count.any():
+    if not parts.levels.counts.any():
         return NO_LEVEL_BIAS
     rise, taken = _rises(relaxation, share)
     bias = np.zeros(parts.levels.cost.shape)

@@ -86,6 +86,7 @@ class Builder:
         self.prices: dict[Key, tuple[Ints, Floats]] = {}
         self.integers: list[Ints] = []
         self.kinks: list[Kink] = []
+        self.cut_rows: list[Ints] = []
         self.tangents: dict[str, tuple[Floats, Floats]] = {}
         self.column_count = self.row_count = 0
 

@@ -110,8 +110,8 @@ class Dispatcher:
         if chooses:
             start = joined.rest.start(on[choosing], len(joined.integer))
             joined.program = at_values(joined.program, ~np.isnan(start), start)
-        balance, solver = Balance(joined), joined.rest.formulation.dispatch_solver
-        solution = solve_in_parts(balance.program, joined.priced, solver, clock())
+        balance = Balance(joined)
+        solution = _solve(joined, balance.program, clock())
         if solution.status != "optimal":
             return Dispatched(solution.status, on)
         missing = balance.missing(solution.x)
@@ -123,7 +123,7 @@ class Dispatcher:
         if self._has_calls:
             return self._make_calls(joined, balance, on, solution, clock(), gap)
         if joined.integer.any() or balance.has_set_prices(solution.duals):
-            exact = solve_in_parts(_on_their_pieces(joined, solution.x), joined.priced, solver, clock())
+            exact = _solve(joined, _on_their_pieces(joined, solution.x), clock())
             if exact.status == "optimal":
                 solution = exact
             elif joined.integer.any():
@@ -134,8 +134,8 @@ class Dispatcher:
         self, joined: Joined, balance: Balance, on: Bools, blend: Solution, limits: Limits, gap: float
     ) -> Dispatched:
         """Dropping the blend's partial calls is often close enough, and far quicker than a search."""
-        clock, solver = limits.running(), joined.rest.formulation.dispatch_solver
-        rounded = solve_in_parts(_on_their_pieces(joined, blend.x), joined.priced, solver, clock())
+        clock = limits.running()
+        rounded = _solve(joined, _on_their_pieces(joined, blend.x), clock())
         if rounded.status != "optimal":
             return self._complete(joined, balance, on, clock(), gap)
         plan = _dispatched("optimal", joined, rounded, on, blend.bound + joined.constant)
@@ -199,6 +199,12 @@ class Dispatcher:
             rest = Whole.of(self._extend(rest.formulation), self._tree)
         path, step = self._moments.path, self._graph.timeline.step_of_slot[self._moments.slot]
         return Joined(rest, self._fleet, on[:, path, step], levels[:, path, step], given)
+
+
+def _solve(joined: Joined, program: LinearProgram, limits: Limits) -> Solution:
+    return solve_in_parts(
+        program, joined.priced, joined.rest.formulation.dispatch_solver, limits, joined.lazy
+    )
 
 
 def _dispatched(status: Status, joined: Joined, solution: Solution, on: Bools, bound: float) -> Dispatched:

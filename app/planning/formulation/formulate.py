@@ -29,6 +29,7 @@ from app.planning.formulation.assets.thermal import add_thermal_units
 from app.planning.formulation.assets.zones import add_zones
 from app.planning.formulation.builder import Builder
 from app.planning.formulation.curves import DEFAULT_ACCURACY
+from app.planning.formulation.expansion import Expansion
 from app.planning.formulation.readout import Readout
 from app.planning.formulation.rules import Tagged
 from app.planning.formulation.staircase import Staircase
@@ -68,6 +69,16 @@ class Formulation:
     readout: Readout
     ahead: Readout | None
     """Of a two-stage case's plan, whose columns and rows are the first stage."""
+    cut_rows: list[Ints]
+    """Those of each future cost with many cuts. Few of them bind in any one scenario."""
+
+    def lazy_groups(self, expansion: Expansion) -> Ints:
+        """By row of the expansion, as a `LazyProgram` takes them: one for each future cost in each node."""
+        future = np.full(self.staircase.first_row[-1], -1)
+        for number, rows in enumerate(self.cut_rows):
+            future[rows] = number
+        future = future[expansion.rows.original]
+        return np.where(future < 0, -1, future * len(expansion.tree.stage) + expansion.rows.node)
 
     @property
     def price_rows(self) -> dict[Key, tuple[Ints, Floats]]:
@@ -197,4 +208,5 @@ def formulate(
         [replace(tagged, index=assembly.row_place[tagged.index]) for tagged in model.row_rules],
         Readout.of(model, assembly, scaling),
         Readout.of(ahead, assembly, scaling) if ahead else None,
+        [assembly.row_place[rows] for rows in model.cut_rows],
     )

@@ -48,6 +48,7 @@ class Joined:
             np.append(base.row_upper - shift, own.row_upper),
         )
         self.priced = np.append(rest.priced, np.zeros(len(own.row_lower), dtype=bool))
+        self.lazy = np.append(rest.formulation.lazy_groups(rest.expansion), np.full(len(own.row_lower), -1))
         self.integer = np.append(rest.expansion.integer, np.zeros(len(own.cost), dtype=bool))
         at_base = fleet.costs(units.on, units.table(units.base), on_tangents=True)
         self.constant = constant + float((moments.probability * at_base).sum())

@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from app.planning.numerics import solvers
+from app.planning.numerics.lazy import solve_lazily
 from app.planning.numerics.presolve import presolve
 from app.planning.numerics.program import NO_LIMITS, Bools, Ints, Limits, LinearProgram, Solution
 
@@ -14,12 +15,20 @@ _ROWS_PER_PART = 1500  # below this, the overhead of a solve outweighs its pivot
 
 
 def solve_in_parts(
-    program: LinearProgram, priced: Bools, solver: solvers.Solver = "auto", limits: Limits = NO_LIMITS
+    program: LinearProgram,
+    priced: Bools,
+    solver: solvers.Solver = "auto",
+    limits: Limits = NO_LIMITS,
+    lazy: Ints | None = None,
 ) -> Solution:
-    """As `solvers.solve`, but only the duals of the `priced` rows mean anything."""
+    """As `solvers.solve`, but only the duals of the `priced` rows mean anything.
+
+    `lazy` is the `group` of a `LazyProgram`.
+    """
     limits = Limits(cancelled=limits.start())
     presolved = presolve(program, priced)
     small = presolved.program
+    group = np.full(len(presolved.rows), -1) if lazy is None else lazy[presolved.rows]
     x, duals = np.zeros(len(small.cost)), np.zeros(len(priced))
     objective = bound = presolved.constant
     answered, retries = "", 0
@@ -32,7 +41,7 @@ def solve_in_parts(
             small.row_lower[rows],
             small.row_upper[rows],
         )
-        solution = solvers.solve(part, solver, limits, presolved=True)
+        solution = solve_lazily(part, group[rows], solver, limits)
         answered, retries = solution.solver, retries + solution.retries
         if solution.status != "optimal":
             return Solution.without_optimum(solution.status, program, answered, retries)

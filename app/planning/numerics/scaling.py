@@ -17,6 +17,9 @@ _SETTLED = 0.1  # in powers of two
 _ANCHOR = 0.25  # the weight of a row's right-hand side, against 1 for all its entries
 _ANCHOR_REACH = 20  # powers of two from the usual right-hand side; further out it is a freak
 _NEGLIGIBLE = 36  # powers of two below the largest entry of both its row and its column
+_NOTHING = 1e-10  # a demand this small, in the caller's units, is rounding and sets no scale
+_LOST = 2.0**-60  # of the largest cost
+_DUST = 2.0**-100  # a factor that made anything of this would ruin every ordinary number beside it
 
 
 @dataclass(frozen=True)
@@ -105,7 +108,7 @@ def _equilibrate(program: LinearProgram) -> tuple[Floats, Floats]:
 def _anchors(program: LinearProgram, row: Floats) -> tuple[Floats, Floats]:
     """By row: 1 if it has a right-hand side to go by, and the exponent that would make it the usual one."""
     forced = np.maximum(program.row_lower, -program.row_upper)
-    anchored = (forced > 0) & (forced < np.inf)
+    anchored = (forced > _NOTHING) & (forced < np.inf)
     usual = _quantile(forced * np.exp2(row), 0.5) or 1.0
     wanted = np.log2(usual) - np.log2(np.where(anchored, forced, 1))
     return (anchored & (np.abs(wanted - row) < _ANCHOR_REACH)).astype(float), wanted
@@ -114,7 +117,7 @@ def _anchors(program: LinearProgram, row: Floats) -> tuple[Floats, Floats]:
 def _significant(matrix: sparse.csr_array) -> tuple[Floats, Floats]:
     """By entry: 1 unless it is zero or rounding dust, which would drag the means down; and its logarithm."""
     logs = np.log2(np.maximum(np.abs(matrix.data), 1e-300), dtype=float)
-    counted = matrix.data != 0
+    counted = np.abs(matrix.data) > _DUST
     if logs.size and logs.max() - logs.min() > _NEGLIGIBLE:
         rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
         row_top, column_top = (np.full(size, -np.inf) for size in matrix.shape)
@@ -126,7 +129,8 @@ def _significant(matrix: sparse.csr_array) -> tuple[Floats, Floats]:
 
 def _typical_quantity(program: LinearProgram, row: Floats, column: Floats) -> float | None:
     """A bound that rules out zero, such as a demand, cannot be a stand-in for "unlimited", so those lead."""
-    rows = np.array([program.row_lower, -program.row_upper]) * row
+    rows = np.array([program.row_lower, -program.row_upper])
+    rows = np.where(np.abs(rows) > _NOTHING, rows, 0.0) * row
     if demand := _quantile(rows.max(axis=0), 0.5):
         return demand
     columns = np.array([program.lower, -program.upper]) / column
@@ -138,6 +142,7 @@ def _typical_cost(costs: Floats) -> float | None:
 
     The smallest costs must then stay clear of the tolerance, and the largest of 1e10, where HiGHS gives up.
     """
+    costs = costs[costs > _LOST * costs.max(initial=0)]
     median, small = _quantile(costs, 0.5), _quantile(costs, 0.01)
     if median is None or small is None:
         return None
@@ -146,8 +151,8 @@ def _typical_cost(costs: Floats) -> float | None:
 
 
 def _quantile(values: Floats, share: float) -> float | None:
-    """Among the positive, finite values."""
-    values = values[(values > 0) & (values < np.inf)]
+    """Among the finite values that are more than dust."""
+    values = values[(values > _DUST) & (values < np.inf)]
     rank = int(share * values.size)
     return float(np.partition(values, rank)[rank]) if values.size else None
 

@@ -70,7 +70,7 @@ def test_a_unit_equals_brute_force(structure, features, steps, seeds):
 def test_an_answer_keeps_its_value_when_held_to_its_own_levels(seed, structure):
     _, parts = taken_apart(random_unit_case(seed, structure, 3, 12, False, features=UNIT_FEATURES))
     rng = np.random.default_rng(seed)
-    prices, units = random_prices(parts, rng), np.flatnonzero(parts.levels.count)
+    prices, units = random_prices(parts, rng), np.flatnonzero(parts.levels.counts)
     answers = answers_at(parts, prices)
     chosen = parts.programs().statuses_in(answers, np.arange(parts.units))
     assert ((level_in(chosen) > 0) == is_on(chosen))[units].all()

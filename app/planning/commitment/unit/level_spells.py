@@ -83,7 +83,7 @@ def solve_by_spells(
 def _cost_spells(levels: Levels, tables: SpellTables, unit: int, first: int, spell: Floats) -> None:
     steps = levels.release.shape[1]
     for step in range(steps):
-        for level in range(1, levels.count[unit] + 1):
+        for level in range(1, levels.counts[unit] + 1):
             cost = tables.net[first + step, level]
             for later in range(step + 1, levels.release[unit, step, level]):
                 cost += (
@@ -103,7 +103,7 @@ def _go_back(
     levels: Levels, tables: SpellTables, unit: int, first: int, start: int, low: int, high: int
 ) -> None:
     """Fills in `go` back to step `start`, for the ends from `low` to `high`."""
-    go, size = tables.go, levels.count[unit] + 1
+    go, size = tables.go, levels.counts[unit] + 1
     for end in range(low, high + 1):
         for at in range(1, size):
             may_end = end == levels.release.shape[1] or levels.may_move[unit, end, at, 0]
@@ -140,7 +140,7 @@ def _trace(levels: Levels, tables: SpellTables, unit: int, first: int, start: in
     step, at = start, 0 if start else levels.was_at[unit]
     while step < end:
         least, best, until = np.inf, at, end
-        for to in range(1, levels.count[unit] + 1):
+        for to in range(1, levels.counts[unit] + 1):
             cost, free = _move(levels, tables, unit, first, step, at, to)
             if free <= end and cost + tables.go[free, to, end] < least:
                 least, best, until = cost + tables.go[free, to, end], to, free

@@ -37,12 +37,12 @@ class TreeTables(NamedTuple):
         step, (units, points, size) = np.arange(levels.release.shape[1]), levels.cost.shape
         holds = (levels.release - step[:, np.newaxis]).max(axis=(1, 2))
         ups, offs = (levels.stop_release - step).max(axis=1), len(step) + 1
-        layers = 1 + fleet.starts_allowed[levels.count > 0].max(initial=0)
+        layers = 1 + fleet.starts_allowed[levels.counts > 0].max(initial=0)
         return cls(
-            np.column_stack([np.full(units, offs), levels.count, holds, ups]),
+            np.column_stack([np.full(units, offs), levels.counts, holds, ups]),
             np.zeros((points, size)),
-            np.zeros((branches + 2, layers, offs + (levels.count * ups * holds).max())),
-            np.zeros((points, layers, offs + (levels.count * ups).max()), dtype=np.int8),
+            np.zeros((branches + 2, layers, offs + (levels.counts * ups * holds).max())),
+            np.zeros((points, layers, offs + (levels.counts * ups).max()), dtype=np.int8),
             np.zeros((branches + 1, 4), dtype=np.int64),
             np.zeros(points, dtype=np.int64),
         )

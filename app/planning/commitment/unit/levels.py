@@ -10,7 +10,7 @@ from app.planning.compiling import routine
 
 
 class Levels(NamedTuple):
-    count: Ints
+    counts: Ints
     """By unit; zero for one with no levels."""
     output: Floats
     cost: Floats
@@ -31,7 +31,7 @@ def price_levels(
     """`net`, by point and level, is cost less earnings; infinite where the statuses forbid the level."""
     for point in range(len(status)):
         net[point, 0] = np.inf if work.status[point] == ON else 0.0
-        for level in range(1, levels.count[unit] + 1):
+        for level in range(1, levels.counts[unit] + 1):
             value = levels.cost[unit, point, level] - work.energy_price[point] * levels.output[unit, level]
             value += work.bias[point] + (level_bias[unit, point, level] if len(level_bias) else 0.0)
             is_barred = work.status[point] == OFF or FREE < status[point] != FREE + level

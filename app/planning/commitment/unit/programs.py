@@ -34,15 +34,15 @@ class UnitPrograms:
         """`bias`, by unit and point, is added to the cost of being on; `level_bias` to that of each level."""
         late = self.late[units]
         for branches, group in ((self.points.shared, units[~late]), (self.points.branches, units[late])):
-            has_levels = self.levels.count[group] > 0
+            has_levels = self.levels.counts[group] > 0
             solve_units(self.fleet, branches, self.work, group[~has_levels], prices, statuses, bias, answers)
             if has_levels.any():
-                common = self.fleet, self.levels, branches, self.work
+                fleet, levels, work = self.fleet, self.levels, self.work
                 asked = group[has_levels], prices, statuses, bias, level_bias, answers
                 if _forks(branches):
-                    solve_on_tree(*common, self._tree_tables, *asked)
+                    solve_on_tree(fleet, levels, branches, work, self._tree_tables, *asked)
                 else:
-                    solve_by_spells(*common, self._spell_tables, *asked)
+                    solve_by_spells(fleet, levels, branches, work, self._spell_tables, *asked)
 
     def statuses_in(self, answers: Answers, units: Ints) -> Statuses:
         """Where those units are on, and at which level if they have any."""
@@ -50,7 +50,7 @@ class UnitPrograms:
         statuses = vector[:, -points:].astype(np.int8)
         for level in range(1, self.levels.output.shape[1]):
             is_at = vector[:, :points] == self.levels.output[units, level, np.newaxis]
-            statuses[is_at & (level <= self.levels.count[units, np.newaxis])] = FREE + level
+            statuses[is_at & (level <= self.levels.counts[units, np.newaxis])] = FREE + level
         return statuses
 
     @cached_property

@@ -13,6 +13,7 @@ from app.planning.formulation.linear import Linear, total
 from app.planning.plan import Key
 
 _DUST = 1e-11  # of a store's highest value: differences this small are rounding, and would mislead scaling
+_FEW_CUTS = 8  # these cost a solver less to hold than to look for
 
 
 def add_future_costs(model: Builder) -> None:
@@ -66,4 +67,6 @@ def _pay_excess(model: Builder, moves: list[Linear], slopes: Floats, depths: Flo
             moved = model.variable(-np.inf, np.inf, end)
             model.require(moved - move, 0, 0, None, end)
             terms.append(slope * moved.take(each))
-    model.require(total(terms), -np.inf, depths, None, end.take(each))
+    rows = model.require(total(terms), -np.inf, depths, None, end.take(each))
+    if len(rows) > _FEW_CUTS:
+        model.cut_rows.append(rows)

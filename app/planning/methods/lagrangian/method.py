@@ -13,7 +13,7 @@ from app.model.result import DualPrices, Termination
 from app.planning.answer import Answer
 from app.planning.commitment.dual import Decomposition, Map
 from app.planning.commitment.merit_order import Scale, first_prices
-from app.planning.commitment.record import FinishedError, Record
+from app.planning.commitment.record import FinishedError
 from app.planning.commitment.relaxation import Relaxation
 from app.planning.commitment.rest import NoDualError
 from app.planning.commitment.search import Search
@@ -26,6 +26,7 @@ from app.planning.formulation.formulate import formulate
 from app.planning.formulation.infeasibility import check_capacity, cut_short, no_optimum
 from app.planning.formulation.sunk import sunk_cost
 from app.planning.formulation.whole import solve_whole
+from app.planning.methods.lagrangian.checkpoint import SavedRecord
 from app.planning.numerics.program import Limits
 from app.planning.uncertainty.estimates import gap_termination
 from app.planning.uncertainty.paths import all_paths
@@ -58,7 +59,7 @@ class _Run:
         self.graph = ScenarioGraph.of(case.scenario_set)
         self.tree = ScenarioTree.of(*all_paths(self.graph))
         gap = DEFAULT_GAP if options.gap is None else options.gap
-        self.record = Record(context, gap, sunk_cost(case, self.graph))
+        self.record = SavedRecord(context, gap, sunk_cost(case, self.graph))
         self.accuracy = accuracy_for(self.record.gap / 4)
         self.searching: Search | None = None
         self.notes: list[str] = []
@@ -66,21 +67,26 @@ class _Run:
 
     def search(self, run: Map) -> None:
         """Returns when prices and plans can do no more, or the case seems to have no plan at all."""
-        case, record, before = self.case, self.record, time.perf_counter()
+        case, record = self.case, self.record
+        dispatcher = Dispatcher(case, self.graph, self.tree, self.accuracy)
+        record.resume(dispatcher)
+        before = time.perf_counter()
         parts = Decomposition.of(case, self.graph, self.tree, self.accuracy)
         self.decisions = parts.statuses.size
         record.audit_seconds = 0.1 + 3 * (time.perf_counter() - before)  # both go by the size of the case
         scale = Scale.of(parts)
         threads = 1 if parts.is_small else self.context.threads
-        prices = first_prices(parts, scale, self.options.start_prices)
+        if (prices := record.prices()) is None:
+            prices = first_prices(parts, scale, self.options.start_prices)
         root = Relaxation.of(parts, scale, prices, threads, run if threads > 1 else map)
-        search = self.searching = Search(
-            root, Dispatcher(case, self.graph, self.tree, self.accuracy), record, self.options.seed
-        )
+        record.prices = lambda: root.bundle.centre
+        # After a resume, the same seed would only repeat the dives already made.
+        search = self.searching = Search(root, dispatcher, record, self.options.seed + record.evaluations)
         search.find_prices(0.02)
         if root.is_at_cap():
             return
-        search.find_first_plan()
+        if not record.best:
+            search.find_first_plan()
         search.find_plans(run)
         search.find_prices(0.0002, most=300)
         if self.decisions <= _MOST_FOR_MILP:
@@ -98,6 +104,7 @@ class _Run:
 
         def on_bounds(bound: float, _: float) -> None:
             record.raise_bound(bound)
+            record.save()
 
         start = record.best.on if record.best else None
         found = solve_whole(
