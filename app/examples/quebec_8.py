@@ -132,13 +132,15 @@ def _wave(peaks_a_year: int) -> Floats:
 def _load() -> Floats:
     """Heating makes winter the peak."""
     shape = 1 + 0.24 * _wave(1) + 0.06 * _wave(2)
-    return np.round(shape * LOAD_MWH / (168 * shape.sum()), 1)
+    load: Floats = np.round(shape * LOAD_MWH / (168 * shape.sum()), 1)
+    return load
 
 
 def _prices() -> Floats:
     """The neighbours pay most in winter and in summer."""
     shape = 0.5 * _wave(1) + _wave(2)
-    return np.round(PRICE_MEAN + PRICE_DEVIATION * shape / shape.std(), 2)
+    prices: Floats = np.round(PRICE_MEAN + PRICE_DEVIATION * shape / shape.std(), 2)
+    return prices
 
 
 def _reservoir(number: int, lake: Lake) -> dict[str, Any]:

@@ -83,7 +83,7 @@ def _blend(
     for number, part in enumerate(subtree.parts):
         inside = (leaves >= part.leaves.start) & (leaves < part.leaves.stop)
         places = along(part)
-        for source in np.flatnonzero(weights[inside].any(axis=0)):
+        for source in np.flatnonzero(weights[inside].any(axis=0)).tolist():
             if (share := sources[source].shares.get(number)) is None:
                 continue
             rows = np.flatnonzero(inside & (weights[:, source] != 0))

@@ -52,7 +52,8 @@ def _metric(states: Floats, recourse: Recourse) -> Floats:
 def _spread(rows: Floats) -> Floats:
     """A covariance in which no direction is quite flat."""
     covariance = np.atleast_2d(np.cov(rows.T))
-    return covariance + (_RIDGE * np.trace(covariance) + 1e-12) * np.eye(len(covariance))
+    spread: Floats = covariance + (_RIDGE * np.trace(covariance) + 1e-12) * np.eye(len(covariance))
+    return spread
 
 
 def _power(symmetric: Floats, exponent: float) -> Floats:
