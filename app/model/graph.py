@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from app.model.arrays import Floats, Ints
+from app.model.arrays import Floats, Ints, plain_numbers
 from app.model.base import SeriesValues
 from app.model.demand_set import DemandSet
 from app.model.recipe import Recipe
@@ -256,8 +256,8 @@ def spread(values: SeriesValues, blocks: Ints) -> Floats:
     """A value for every slot of some steps, given how many blocks each step has."""
     if not isinstance(values, list):
         return np.full(blocks.sum(), values, dtype=float)
-    if len(values) == len(blocks) and list not in set(map(type, values)):
-        return np.repeat(np.array(values, dtype=float), blocks)
+    if len(values) == len(blocks) and (by_step := plain_numbers(values)) is not None:
+        return by_step.copy() if blocks.sum() == len(blocks) else np.repeat(by_step, blocks)
     flat: list[float] = []
     for entry, count in zip(values, blocks.tolist(), strict=True):
         flat += entry if isinstance(entry, list) else [entry] * count

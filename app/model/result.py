@@ -1,7 +1,7 @@
 """What a job returns. Steps, blocks and stages are numbered from zero."""
 
 from datetime import datetime
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -162,7 +162,9 @@ class Result(Output):
     shortfalls: list[Shortfall]
     time_zone: str
     steps: list[Step]
-    schedule: dict[str, dict[str, dict[str, list[int] | list[float]]]]
+    schedule: dict[
+        str, dict[str, dict[str, Annotated[list[int], Field(strict=True, fail_fast=True)] | list[float]]]
+    ]
     """The decisions that do not depend on the future, by kind of asset, name and quantity: a value for each
     step from the first, for as long as nothing has been uncertain."""
     water_values: dict[str, Band]

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.model.arrays import Floats, Ints
 from app.model.scenario_set import Horizon, Steps
@@ -74,8 +75,13 @@ class Timeline:
         """The factor at the start of each step, and at the end of the last."""
         return np.power(1 + self.discount_rate_per_year, -self.elapsed_hours / HOURS_PER_YEAR)
 
+    @property
+    def step_offsets(self) -> NDArray[np.timedelta64]:
+        """From the start of the horizon to that of each step."""
+        return np.round(self.elapsed_hours[:-1] * 3_600_000).astype("timedelta64[ms]")
+
     def step_starts(self) -> list[datetime]:
-        return [self.start + timedelta(seconds=round(3600 * hours, 3)) for hours in self.elapsed_hours[:-1]]
+        return [self.start + offset for offset in self.step_offsets.tolist()]
 
 
 def _block_hours(run: Steps, local_start: datetime) -> Floats:
@@ -85,13 +91,13 @@ def _block_hours(run: Steps, local_start: datetime) -> Floats:
     if run.calendar is None:
         hours = np.full(run.count, run.hours, dtype=float)
     else:
-        ends = [_advance(local_start, run.calendar, count + 1).timestamp() for count in range(run.count)]
+        ends = [advance(local_start, run.calendar, count + 1).timestamp() for count in range(run.count)]
         hours = np.diff([local_start.timestamp(), *ends]) / 3600
     shares = np.array(run.block_shares or [1.0])
     return np.outer(hours, shares / shares.sum())
 
 
-def _advance(local: datetime, unit: str, count: int) -> datetime:
+def advance(local: datetime, unit: str, count: int) -> datetime:
     """The same time on the clock, some days, weeks or months later."""
     if unit != "month":
         return local + timedelta(days=count * (7 if unit == "week" else 1))

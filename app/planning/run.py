@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 
 import pyarrow as pa
+from pydantic import TypeAdapter
 
 from app.model.case import Case
 from app.model.faults import InvalidInputError
@@ -22,6 +23,7 @@ from app.planning.uncertainty.tree import ScenarioTree
 
 # A bound may pass the audited cost by this share of it before one of the two must be wrong.
 _BOUND_TOLERANCE = 1e-6
+_STEPS = TypeAdapter(list[Step])
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ def _run(case: Case, admission: Admission, observer: Observer | None) -> Report:
         raise PlanningError("audit_failed", "The plan failed its audit and is withheld.", audit.violations)
     result = _result(case, admission, answer, context)
     followed = admission.policy if admission.method.takes_policy == "always" else None
+    result.schedule = answer.findings.schedule  # the audit has checked each of its many numbers
     result.inputs, result.paths = inputs_outline(given, followed), _path_figures(given, answer)
     policy = None
     if answer.rule is not None:
@@ -104,6 +107,7 @@ def _result(case: Case, admission: Admission, answer: Answer, context: RunContex
     if exact and bound is not None:
         bound = _reconciled(bound, objective, sum(map(abs, cost.by_kind.values())))
     timeline = Timeline.of(horizon)
+    steps = zip(timeline.step_starts(), timeline.step_hours.tolist(), strict=True)
     return Result(
         method=admission.method.name,
         method_reason=admission.reason,
@@ -121,11 +125,8 @@ def _result(case: Case, admission: Admission, answer: Answer, context: RunContex
         energy_mwh=findings.energy_mwh,
         shortfalls=findings.shortfalls,
         time_zone=horizon.time_zone,
-        steps=[
-            Step(start=start, hours=hours)
-            for start, hours in zip(timeline.step_starts(), timeline.step_hours, strict=True)
-        ],
-        schedule=findings.schedule,
+        steps=_STEPS.validate_python({"start": start, "hours": hours} for start, hours in steps),
+        schedule={},
         water_values=findings.water_values,
         zone_prices=findings.zone_prices,
         reserve_prices=findings.reserve_prices,

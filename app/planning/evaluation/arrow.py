@@ -31,3 +31,16 @@ def repeated(words: Sequence[str], chosen: Ints) -> pa.Array:
     codes: dict[str, int] = {}
     coded = np.array([codes.setdefault(word, len(codes)) for word in words], dtype=np.int32)
     return pa.DictionaryArray.from_arrays(numbers(coded[chosen]), text(list(codes)))
+
+
+def runs(words: Sequence[str], lengths: Sequence[int]) -> pa.ChunkedArray:
+    """As `repeated`, with a chunk for each word that has it so many times."""
+    distinct, longest = list(dict.fromkeys(words)), max(lengths)
+    known = text(distinct)
+    whole = {
+        word: pa.DictionaryArray.from_arrays(numbers(np.full(longest, code, np.int32)), known, safe=False)
+        for code, word in enumerate(distinct)
+    }
+    return pa.chunked_array(
+        [whole[word].slice(0, length) for word, length in zip(words, lengths, strict=True)]
+    )

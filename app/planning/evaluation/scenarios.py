@@ -1,9 +1,14 @@
 """Follows paths through the scenario graph: whether they can happen, how likely they are, their names."""
 
+from collections.abc import Callable
+from itertools import groupby
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from app.model.arrays import Floats, Ints
-from app.model.graph import ScenarioGraph
+from app.model.graph import ScenarioGraph, Stage
 
 MOST_TURNS_NAMED = 3
 
@@ -13,18 +18,25 @@ class Routes:
 
     def __init__(self, graph: ScenarioGraph) -> None:
         self._stages = stages = graph.stages
-        self._outcomes = np.array([stage.outcomes for stage in stages])
+        runs = [list(run) for _, run in groupby(stages, id)]  # a long horizon repeats one stage
+
+        def joined(part: Callable[[Stage], Any]) -> NDArray[Any]:
+            return np.concatenate(
+                [np.tile(part(run[0]), len(run)) if len(run) > 1 else part(run[0]) for run in runs]
+            )
+
+        self._outcomes = joined(lambda stage: [stage.outcomes])
         self._first_outcome = np.cumsum(self._outcomes) - self._outcomes
-        self._node = np.concatenate([stage.node for stage in stages])
-        sources = np.array([len(stage.first_edge) - 1 for stage in stages])
+        self._node = joined(lambda stage: stage.node)
+        sources = joined(lambda stage: [len(stage.first_edge) - 1])
         self._first_source = np.cumsum(sources) - sources
-        self._choices = np.concatenate([stage.first_edge[1:] - stage.first_edge[:-1] for stage in stages])
+        self._choices = joined(lambda stage: stage.first_edge[1:] - stage.first_edge[:-1])
         self._width = int(self._outcomes.max())
         source = np.repeat(np.arange(len(self._choices)), self._choices)
-        edges = source * self._width + np.concatenate([stage.edge_outcome for stage in stages])
+        edges = source * self._width + joined(lambda stage: stage.edge_outcome)
         order = np.argsort(edges)
         self._edges = edges[order]
-        self._chance = np.concatenate([stage.edge_probability for stage in stages])[order]
+        self._chance = joined(lambda stage: stage.edge_probability)[order]
 
     @property
     def certain_stages(self) -> int:

@@ -1,6 +1,9 @@
 """Turns each decision and price, over all scenarios, into the schedule, bands and tables of a result."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from app.model.arrays import Floats
 from app.model.result import Band
@@ -11,6 +14,8 @@ from app.planning.evaluation.tables import LongTable, Table
 from app.planning.plan import Key
 
 Schedule = dict[str, dict[str, dict[str, list[int] | list[float]]]]
+
+_LONG_LIST = 2000
 
 
 def with_step_means(layout: Layout, values: Floats, columns: Columns) -> Floats:
@@ -50,7 +55,7 @@ class Summaries:
         if certain := columns.until(stages):
             self._schedule.add(key, certain, {"value": values[: len(certain)] + 0.0})
             means = self._by_step(values, columns)[: len(self._layout.steps.until(stages))] + 0.0
-            listed = (means.astype(int) if key.quantity == "on" else means).tolist()
+            listed = _listed(means.astype(int) if key.quantity == "on" else means)
             self.schedule.setdefault(key.kind, {}).setdefault(key.name, {})[key.quantity] = listed
 
     def add_price(self, key: Key, values: Floats, columns: Columns, of_all: Running | None = None) -> None:
@@ -98,8 +103,20 @@ class Summaries:
         return self._layout.step_mean(values) if columns is self._layout.slots else values
 
 
+def _listed(values: NDArray[Any]) -> list[Any]:
+    """Plants stay at a limit for long. A run of equal values shares one object, as making it is the cost."""
+    if len(values) > _LONG_LIST:
+        starts = np.append(0, np.flatnonzero(values[1:] != values[:-1]) + 1)
+        values = np.repeat(values[starts].astype(object), np.diff(starts, append=len(values)))
+    listed: list[Any] = values.tolist()
+    return listed
+
+
 def _band(unit: str, statistics: dict[str, Floats]) -> Band:
     def listed(name: str) -> list[float | None]:
-        return [None if value != value else value + 0.0 for value in statistics[name].tolist()]
+        values = statistics[name] + 0.0
+        return _listed(
+            np.where(np.isnan(values), np.array(None), values) if np.isnan(values).any() else values
+        )
 
     return Band(unit=unit, mean=listed("mean"), p05=listed("p05"), p50=listed("p50"), p95=listed("p95"))

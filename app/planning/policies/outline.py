@@ -1,12 +1,14 @@
 """An outline of a job's inputs: short enough to go in its result, yet different whenever they are."""
 
 from collections.abc import Iterator, Mapping
-from hashlib import blake2b
+from functools import cache
+from hashlib import sha256
 from typing import Any
 
 from pydantic import BaseModel
 from pydantic_core import to_json, to_jsonable_python
 
+from app.model.arrays import plain_numbers
 from app.model.case import Case
 from app.model.checks.wording import counted
 from app.model.faults import field_path
@@ -52,9 +54,9 @@ def differences(outlines: list[Any], *at: str | int) -> Iterator[tuple[str, list
 def _outline(value: Any, lists_around: int = 0) -> Any:
     if isinstance(value, BaseModel):
         return {
-            field.alias or name: _outline(getattr(value, name), lists_around)
-            for name, field in type(value).model_fields.items()
-            if field.is_required() or getattr(value, name) != field.get_default(call_default_factory=True)
+            key: _outline(getattr(value, name), lists_around)
+            for name, key, default in _fields(type(value))
+            if getattr(value, name) != default
         }
     if isinstance(value, Mapping):
         if len(value) > _MOST_ASSETS_IN_DETAIL:
@@ -67,5 +69,15 @@ def _outline(value: Any, lists_around: int = 0) -> Any:
     return value if isinstance(value, str | int | float | None) else to_jsonable_python(value)
 
 
+@cache
+def _fields(model: type[BaseModel]) -> list[tuple[str, str, Any]]:
+    """Each one's name, its name in a document, and its default, which for a required one equals nothing."""
+    return [
+        (name, field.alias or name, field.get_default(call_default_factory=True))
+        for name, field in model.model_fields.items()
+    ]
+
+
 def _digest(value: Any) -> str:
-    return f"digest {blake2b(to_json(value), digest_size=6).hexdigest()}"
+    numbers = plain_numbers(value) if isinstance(value, list) else None
+    return f"digest {sha256(to_json(value) if numbers is None else numbers.data).hexdigest()[:12]}"

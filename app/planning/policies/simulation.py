@@ -15,6 +15,7 @@ from app.planning.answer import Answer
 from app.planning.context import Arrays, RunContext, Work
 from app.planning.controller import Controller, TalliedPlan
 from app.planning.evaluation.stream import KEPT_PATHS, Batch, Stream
+from app.planning.policies.journal import Journal
 from app.planning.policies.parcels import packed, unpacked
 from app.planning.policies.paths import Paths
 
@@ -33,7 +34,8 @@ def simulate(
     """When stopped, it answers for the paths done.
 
     Unless `timed`, only a cancellation stops it. The caller may replace the termination, bound and rule.
-    If `shared`, other workers may take batches, and the method's `helper` must give them `following`.
+    If `shared`, the simulation is the whole job. It then makes the job's checkpoints, and other workers may
+    take batches, for which the method's `helper` must give them `following`.
     """
     context.report("simulating", iteration=0)
     stream = Stream(case, paths.batch(0, 1).graph, paths.kept_weights, paths.certain_stages)
@@ -94,7 +96,11 @@ def _followed(
 
     paths = replace(paths, batch=lru_cache(_BATCHES_PER_THREAD * context.threads)(paths.batch))
     work, size = following(controller, paths, stop), controller.paths_per_batch
-    spans = ((first, min(first + size, paths.count)) for first in range(0, paths.count, size))
+    journal, done = Journal(context.observer) if shared else None, 0
+    for arrays in journal.parcels() if journal else ():
+        yield paths.batch(done, done + _paths_in(arrays)), unpacked(arrays)
+        done += _paths_in(arrays)
+    spans = ((first, min(first + size, paths.count)) for first in range(done, paths.count, size))
     while wave := list(
         islice(spans, _BATCHES_PER_THREAD * (context.all_threads if shared else context.threads))
     ):
@@ -109,6 +115,8 @@ def _followed(
                 if not stop():
                     raise RuntimeError(f"the controller left out some of the paths from {first}")
                 return
+            if journal:
+                journal.add(arrays)
 
 
 def _paths_in(arrays: Arrays) -> int:

@@ -10,8 +10,10 @@ from app.model.policy import Policy
 from app.model.result import PlanningError
 from app.model.rules.rolling import Caution
 from app.planning.context import Observer, RunContext
+from app.planning.controller import Controller
 from app.planning.methods.rolling_horizon.controller import RollingController
 from app.planning.plan import Key
+from app.planning.policies import journal
 from app.planning.policies.deciding import decision_case
 from app.planning.registry import admit
 from app.planning.uncertainty.process import Process
@@ -214,6 +216,24 @@ def test_a_case_that_ends_sooner_pays_only_its_running_costs(seed):
     scenario_set["series"] = {name: values[:steps] for name, values in scenario_set["series"].items()}
     first = followed(whole.policy, document).result.schedule["reservoirs"]["place0"]["storage_hm3"]
     assert first == pytest.approx(whole.result.schedule["reservoirs"]["place0"]["storage_hm3"][:steps])
+
+
+@pytest.mark.parametrize("most_bytes", [1, journal.MOST_BYTES])
+def test_a_resumed_run_follows_only_the_paths_that_were_not_saved(monkeypatch, most_bytes):
+    monkeypatch.setattr(journal, "MOST_BYTES", most_bytes)
+    monkeypatch.setattr(Controller, "paths_per_batch", 4)
+    saved, walked_again, follow = [], [], RollingController.follow
+    whole = rolled(lake(paths=14), observer=Observer(offer_checkpoint=lambda make: saved.append(make())))
+
+    def counting(self, graph, paths, weights):
+        walked_again.append(len(paths))
+        return follow(self, graph, paths, weights)
+
+    monkeypatch.setattr(RollingController, "follow", counting)
+    resumed = rolled(lake(paths=14), observer=Observer(resumed=saved[1]))
+    assert sum(walked_again) == (10 if most_bytes == 1 else 6)
+    assert all(table.equals(resumed.tables[name]) for name, table in whole.tables.items())
+    assert resumed.result.statistics == whole.result.statistics
 
 
 def test_a_cancelled_run_keeps_the_paths_that_it_finished():
