@@ -43,10 +43,16 @@ class DeadEndError(PlanningError):
 def controller(policy: Policy, case: Case, context: RunContext) -> Controller:
     assert isinstance(policy.rule, Cuts)
     context.off_the_clock(lambda: warm_up(context))
-    options = SddpOptions.model_validate(policy.options)
-    alignment = Alignment.of(policy.rule, policy.case, case)
-    return CutController(
-        alignment, Outlook.of(policy.case, options), options, lambda: bool(context.interruption())
+    options = SddpOptions.model_validate(policy.options | {"cycle_stages": policy.rule.cycle_stages})
+    alignment, outlook = Alignment.of(policy.rule, policy.case, case), Outlook.of(policy.case, options)
+    if outlook.loop and (options.retrain_iterations or len(policy.rule.stages) != outlook.loop.stop):
+        raise _not_as_learned()
+    return CutController(alignment, outlook, options, lambda: bool(context.interruption()))
+
+
+def _not_as_learned() -> PlanningError:
+    return PlanningError(
+        "no_plan", "The policy's rule is not one that sddp learns from its case and options."
     )
 
 
@@ -71,6 +77,8 @@ class CutController(Controller):
         self.trained: Problem | None = None
         if options.retrain_iterations:
             self.trained, self.paths_per_batch = Problem.untrained(outlook, options), _RETRAINED_AT_ONCE
+            if any(set(each.variables) != set(self.trained.variables[at + 1]) for at, each in stored.items()):
+                raise _not_as_learned()
             stored = {place: each.over(self.trained.variables[place + 1]) for place, each in stored.items()}
             self.trained.adopt(stored)
         last = Sheet([], np.zeros(0), [np.zeros((0, 2))] * outlook.graph.stages[-1].nodes)

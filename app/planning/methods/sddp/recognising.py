@@ -42,7 +42,8 @@ def _nearest(learned: ScenarioGraph, place: int, graph: ScenarioGraph, stage: in
     nearest: Bools = distance <= distance.min(axis=1, keepdims=True) + 1e-12
     labels = np.array(graph.stages[stage].labels)[outcomes]
     named = nearest & (labels[:, np.newaxis] == np.array(learned.stages[place].labels))
-    return nearest & (named | ~named.any(axis=1)[:, np.newaxis])
+    nearest &= named | ~named.any(axis=1)[:, np.newaxis]
+    return nearest
 
 
 def _values(graph: ScenarioGraph, name: str, stage: int, outcomes: Ints) -> Floats:

@@ -30,7 +30,7 @@ from tests.planning.methods.sddp.support import (
 from tests.support import textbook
 from tests.support.random_cases import random_case
 from tests.support.random_features import FEATURES
-from tests.support.solving import independent, report, solved
+from tests.support.solving import independent, outcomes, report, solved
 
 CASES = {
     "independent": random_case(800, "independent", features=FEATURES),
@@ -137,6 +137,23 @@ def test_a_shorter_job_with_the_policys_final_values_has_the_whole_optimum():
     trained = report(case, "sddp")
     short = with_final_values(without_endings(parse_case(stages_of(case, 0, 2))), trained.policy)
     assert solved(short, "extensive").objective == near(solved(case, "extensive").objective)
+
+
+@pytest.mark.parametrize(("first", "kept"), [(9.1, 0), (0.4, 72)])
+def test_a_markov_state_is_told_from_the_values_seen(first, kept):
+    """Wet and dry days last. After a wet one the policy sells its water, and after a dry one it keeps it."""
+    states = [{"outcomes": outcomes([{"inflow": inflow}])} for inflow in (10, 1)]
+    rows = ([[0.5, 0.5]], [[1, 0], [0, 1]])
+    case = lake({"kind": "markov", "stages": [{"transition": each, "states": states} for each in rows]}, 2)
+    case["system"]["energy_reservoirs"]["lake"] |= {"max_mwh": 72, "max_output_mw": 20}
+    case["system"]["markets"] = {"export": {"zone": "z", "sell": [{"price_per_mwh": "price", "max_mw": 9}]}}
+    case["scenario_set"]["series"] = {"price": [1, 0]}
+    case["scenario_set"]["initial_state"]["energy_reservoirs"]["lake"]["storage_mwh"] = 72
+    policy = report(case, "sddp").policy
+    case["scenario_set"] |= {"uncertainty": None, "series": {"price": [1, 0], "inflow": [first, 5]}}
+    case["system"]["zones"]["z"]["demand_mw"] = 6
+    storage = with_policy(case, policy).result.schedule["energy_reservoirs"]["lake"]["storage_mwh"]
+    assert storage[0] == near(kept)
 
 
 def test_water_is_worth_less_after_a_wet_spell():
