@@ -50,7 +50,7 @@ def arrange(pattern: Pattern, program: LinearProgram, curvature: Floats, weights
         np.append(curvature, none)[pattern.order],
         bool(curvature.any()),
         moves,
-        upper - lower,
+        np.subtract(upper, lower),
         owner.astype(np.uint32),
         1.0 - 2 * (sides & 1),
         limits.ravel()[sides],

@@ -77,7 +77,8 @@ def advance(
         factorise(pattern, factor)
         for side in range(len(work.aim)):
             work.aim[side] = -point.slack[side] * point.multiplier[side]
-        primal, dual = _direction(pattern, problem, point, factor, work, np.int64(0))
+        unrefined = 0 * settings.refinements  # a literal would have the routine compiled twice
+        primal, dual = _direction(pattern, problem, point, factor, work, unrefined)
         _aim_at_the_path(
             problem, point, work, min(1.0, primal), min(1.0, dual), _LOWEST_AIM * enough, settings.is_wary
         )
