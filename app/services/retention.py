@@ -6,6 +6,7 @@ from datetime import timedelta
 from sqlalchemy import delete, select
 
 from app.services.batches import kept as batches
+from app.services.replans import kept as replans
 from app.services.settings import Settings
 from app.services.views import FINAL_STATUSES
 from app.store.database import Database, now
@@ -27,7 +28,7 @@ def tend(database: Database, settings: Settings) -> None:
             expired = select(JobRow.id).where(
                 JobRow.status.in_(FINAL_STATUSES),
                 JobRow.finished_at < now(session) - timedelta(days=settings.retention_days),
-                *(JobRow.id.not_in(user.jobs_in_use()) for user in (batches,)),
+                *(JobRow.id.not_in(user.jobs_in_use()) for user in (batches, replans)),
             )
             oldest = (
                 expired.order_by(JobRow.finished_at).limit(JOBS_AT_ONCE).with_for_update(skip_locked=True)

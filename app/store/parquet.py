@@ -36,3 +36,8 @@ def read_rows(chunks: Sequence[Chunk], offset: int, limit: int) -> tuple[list[st
         columns = part.column_names
         rows += part.slice(max(0, offset - chunk.first_row), limit - len(rows)).to_pylist()
     return columns, rows
+
+
+def read_table(chunks: Sequence[Chunk]) -> pa.Table:
+    files = (pq.ParquetFile(pa.BufferReader(chunk.parquet)) for chunk in chunks)
+    return pa.concat_tables([file.read(use_threads=False) for file in files])

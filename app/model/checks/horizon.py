@@ -48,7 +48,7 @@ class Layout:
 
 @rule
 def check_horizon(at: Spot, horizon: Horizon) -> Layout | None:
-    _check_time_zone(at / "time_zone", horizon.time_zone)
+    check_time_zone(at / "time_zone", horizon.time_zone)
     for number, run in numbered(horizon.steps):
         _check_run(at / "steps" / number, run)
     runs = [(int(run.count), len(run.block_hours or run.block_shares or [1])) for run in horizon.steps]
@@ -77,7 +77,7 @@ def _time_zones() -> list[str]:
 
 
 @rule
-def _check_time_zone(at: Spot, name: str) -> None:
+def check_time_zone(at: Spot, name: str) -> None:
     if name != "UTC" and name not in _time_zones():
         meant = at.report.closest(name, _time_zones())
         advice = f"did you mean {shown(meant)}?" if meant else "use an IANA name, such as 'Europe/Oslo'"

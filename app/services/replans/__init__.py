@@ -1,1 +1,1 @@
-"""Replans."""
+"""Replans: jobs that recur on a schedule, each going on from the last."""

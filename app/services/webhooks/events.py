@@ -19,6 +19,7 @@ EventType = Literal[
     "batch.finished",
     "replan.succeeded",
     "replan.failed",
+    "replan.overdue",
 ]
 
 
