@@ -11,6 +11,7 @@ from rich.text import Text
 from app.cli.commitment import commitment_rows
 from app.cli.exits import printable
 from app.cli.figures import NEGLIGIBLE, figure, percent
+from app.cli.robustness import penalty_rows
 from app.model.case import Case
 from app.model.checks.wording import counted
 from app.model.result import Band, Result
@@ -52,7 +53,10 @@ def print_summary(result: Result, case: Case) -> None:
     print_section(console, "Reserve prices now", _first_values(result.reserve_prices), numbers=[1])
     costs = sorted(result.cost.by_kind.items(), key=lambda item: -abs(item[1]))
     rows = [[kind.replace("_", " "), figure(cost, 2)] for kind, cost in costs if abs(cost) >= NEGLIGIBLE]
-    print_section(console, "Mean cost by kind", rows, numbers=[1])
+    if robustness := result.robustness:
+        print_section(console, f"Over the demand set ({robustness.shape})", [*penalty_rows(robustness)], [1])
+    heading = "Cost by kind, on the forecast" if robustness else "Mean cost by kind"
+    print_section(console, heading, rows, numbers=[1])
     print_section(console, "Shortfalls", _shortfalls(result) or [["none"]])
     print_section(console, "Notes", [[note] for note in result.notes])
 

@@ -21,7 +21,7 @@ ENERGY_VALUE = 50.0
 SHORTAGE = ((500, 30), (1500, 130), (None, 450))
 SURPLUS = ((500, 20), (1500, 45), (None, 90))
 
-_DEMAND_GW = (62, 59, 58, 55, 54, 56, 62, 69, 72, 72, 72, 72, 72, 70, 68, 66, 66, 69, 74, 76, 72, 67, 65, 66)
+_DEMAND_GW = (57, 52, 49, 46, 45, 49, 58, 68, 72, 72, 72, 72, 72, 70, 68, 66, 66, 69, 74, 76, 72, 67, 63, 61)
 
 
 def document(scenarios: int | None = None, seed: int | None = None) -> dict[str, Any]:

@@ -106,7 +106,7 @@ def path_penalties(document, lacking):
     return ((paths + lacking)[..., np.newaxis] * lines[..., 0] + lines[..., 1]).max(axis=2).sum(axis=1)
 
 
-def explicit_optimum(document, attitude="worst_case", tail=None):
+def explicit_optimum(document, attitude="worst_case", tail=None, relaxed=False):
     """The certain case with imbalance free of charge, and a penalty column for each step of each path."""
     given, steps, lines = document["scenario_set"]["uncertainty"], steps_of(document), lines_of(document)
     zones = dict(document["system"]["zones"])
@@ -149,7 +149,7 @@ def explicit_optimum(document, attitude="worst_case", tail=None):
         program.cost,
         constraints=LinearConstraint(matrix, program.row_lower, program.row_upper),
         bounds=Bounds(program.lower, program.upper),
-        integrality=np.pad(whole.expansion.integer, (0, count * (steps + 1) + 1)),
+        integrality=np.pad(whole.expansion.integer & (not relaxed), (0, count * (steps + 1) + 1)),
         options={"mip_rel_gap": 1e-9},
     )
     return found.fun + constant if found.status == 0 else None

@@ -9,6 +9,7 @@ from app.model.policy import Policy
 from app.model.rules import rolling
 from app.planning import refusals
 from app.planning.entries import Method
+from app.planning.policies.days import faults_of_days
 from app.planning.policies.fit import misfits
 
 # What a method cannot learn from, its policy can still be followed on.
@@ -22,6 +23,7 @@ def _faults(case: Case, options: SimulateOptions, policy: Policy | None) -> Iter
         checks = [each for each in METHODS[policy.method].refuses if each not in _ONLY_TO_LEARN]
         for reason in (reason for check in checks for reason in check(case)):
             yield Fault(path="policy", message=f"was learned by {policy.method}, which {reason}")
+        yield from faults_of_days(case, policy)
         yield from misfits(policy, case)
 
 
@@ -30,7 +32,7 @@ METHOD = Method(
     "Runs a stored policy on the case's scenarios, deciding without seeing the future.",
     SimulateOptions,
     "app.planning.methods.simulate.method",
-    uncertainty=("none", "fan", "tree", "memory_loss", "independent", "markov", "recipe"),
+    uncertainty=("none", "fan", "tree", "memory_loss", "independent", "markov", "recipe", "demand_set"),
     faults=_faults,
     takes_policy="always",
     plans=False,

@@ -8,6 +8,7 @@ from app.model.options.simulate import SimulateOptions
 from app.planning.answer import Answer
 from app.planning.context import Arrays, RunContext, Work
 from app.planning.controller import Controller
+from app.planning.policies.days import on_its_days
 from app.planning.policies.fit import ends_sooner, without_endings
 from app.planning.policies.paths import Paths
 from app.planning.policies.simulation import following, simulate
@@ -16,8 +17,9 @@ from app.planning.registry import METHODS
 
 def solve(case: Case, options: SimulateOptions, context: RunContext) -> Answer:
     context.report("building")
+    case, notes = on_its_days(case)
     followed, controller, paths = _prepared(case, options, context)
-    answer, notes = simulate(followed, controller, paths, context, shared=True), []
+    answer = simulate(followed, controller, paths, context, shared=True)
     if followed != case:
         notes.append(
             "The policy goes on after the case, whose final targets, values and future costs are left out."
@@ -30,7 +32,7 @@ def solve(case: Case, options: SimulateOptions, context: RunContext) -> Answer:
 
 
 def helper(case: Case, options: SimulateOptions, context: RunContext, setup: Arrays) -> Work:
-    _, controller, paths = _prepared(case, options, context)
+    _, controller, paths = _prepared(on_its_days(case)[0], options, context)
     return following(controller, paths, context.observer.cancelled)
 
 
@@ -39,7 +41,7 @@ def _prepared(case: Case, options: SimulateOptions, context: RunContext) -> tupl
     assert policy is not None
     case = without_endings(case) if ends_sooner(case, policy) else case
     count, seed = options.simulation_paths, options.seed
-    paths = Paths.of(case.scenario_set, count, seed, lambda: context.interruption() is not None)
+    paths = Paths.of(case, count, seed, lambda: context.interruption() is not None)
     return (
         case,
         import_module(str(METHODS[policy.method].controller)).controller(policy, case, context),

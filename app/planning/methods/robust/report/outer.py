@@ -49,6 +49,7 @@ class _Outer:
         slopes = problem.penalty.tariff.slopes
         self.cuts = Cuts(saved.get("constant", np.empty(0)), saved.get("slopes", slopes[:0]))
         self.dual = Dual(self.parts, self.cuts, saved.get("weights", np.full(3, 1 / 3)), self._count_round)
+        progress.state = lambda: {**vars(self.cuts), "weights": self.dual.weights}
         self.is_settled = False
         """Whether the last dual was solved, and not cut short."""
         # The three first schedules: at the lowest prices that the penalty can give, the highest, and between.
@@ -59,7 +60,6 @@ class _Outer:
             starts.append(self._ask_oracle(self.dual.schedules[-1], prices))
             self._count_round(-np.inf)
         self.first, self.first_cost = self.dual.schedules[int(np.argmin(starts))], min(starts)
-        progress.state = lambda: {**vars(self.cuts), "weights": self.dual.weights}
 
     def cut(self) -> bool:
         """Like the next, it says whether the report's stopping test was met."""
@@ -78,8 +78,8 @@ class _Outer:
         for _ in range(_MOST_ITERATIONS):
             schedule, modelled = self._master(anchor)
             prices = self.cuts.prices(self.dual.weights)
-            self.dual.round(self.dual.weights, None)  # only without the anchor do weights prove a bound
             cost, predicted = self._ask_oracle(schedule, prices), anchor_cost - modelled
+            self.dual.round(np.append(self.dual.weights, 0.0), None)  # the anchor's rounds prove no bound
             distance, tolerance = self.parts.distance(schedule, anchor), self._tolerance(anchor_cost)
             if predicted > 0 and cost <= anchor_cost - _SERIOUS * predicted:
                 anchor, anchor_cost = replace(anchor, schedule=schedule), cost
