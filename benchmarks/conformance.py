@@ -6,15 +6,18 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import httpx
 
+from app.api.replans import NIGHTLY
 from app.examples import example_document
 
-PHASES = ("examples", "coverage", "fuzzing", "stateful")
 # A schema cannot say that a name must be one of the case's zones, so what fits it may rightly get 422.
 NOT_CHECKED = "positive_data_acceptance"
 RECIPE = {
@@ -36,7 +39,25 @@ class Outcome:
     report: str
 
 
-def stock(http: httpx.Client, finish: Callable[[str], object]) -> dict[str, list[str]]:
+class _Receiver(BaseHTTPRequestHandler):
+    def do_POST(self) -> None:
+        self.rfile.read(int(self.headers["Content-Length"]))
+        self.send_response_only(204)
+        self.end_headers()
+
+
+@contextmanager
+def webhook_receiver() -> Iterator[str]:
+    """Its host and port: the only ones that the service under test should be allowed to call."""
+    with HTTPServer(("127.0.0.1", 0), _Receiver) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
+
+
+def stock(http: httpx.Client, receiver: str, finish: Callable[[str], object]) -> dict[str, list[str]]:
     """Real things for the requests to name, by the path of their list. A random id would only get 404."""
     made: dict[str, list[str]] = {}
 
@@ -49,6 +70,7 @@ def stock(http: httpx.Client, finish: Callable[[str], object]) -> dict[str, list
                 finish(job["id"])
         return str(answer["id"])
 
+    post("/v1/webhooks", {"url": f"http://{receiver}/", "events": ["job.succeeded"]})
     case = example_document("first-plan")
     jobs = [post("/v1/jobs", {"case": case, "method": method}) for method in ("sddp", "extensive")]
     post("/v1/policies", http.get(f"/v1/policies/{jobs[0]}").json())
@@ -56,24 +78,24 @@ def stock(http: httpx.Client, finish: Callable[[str], object]) -> dict[str, list
     post("/v1/systems", case["system"])
     post(f"/v1/scenario-sets/{post('/v1/scenario-sets', RECIPE)}/generate", among="/v1/jobs")
     post("/v1/batches", {"base": {"case": case}, "variants": [{"name": "one"}, {"name": "other"}]})
+    replan = f"/v1/replans/{post('/v1/replans', NIGHTLY | {'forecasts': {}})}"
+    made["runs"] = [http.post(f"{replan}/runs").raise_for_status().json()["id"]]
     post("/v1/keys", {"name": "spare", "role": "read"})
     made["tables"] = list(http.get(f"/v1/jobs/{jobs[1]}/result").json()["tables"])
     return made
 
 
-def fuzz(
-    http: httpx.Client, made: dict[str, list[str]], examples: int, phases: Sequence[str] = PHASES
-) -> Outcome:
+def fuzz(http: httpx.Client, made: dict[str, list[str]], *flags: str) -> Outcome:
     """With the client's key. It stays on the client's address, and follows no redirect."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "schemathesis.toml").write_text(_configuration(made))
-        command = [
+        command: list[str | Path] = [
             Path(sys.executable).with_name("schemathesis"),
             "run",
             str(http.base_url.join("/openapi.json")),
         ]
         command += ["--header", f"Authorization: {http.headers['Authorization']}", "--max-redirects=0"]
-        command += [f"--phases={','.join(phases)}", f"--max-examples={examples}", "--seed=1", "--no-shrink"]
+        command += [*flags, "--seed=1", "--no-shrink"]
         command += ["--checks=all", f"--exclude-checks={NOT_CHECKED}", "--suppress-health-check=all"]
         command += ["--generation-database=none", "--warnings=off", "--no-color", "--request-timeout=60"]
         environment = os.environ | {"NO_PROXY": "*"}
@@ -89,10 +111,11 @@ def _configuration(made: dict[str, list[str]]) -> str:
         f"dictionaries.{json.dumps(name)}.values = {json.dumps(values)}" for name, values in made.items()
     ]
     lines.append('parameters."path.name" = { dictionary = "tables", probability = 0.7 }')
+    lines.append('parameters."path.run_id" = { dictionary = "runs", probability = 0.8 }')
     # Never the key that it runs under.
     lines += ["[[operations]]", 'include-operation-id = "revoke_key"']
     lines.append(f'parameters."path.id" = "{made["/v1/keys"][0]}"')
-    for path in made.keys() - {"tables", "/v1/keys"}:
+    for path in made.keys() - {"tables", "runs", "/v1/keys"}:
         lines += ["[[operations]]", f'include-path-regex = "^{path}/"', 'exclude-method = "DELETE"']
         lines.append(f'parameters."path.id" = {{ dictionary = "{path}", probability = 0.8 }}')
     return "\n".join(lines)

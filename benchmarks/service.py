@@ -6,7 +6,7 @@ import random
 import re
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import httpx
@@ -23,7 +23,25 @@ TINY_JOBS = 10
 STORED_JOBS = 100_000
 CLIENTS = 20
 READ_SECONDS = 15
-EXAMPLES = 25
+# Their bodies hold a case or a part of one, and trying the edges of each of its fields takes long.
+WITH_CASES = "^(submit_job|submit_batch|import_policy|(create|revise)_(system|scenario_set|replan))$"
+FUZZING = {
+    "the edges of every field, on routes that take no case": [
+        "--phases=examples,coverage",
+        f"--exclude-operation-id-regex={WITH_CASES}",
+    ],
+    "a minute of random requests and of chains of them": [
+        "--phases=examples,fuzzing,stateful",
+        "--max-examples=25",
+        "--max-time=60",
+    ],
+}
+CASE_FIELDS = {
+    "the edges of every field, on routes that take a case": [
+        "--phases=coverage",
+        f"--include-operation-id-regex={WITH_CASES}",
+    ]
+}
 
 
 def tiny(site: Cluster) -> None:
@@ -64,13 +82,14 @@ def reads(site: Cluster) -> None:
     )
 
 
-def schemathesis(site: Cluster) -> None:
-    made = conformance.stock(site.http, lambda job_id: _finish(site, job_id))
-    outcome = conformance.fuzz(site.http, made, EXAMPLES)
-    if not outcome.passed:
-        print(outcome.report, site.log("api")[-5000:], file=sys.stderr)
-    figures = f"{outcome.requests:,} requests to {outcome.operations} routes"
-    _row("Schemathesis, every phase", figures, "no fault", outcome.passed)
+def schemathesis(site: Cluster, receiver: str, runs: dict[str, list[str]]) -> None:
+    for name, flags in runs.items():
+        made = conformance.stock(site.http, receiver, lambda job_id: _finish(site, job_id))
+        outcome = conformance.fuzz(site.http, made, *flags)
+        if not outcome.passed:
+            print(outcome.report, site.log("api")[-5000:], file=sys.stderr)
+        figures = f"{outcome.requests:,} requests to {outcome.operations} routes"
+        _row(f"Schemathesis: {name}", figures, "no fault", outcome.passed)
 
 
 def _store_jobs(site: Cluster) -> list[str]:
@@ -140,17 +159,22 @@ def _row(what: str, figures: str, target: str, is_met: bool) -> None:
 
 
 def main() -> None:
-    parts = {"tiny": tiny, "reads": reads, "schemathesis": schemathesis}
+    parts: dict[str, Callable[[], None]] = {
+        "tiny": lambda: tiny(site),
+        "reads": lambda: reads(site),
+        "schemathesis": lambda: schemathesis(site, receiver, FUZZING),
+        "case-fields": lambda: schemathesis(site, receiver, CASE_FIELDS),
+    }
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts))
+    parser.add_argument("parts", nargs="*", default=["tiny", "reads", "schemathesis"])
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"choose from {', '.join(parts)}, not {', '.join(sorted(unknown))}")
     print("| what | measured | target | met |\n|---|---|---|---|")
-    with cluster(workers=1) as site:
+    with conformance.webhook_receiver() as receiver, cluster(workers=1, webhook_hosts=receiver) as site:
         site.http.headers["Authorization"] = f"Bearer {_key(site, 'admin')}"
         for part in arguments.parts:
-            parts[part](site)
+            parts[part]()
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The value types that every input is made of."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, StringConstraints, WithJsonSchema
@@ -28,6 +29,13 @@ Fraction = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=1)]
 Probability = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=1)]
 Count = Annotated[int, Field(strict=True, ge=1, le=1_000_000)]
 Tally = Annotated[int, Field(strict=True, ge=0, le=1_000_000)]
+
+
+def written_out(time: object) -> object:
+    """Or a number would be taken for seconds since 1970."""
+    if not isinstance(time, datetime) and not (isinstance(time, str) and ":" in time):
+        raise ValueError("must be a time with its offset, such as 2030-01-01T00:00:00Z")
+    return time
 
 
 def _number(value: object, where: str = "") -> float:

@@ -3,9 +3,9 @@
 import math
 from typing import Annotated, Literal
 
-from pydantic import AwareDatetime, Field
+from pydantic import AwareDatetime, BeforeValidator, Field
 
-from app.model.base import Count, Fraction, Input, Name, Number, Positive, Probability
+from app.model.base import Count, Fraction, Input, Name, Number, Positive, Probability, written_out
 from app.model.outcome import Outcome
 
 Period = Literal["hour", "day", "week", "month"]
@@ -15,7 +15,7 @@ Matrix = list[list[Number]]
 class History(Input):
     """A record with one value a period for each series. Null is a gap."""
 
-    start: AwareDatetime
+    start: Annotated[AwareDatetime, BeforeValidator(written_out)]
     period: Period
     series: dict[Name, list[Number | None]] = Field(min_length=1)
     weeks_per_year: Literal[52] | None = None

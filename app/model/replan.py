@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, AwareDatetime, BeforeValidator, Field
 
-from app.model.base import Input, Name, SeriesValues
+from app.model.base import Input, Name, SeriesValues, written_out
 from app.model.output import Output
 from app.model.state import State
 
@@ -21,19 +21,13 @@ StateKind = Literal[
 FIRST_YEAR, LAST_YEAR = 1900, 8999
 
 
-def _written_out(value: object) -> object:
-    if not isinstance(value, datetime) and not (isinstance(value, str) and ":" in value):
-        raise ValueError("must be a time with its offset, such as 2030-01-01T00:00:00Z")
-    return value
-
-
 def _plausible(value: datetime) -> datetime:
     if not FIRST_YEAR <= value.year <= LAST_YEAR:
         raise ValueError(f"must be in the years {FIRST_YEAR} to {LAST_YEAR}")
     return value
 
 
-Instant = Annotated[AwareDatetime, BeforeValidator(_written_out), AfterValidator(_plausible)]
+Instant = Annotated[AwareDatetime, BeforeValidator(written_out), AfterValidator(_plausible)]
 Hours = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=1 / 3600, le=100_000)]
 
 

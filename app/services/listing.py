@@ -4,9 +4,17 @@ from datetime import UTC, datetime
 from typing import Annotated
 from uuid import UUID
 
-from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import (
+    AfterValidator,
+    AwareDatetime,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+)
 
-from app.model.base import Name
+from app.model.base import Name, written_out
 from app.services.job_request import LABEL_NAME, LABEL_VALUE, LARGEST_VERSION, MOST_LABELS
 from app.services.jobs import job_view
 from app.services.paging import page_of, position
@@ -22,7 +30,7 @@ def _in_utc(moment: datetime) -> datetime:
         raise ValueError("must lie in the years 1 to 9999, in UTC") from None
 
 
-Instant = Annotated[AwareDatetime, AfterValidator(_in_utc)]
+Instant = Annotated[AwareDatetime, BeforeValidator(written_out), AfterValidator(_in_utc)]
 Label = Annotated[str, StringConstraints(pattern=f"^{LABEL_NAME}={LABEL_VALUE}$")]
 _EXACT = ("method", "batch_id", "system_id", "system_version", "scenario_set_id", "scenario_set_version")
 

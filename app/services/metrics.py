@@ -1,10 +1,11 @@
 """Figures about the whole installation. They come from the database, so every API process gives the same."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import get_args
+from uuid import UUID
 
 from prometheus_client.core import GaugeMetricFamily, Metric
 from sqlalchemy import func, select
@@ -12,10 +13,13 @@ from sqlalchemy.orm import Session
 
 from app.services.backend import Backend
 from app.services.broker import BrokerUnavailableError
+from app.services.errors import NotFoundError
+from app.services.replans.latest import read_latest
 from app.services.views import FINAL_STATUSES, Status
-from app.store.database import now
+from app.store.database import Database, now
 from app.store.jobs import QUEUED, RUNNING
 from app.store.models.jobs import JobRow
+from app.store.models.replans import ReplanRow
 from app.store.models.running import HelperRow
 
 RECENT = timedelta(hours=1)
@@ -26,11 +30,13 @@ def installation(backend: Backend) -> list[Metric]:
     with backend.database.read() as session:
         moment = now(session)
         found = [*_jobs(session, moment), *_recent_jobs(session, moment)]
+        replan_ids = session.scalars(select(ReplanRow.id)).all()
     is_up = False
     with suppress(BrokerUnavailableError):
         is_up = backend.broker.backlog() >= 0
     return [
         *found,
+        *_replans(backend.database, replan_ids),
         _gauge("queue_limit", "The most jobs that may wait.", backend.settings.max_queued_jobs),
         _gauge("broker_up", "Whether the broker answers.", is_up),
     ]
@@ -65,6 +71,18 @@ def _recent_jobs(session: Session, moment: datetime) -> Iterator[Metric]:
     yield _gauges(
         "recent_longest_run_seconds", "The longest run that ended in the last hour.", "method", longest
     )
+
+
+def _replans(database: Database, replan_ids: Sequence[UUID]) -> Iterator[Metric]:
+    alarms, ages = {}, {}
+    for replan_id in replan_ids:
+        with suppress(NotFoundError):  # deleted just now
+            latest = read_latest(database, replan_id)
+            alarms[str(replan_id)] = len(latest.alarms)
+            if latest.age_hours is not None:
+                ages[str(replan_id)] = 3600 * latest.age_hours
+    yield _gauges("replan_alarms", "The alarms beside a replan's latest good plan.", "replan", alarms)
+    yield _gauges("replan_plan_age_seconds", "The age of a replan's latest good plan.", "replan", ages)
 
 
 def _gauge(name: str, meaning: str, value: float) -> Metric:

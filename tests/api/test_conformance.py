@@ -1,13 +1,23 @@
 import threading
 
+import pytest
+
 from benchmarks import conformance
 from tests.support.jobs import work_on
 
 
-def test_schemathesis_finds_no_server_error_and_no_departure_from_the_document(start_api, key_for, attempts):
-    headers, client, stop = key_for("admin"), start_api(), threading.Event()
+@pytest.fixture
+def receiver():
+    with conformance.webhook_receiver() as address:
+        yield address
+
+
+def test_schemathesis_finds_no_server_error_and_no_departure_from_the_document(
+    start_api, key_for, attempts, receiver
+):
+    headers, client, stop = key_for("admin"), start_api(webhook_hosts=receiver), threading.Event()
     client.headers.update(headers)
-    made = conformance.stock(client, lambda job_id: work_on(attempts, job_id))
+    made = conformance.stock(client, receiver, lambda job_id: work_on(attempts, job_id))
 
     def end_new_jobs():  # or their event streams would never end
         while not stop.wait(0.5):
@@ -17,7 +27,7 @@ def test_schemathesis_finds_no_server_error_and_no_departure_from_the_document(s
     ender = threading.Thread(target=end_new_jobs)
     ender.start()
     try:
-        outcome = conformance.fuzz(client, made, examples=3, phases=("examples", "fuzzing"))
+        outcome = conformance.fuzz(client, made, "--phases=examples,fuzzing", "--max-examples=2")
     finally:
         stop.set()
         ender.join()

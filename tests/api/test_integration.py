@@ -82,6 +82,7 @@ def test_bad_filters_labels_and_variants_are_named(client):
     for name, value in [
         *[("staus", "failed"), ("status", "done"), ("label", "desk"), ("label", "a=\0"), ("method", "\0")],
         *[("created_from", "2030-01-01T00:00"), ("created_from", "0001-01-01T00:00+01:00"), ("limit", 0)],
+        *[("finished_from", "0.5"), ("created_before", "20300101")],
     ]:
         assert paths(client.get("/v1/jobs", params={name: value}))[0].startswith(name)
     for labels in ({"a b": "c"}, {"a": ""}, {"a": 1}, {"a": "\ud800"}, {"\ud800": "a"}, {"a": "b\n"}):

@@ -2,7 +2,9 @@ from uuid import UUID, uuid4
 
 from prometheus_client.parser import text_string_to_metric_families
 
+from app.services.replans.chore import tend
 from tests.support.jobs import backdate, small_case, work_on
+from tests.support.replans import definition, pond
 
 
 def scrape(client):
@@ -51,3 +53,16 @@ def test_every_api_gives_the_installation_s_figures_and_its_own_requests(start_a
     assert not any(key[0].startswith("request") for key in others)
     backend.broker.down = True
     assert scrape(other)["broker_up",] == 0
+
+
+def test_a_replan_shows_its_alarms_and_the_age_of_its_plan(client, backend, attempts):
+    case = pond("2130-01-01T00:00:00Z")
+    definitions = (definition(case), definition(case, forecasts={"inflow": {"max_age_hours": 1}}))
+    sound, starved = (client.post("/v1/replans", json=each).json()["id"] for each in definitions)
+    runs = [client.post(f"/v1/replans/{each}/runs").headers["Location"] for each in (sound, starved)]
+    tend(backend.database, backend.settings)
+    work_on(attempts, client.get(runs[0]).json()["job_id"])
+    tend(backend.database, backend.settings)
+    figures = scrape(client)
+    assert (figures["replan_alarms", sound], figures["replan_alarms", starved]) == (0, 1)
+    assert [key[1] for key in figures if key[0] == "replan_plan_age_seconds"] == [sound]

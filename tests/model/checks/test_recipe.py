@@ -27,6 +27,7 @@ def subtrees(*lengths):
 FAULTY = [
     (recipe_set(fitted(history(a=river(30)))), "history.series.a", "has 2 values for month 7 of the year"),
     (recipe_set(fitted(history(a=river(48), b=river(47)))), "series.b", "write null for a gap"),
+    (recipe_set(fitted(history(start=1950, a=river(48)))), "history.start", "must be a time with its offset"),
     (recipe_set(fitted(history(a=[np.nan] * 48))), "series.a", "has no values"),
     (
         recipe_set(fitted(history(a=[-1, *river(47)]), noise="log_normal")),
