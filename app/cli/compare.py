@@ -1,5 +1,6 @@
 """`headrace compare`."""
 
+import json
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
@@ -60,12 +61,15 @@ def _print(comparison: Comparison) -> None:
         print_section(console, f"{pair.label} against {pair.baseline}", [[pair.statement]])
         if pair.differences:
             print_table(console, _paired(pair), numbers=[1], indent=4)
-    inputs = [
-        [each.path, *("-" if value is None else str(value) for value in each.values)]
-        for each in comparison.input_differences
-    ]
+    inputs = [[each.path, *map(_written, each.values)] for each in comparison.input_differences]
     print_section(console, "What differed in the inputs", shortened(inputs) or [["nothing"]])
     print_section(console, "Notes", [[note] for note in comparison.notes])
+
+
+def _written(value: object) -> str:
+    return (
+        "-" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    )
 
 
 def _side_by_side(jobs: list[Figures], level: float) -> Iterator[list[str]]:

@@ -89,7 +89,7 @@ def _verdict(result: Result) -> Iterator[list[str]]:
     yield ["Ended", f"after {figure(result.seconds, 2)} s: {ENDINGS[result.termination]}"]
     risk = ", risk included" if result.objective_kind == "exact" and cost.risk_adjusted is not None else ""
     yield ["Cost", f"{_money(result.objective)} ({COST_KINDS[result.objective_kind]}{risk})"]
-    if interval:
+    if interval and interval.low < interval.high:
         confidence = f"({percent(interval.confidence)} confidence)"
         yield ["Interval", f"{_money(interval.low)} to {_money(interval.high)} {confidence}"]
     if cost.risk_adjusted is not None and not risk:

@@ -168,7 +168,8 @@ def _notes(jobs: list[_Job], level: float, input_differences: int) -> Iterator[s
             yield f"{job.label} ends before its policy does, so its cost ignores the water that it leaves."
         if job.sample.nature == "some":
             yield f"The risks of {job.label} come from only some of its scenarios."
-        if job.sample.nature == "draws" and len(job.sample.weights) * (1 - level) < 10 - 1e-9:
-            yield f"Fewer than ten paths of {job.label} lie beyond the level, so its VaR and CVaR are rough."
+    drawn = (job for job in jobs if job.sample.nature == "draws")
+    if few := [job.label for job in drawn if len(job.sample.weights) * (1 - level) < 10 - 1e-9]:
+        yield f"Fewer than ten paths lie beyond the level, so VaR and CVaR are rough for {listed(few)}."
     if input_differences > _MOST_DIFFERENCES:
         yield f"Only {_MOST_DIFFERENCES} of {input_differences:,} differences in the inputs are listed."

@@ -31,7 +31,7 @@ class Stock:
     """The minimum and the maximum come last."""
     ending: Ending
     future: Ending = field(default_factory=Ending)
-    """The case's future costs, were the other stores to end where they began."""
+    """The case's future costs, with the other stores held at given levels."""
     mwh: float = 1.0
     """In a unit of its own storage."""
     plant: str = ""
@@ -81,15 +81,18 @@ class Stock:
         return {Key(self.kind, self.name, quantity): own[quantity] for quantity in DECISIONS[self.kind]}
 
 
-def stocks_of(case: Case, view: View) -> list[Stock]:
-    """At least one: an empty stock stands in where there is no store."""
+def stocks_of(case: Case, view: View, held: Storage | None = None) -> list[Stock]:
+    """At least one: an empty stock stands in where there is no store.
+
+    Each sees the future costs with the others `held` at some levels, by default their initial ones.
+    """
     stocks = list(_stocks(case, view)) or [Stock.none(view)]
-    start = {(each.kind, each.name): np.array([each.initial / each.mwh]) for each in stocks}
+    held = held or {(each.kind, each.name): np.array([each.initial / each.mwh]) for each in stocks}
     money = float(view.discount[-1])
-    # Each store's section holds the whole future cost of the start, which must count only once.
-    excess = float(np.sum(future_cost(case, start))) * money * (1 - 1 / len(stocks))
+    # Each store's section holds the whole future cost of those levels, which must count only once.
+    excess = float(np.sum(future_cost(case, held))) * money * (1 - 1 / len(stocks))
     sections = (
-        sum((_section(future, each, start, money) for future in case.scenario_set.future_costs), Ending())
+        sum((_section(future, each, held, money) for future in case.scenario_set.future_costs), Ending())
         for each in stocks
     )
     return [
@@ -120,8 +123,8 @@ def _values(future: FutureCost, kind: str, name: str) -> Floats:
     return np.array([getattr(cut, kind, {}).get(name, 0.0) for cut in future.cuts])
 
 
-def _section(future: FutureCost, stock: Stock, start: Storage, money: float) -> Ending:
-    others = {key: storage for key, storage in start.items() if key != (stock.kind, stock.name)}
+def _section(future: FutureCost, stock: Stock, held: Storage, money: float) -> Ending:
+    others = {key: storage for key, storage in held.items() if key != (stock.kind, stock.name)}
     values = _values(future, stock.kind, stock.name) / stock.mwh
     return highest_of(_cuts_at(future, others)[:, 0] * money, values * money)
 

@@ -12,10 +12,12 @@ from app.planning.context import RunContext
 from app.planning.methods.stabilized_dual import control
 from app.planning.methods.stabilized_dual.ascent import Summit, climb
 from app.planning.methods.stabilized_dual.bellman import bellman_values
+from app.planning.methods.stabilized_dual.landing import has_joint_future
 from app.planning.methods.stabilized_dual.problem import Problem
 from app.planning.methods.stabilized_dual.risk import penalised_series
 from app.planning.methods.stabilized_dual.safety import safe_levels, tightest
 from app.planning.methods.stabilized_dual.walk import DeadEndError
+from app.planning.numerics.program import Limits
 from app.planning.policies.paths import Paths
 from app.planning.policies.simulation import simulate
 from app.planning.reservoir.optimum import NoPlanError, explanation
@@ -26,8 +28,10 @@ from app.planning.reservoir.warm_up import SMALLEST
 def solve(case: Case, options: StabilizedDualOptions, context: RunContext) -> Answer:
     context.off_the_clock(lambda: _warm_up(context))
     context.report("building")
-    paths = Paths.of(case.scenario_set, options.simulation_paths, options.seed, context.observer.cancelled)
-    problem = Problem.of(case, paths, options.risk_factor)
+    paths = Paths.of(case, options.simulation_paths, options.seed, context.observer.cancelled)
+    left = context.seconds_left
+    limits = Limits(left and left / 4, context.observer.cancelled)
+    problem = Problem.of(case, paths, options.risk_factor, limits)
     dual = problem.dual
     try:
         summit = climb(dual, options, context)
@@ -74,7 +78,7 @@ def _simulated(case: Case, problem: Problem, prices: Floats, paths: Paths, conte
 
 def _warm_up(context: RunContext) -> None:
     control.warm_up(context)
-    problem = Problem.of(SMALLEST, Paths.of(SMALLEST.scenario_set), 0.0)
+    problem = Problem.of(SMALLEST, Paths.of(SMALLEST), 0.0)
     bundle = problem.dual.bundle()
     bundle.iterate()
     bellman_values(problem.dual, bundle.centre, problem.safe_levels)
@@ -87,8 +91,9 @@ def _notes(case: Case, problem: Problem, summit: Summit) -> Iterator[str]:
     penalised = penalised_series(case.system)
     if names := [shown(name) for name in problem.spreads.series if name not in penalised]:
         yield f"The Bellman values know only the mean of {listed(names)}, not the spread."
-    if any(len(future.stores()) > 1 for future in case.scenario_set.future_costs):
+    if has_joint_future(case):
+        where = "do with every series at its mean" if problem.knows_ends else "began"
         yield (
             "A future cost joins several stores. Each store's Bellman values take it as if the others ended"
-            " where they began. The simulated cost counts it exactly."
+            f" where they {where}. The simulated cost counts it exactly."
         )

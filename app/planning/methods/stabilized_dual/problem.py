@@ -9,9 +9,11 @@ from app.model.case import Case
 from app.model.graph import ScenarioGraph
 from app.planning.formulation.curves import DEFAULT_ACCURACY
 from app.planning.methods.stabilized_dual.dual import Dual
+from app.planning.methods.stabilized_dual.landing import likely_ends
 from app.planning.methods.stabilized_dual.risk import Deviation
 from app.planning.methods.stabilized_dual.safety import safe_levels
 from app.planning.methods.stabilized_dual.spreads import Spreads
+from app.planning.numerics.program import NO_LIMITS, Limits
 from app.planning.policies.paths import Paths
 from app.planning.reservoir.levels import Limit
 from app.planning.reservoir.stores import Stock, most_output, stocks_of
@@ -28,18 +30,20 @@ class Problem:
     dual: Dual
     spreads: Spreads
     safe_levels: Floats
+    knows_ends: bool
 
     @classmethod
-    def of(cls, case: Case, paths: Paths, risk_factor: float) -> "Problem":
+    def of(cls, case: Case, paths: Paths, risk_factor: float, limits: Limits = NO_LIMITS) -> "Problem":
         sample, weights = _sample(paths)
         spreads = Spreads.of(case, sample, weights)
         means = {name: View(sample.graph, sample.paths[:1]).by_slot(name) for name in sample.graph.series}
         means |= {name: spread.mean[np.newaxis] for name, spread in spreads.series.items()}
         view = View.of_one_path(ScenarioGraph.of_paths(case.scenario_set, means, ["the means"]))
-        stocks = [_in_whole_calls(stock) for stock in stocks_of(case, view)]
+        ends = likely_ends(case, view, limits)
+        stocks = [_in_whole_calls(stock) for stock in stocks_of(case, view, ends)]
         supply = Supply.of(case.system, view, most_output(stocks), DEFAULT_ACCURACY)
         dual = Dual(supply, stocks, Deviation.of(supply, spreads), risk_factor)
-        return cls(dual, spreads, safe_levels(case, sample))
+        return cls(dual, spreads, safe_levels(case, sample), ends is not None)
 
 
 def _sample(paths: Paths) -> tuple[View, Floats]:

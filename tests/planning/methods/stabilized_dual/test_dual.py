@@ -11,7 +11,7 @@ from tests.support.solving import case_of, solved
 
 def dual_of(document, risk_factor):
     case = parse_case(document)
-    return Problem.of(case, Paths.of(case.scenario_set), risk_factor).dual
+    return Problem.of(case, Paths.of(case), risk_factor).dual
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -23,6 +23,40 @@ def test_with_no_risk_term_the_dual_equals_the_optimum_of_the_linear_program(see
     )
     assert result.statistics["penalised_dual_value"] == pytest.approx(optimum, rel=1e-7)
     assert result.objective >= optimum - 1e-7 * abs(optimum)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_it_does_so_with_a_future_cost_that_joins_the_stores(seed):
+    document, rng = merit_case(seed, stores=3, future=False), np.random.default_rng(seed)
+    state = document["scenario_set"]["initial_state"]
+    cuts = [
+        {"constant": 250 * value - 2 * value**2}
+        | {
+            kind: {
+                name: value * rng.uniform(0.8, 1.2) * (250 if kind == "reservoirs" else 1) for name in names
+            }
+            for kind, names in state.items()
+        }
+        for value in range(0, 120, 10)
+    ]
+    document["scenario_set"]["future_costs"] = [{"cuts": cuts}]
+    result = solved(document, "stabilized-dual", risk_factor=0.0, gap=1e-9)
+    optimum = solved(document, "extensive").objective
+    assert result.statistics["penalised_dual_value"] == pytest.approx(optimum, rel=1e-6)
+
+
+def test_two_lakes_that_share_a_future_cost_do_not_each_count_on_the_other():
+    lake = {"zone": "grid", "max_mwh": 100, "max_output_mw": 100}
+    system = {
+        "zones": {"grid": {"demand_mw": 100}},
+        "thermal_units": {"gas": {"zone": "grid", "max_mw": 100, "cost_per_mwh": 50}},
+        "energy_reservoirs": {"a": lake, "b": lake},
+    }
+    # Of the 200 MWh in both, the first 100 are worth 80 each, and the rest nothing.
+    cuts = [{"constant": 8000, "energy_reservoirs": {"a": 80, "b": 80}}, {"constant": 0}]
+    state = {"energy_reservoirs": {name: {"storage_mwh": 100} for name in "ab"}}
+    document = case_of(system, 2, state=state, future_costs=[{"cuts": cuts}])
+    assert solved(document, "stabilized-dual").objective == pytest.approx(100 * 50)
 
 
 @pytest.mark.parametrize("seed", range(10))
