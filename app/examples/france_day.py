@@ -68,7 +68,7 @@ def forecast_errors(days: int, rng: np.random.Generator) -> Floats:
 
 def _demand(rng: np.random.Generator) -> list[float]:
     shape = np.interp(np.arange(STEPS) / 2, np.arange(24), _DEMAND_GW, period=24)
-    weather = np.linspace(*rng.uniform(0.975, 1.025, 2), STEPS)
+    weather = np.linspace(rng.uniform(0.975, 1.025), rng.uniform(0.975, 1.025), STEPS)
     return list((1000 * shape * weather).round(-1).tolist())
 
 

@@ -56,13 +56,12 @@ def _differences(learned: Case, case: Case, zone: str) -> Iterator[str]:
     if (timeline.start, timeline.slots) != (learned_timeline.start, learned_timeline.slots):
         yield "scenario_set.horizon is only a part of the schedule's"
         return
-    for field in ("initial_state", "future_costs"):
-        blank = {"recent_values": {}}
-        one, other = getattr(ours, field), getattr(theirs, field)
-        if field == "initial_state":
-            one, other = one.model_copy(update=blank), other.model_copy(update=blank)
-        if one != other:
-            yield f"scenario_set.{field} is not the schedule's"
+    # Recent values serve only to draw demands.
+    state = ours.initial_state.model_copy(update={"recent_values": theirs.initial_state.recent_values})
+    if state != theirs.initial_state:
+        yield "scenario_set.initial_state is not the schedule's"
+    if ours.future_costs != theirs.future_costs:
+        yield "scenario_set.future_costs is not the schedule's"
     system, learned_system = _without_demand(case.system, zone), _without_demand(learned.system, zone)
     for field in (field for field in System.model_fields if field not in ("name", "description")):
         if getattr(system, field) != getattr(learned_system, field):

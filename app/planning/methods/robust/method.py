@@ -56,7 +56,7 @@ def _answer(case: Case, options: RobustOptions, progress: Progress, termination:
         "exact",
         progress.bound if np.isfinite(progress.bound) else None,
         robustness=robustness,
-        rule=robustness and _rule(plan, robustness),
+        rule=_rule(plan, robustness) if robustness else None,
         notes=progress.notes,
         statistics=progress.statistics,
     )

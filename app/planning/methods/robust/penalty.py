@@ -68,7 +68,7 @@ class Penalty:
     @property
     def box(self) -> Floats:
         """Beyond these ends of `lacking`, every term of a step is on the same outer piece."""
-        return self.tariff.outer_kinks - np.array([self.errors.max(axis=0), self.errors.min(axis=0)])
+        return np.subtract(self.tariff.outer_kinks, [self.errors.max(axis=0), self.errors.min(axis=0)])
 
     def terms(self, lacking: Floats) -> tuple[Floats, Floats]:
         """Their costs and slopes, by row and step."""
@@ -84,7 +84,7 @@ class Penalty:
 
     def worst_errors(self, lacking: Floats) -> Floats:
         path = self.paths(self.terms(lacking)[0], np.inf)[0]
-        return self.errors[path, np.arange(len(path))]
+        return np.asarray(self.errors[path, np.arange(len(path))])
 
     def _weights(self, costs: Floats) -> Floats:
         weights = np.zeros(costs.shape)
@@ -110,7 +110,7 @@ class _WorstEnd(Penalty):
         return np.take_along_axis(costs, end, axis=0), np.take_along_axis(slopes, end, axis=0)
 
     def worst_errors(self, lacking: Floats) -> Floats:
-        return np.choose(super().terms(lacking)[0].argmax(axis=0), self.errors)
+        return np.asarray(np.choose(super().terms(lacking)[0].argmax(axis=0), self.errors))
 
 
 class _Mean(Penalty):

@@ -91,7 +91,7 @@ def test_each_attitude_has_its_own_optimum(attitude, tail, few, monkeypatch):
     chances = np.array([each["probability"] for each in document["scenario_set"]["uncertainty"]["scenarios"]])
     assert own.expected_penalty == pytest.approx(chances @ penalties)
     assert own.threshold_probability == pytest.approx(chances[penalties > 300].sum())
-    assert 0 < own.threshold_probability < 1
+    assert 0 < own.threshold_probability < 1 or tail == 0.01  # which levels the penalties
 
 
 @pytest.mark.parametrize(
@@ -153,6 +153,20 @@ def test_a_convex_case_is_solved_to_its_gap(algorithm, shape):
     )
     assert_brackets(result, optimum)
     assert result.objective == pytest.approx(optimum, rel=2e-3)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("seed", range(2))
+def test_a_blend_is_charged_what_its_decisions_cost(algorithm, seed):
+    """Blended columns fill tiers and tranches out of order, which the audit would not accept."""
+    document = valley(seed, "scenarios")
+    tiers = {"buy": [{"price_per_mwh": price, "max_mw": 10} for price in (40, 60, 90)]}
+    document["system"]["markets"] = {
+        "m": {"zone": "z", **tiers, "sell": [{"price_per_mwh": 30, "max_mw": 9}]}
+    }
+    tranches = [{"up_to_hm3": 0.03, "value_per_hm3": 60_000}, {"value_per_hm3": 20_000}]
+    document["system"]["reservoirs"]["top"]["final_value"] = {"tranches": tranches}
+    assert_brackets(robust(document, algorithm=algorithm, gap=0.05), explicit_optimum(document))
 
 
 def test_quadratic_costs_are_paid_in_full():

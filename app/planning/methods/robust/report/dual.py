@@ -129,9 +129,8 @@ class Dual:
                 break
         bundle.solve_master()  # so that the blend counts the last schedule
         count = block.cuts[0]
-        self.blend = np.bincount(
-            block.vector[0, :count, -1].astype(np.int64), block.weight[0, :count], len(schedules)
-        )
+        self.blend = np.zeros(len(schedules))
+        self.blend[block.vector[0, :count, -1].astype(np.int64)] = block.weight[0, :count]
         self.schedules, self.weights, self.step = schedules, bundle.centre, bundle.step
         return bundle.promise <= tolerance
 

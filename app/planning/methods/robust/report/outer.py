@@ -23,6 +23,7 @@ from app.planning.numerics.program import Limits
 _MOST_ITERATIONS = 2_500
 _SERIOUS = 0.1  # of the decrease predicted
 _SOFTER = 10.0
+_SOFTEST = 0.002  # of the first stiffness. Above it, the anchor alone may be why little is predicted
 _STOP = 0.1  # of the gap, so that the report's own test seldom ends a run that could still prove it
 _INNER = 0.01  # of the gap left
 
@@ -91,7 +92,9 @@ class _Outer:
                 anchor = replace(anchor, stiffness=anchor.stiffness / _SOFTER)
                 self._count("noise_steps")
             elif predicted <= tolerance and self.is_settled:
-                return True
+                if anchor.stiffness <= _SOFTEST * price / size:
+                    return True
+                anchor = replace(anchor, stiffness=anchor.stiffness / _SOFTER)
         return False
 
     def _master(self, anchor: Anchor | None) -> tuple[Schedule, float]:

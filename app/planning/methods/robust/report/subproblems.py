@@ -15,6 +15,8 @@ from app.planning.formulation.whole import Dispatched, Whole
 from app.planning.methods.robust.problem import Problem
 from app.planning.methods.robust.report.units import Units, UnitSchedules
 from app.planning.methods.robust.report.valleys import Valley
+from app.planning.numerics.program import LinearProgram
+from app.planning.numerics.solvers import solve
 from app.planning.plan import PRICES
 
 
@@ -95,7 +97,7 @@ class Subproblems:
 
     def plan(self, schedule: Schedule, penalty: float, prices: Floats) -> Dispatched:
         problem, whole, lacking = self.problem, self._whole, schedule.lacking[np.newaxis]
-        plan = next(whole.expected_plans(schedule.x, np.zeros(len(whole.priced))))
+        plan = next(whole.expected_plans(self._tidied(schedule.x), np.zeros(len(whole.priced))))
         decisions = plan.decisions | self.units.decisions(schedule.units)
         decisions[problem.key("shortage_mw")] = np.maximum(lacking, 0)
         decisions[problem.key("surplus_mw")] = np.maximum(-lacking, 0)
@@ -104,6 +106,28 @@ class Subproblems:
         plan = replace(plan, cost=cost, decisions=decisions, prices=priced)
         return problem.priced(plan, schedule.units.on[:, np.newaxis], penalty)
 
+    def _tidied(self, x: Floats) -> Floats:
+        """The cheapest columns with the same supply from each valley, and from all else together.
+
+        A blend fills tiers out of order, and so would claim more than its decisions cost.
+        """
+        x = x.copy()
+        lone = self._lone
+        nothing = sparse.csr_array((0, len(lone))), np.empty(0), np.empty(0)
+        parts = [(each.network.columns, each.network.program, each.network.supply) for each in self._valleys]
+        alone = LinearProgram(self._cost[lone], self._lower[lone], self._upper[lone], *nothing)
+        for columns, program, supply in [*parts, (lone, alone, self._supply[:, lone])]:
+            given = supply @ x[columns]
+            held = replace(
+                program,
+                matrix=sparse.vstack([program.matrix, supply], format="csr"),
+                row_lower=np.append(program.row_lower, given),
+                row_upper=np.append(program.row_upper, given),
+            )
+            if (found := solve(held, "highs")).status == "optimal":
+                x[columns] = found.x
+        return x
+
     def _solve_lone(self, prices: Floats, stiffness: float, centre: Floats) -> Floats:
         """Columns that stand in no row but the balance."""
         lone, mw = self._lone, self._lone_mw
@@ -111,7 +135,7 @@ class Subproblems:
             (self._cost - self._supply.T @ prices)[lone],
             stiffness * self._lone_weight * mw * mw,
         )
-        x = np.select([slope > 0, slope < 0], [-np.inf, np.inf], 0.0)
+        x: Floats = np.select([slope > 0, slope < 0], [-np.inf, np.inf], 0.0)
         held = curvature > 0
         x[held] = centre[held] / mw[held] - slope[held] / curvature[held]
         x = np.clip(x, self._lower[lone], self._upper[lone])

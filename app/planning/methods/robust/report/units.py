@@ -64,7 +64,7 @@ class Units:
 
     def decisions(self, schedules: UnitSchedules) -> dict[Key, Floats]:
         return {
-            Key("thermal_units", name, quantity): values[unit, np.newaxis] * 1.0
+            Key("thermal_units", name, quantity): values[unit, np.newaxis].astype(float)
             for unit, name in enumerate(self._units)
             for quantity, values in (("output_mw", schedules.output), ("on", schedules.on))
         }
