@@ -6,7 +6,7 @@ from typing import Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from app.cli.summary import Rows, print_heading, print_table, stdout_console
+from app.cli.printing import Rows, print_heading, print_table, stdout_console
 from app.model.options import Options
 from app.planning.registry import AUTO, AUTO_SUMMARY, METHODS
 

@@ -5,12 +5,14 @@ from pathlib import Path
 
 from app.cli.figures import figure, percent
 from app.cli.files import unwritable, write_result
-from app.cli.summary import print_section, print_table, stdout_console
+from app.cli.printing import print_section, print_table, stdout_console
 from app.formats.case import read_document, write_case
 from app.model.checks import parse_case, parse_scenario_set
+from app.model.checks.draws import check_draws
 from app.model.checks.wording import counted
 from app.model.faults import Fault, InvalidInputError
 from app.model.generation import Generation, Match, SeriesFit
+from app.model.graph import ScenarioGraph
 from app.model.recipe import Recipe
 
 
@@ -27,6 +29,8 @@ def follow_recipe(file: Path, out: Path | None, report: Path | None) -> None:
     from app.planning.uncertainty.generate import generate  # a slow import, which bad input need not wait for
 
     made, generation = generate(given)
+    if case:
+        check_draws(case.system, ScenarioGraph.of(made))
     if out:
         write_case(case.model_copy(update={"scenario_set": made}) if case else made, out)
     if report:

@@ -1,24 +1,28 @@
 """A result at a glance. Long lists show their largest rows and count the rest."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from zoneinfo import ZoneInfo
 
 from rich.console import Console
-from rich.padding import Padding
-from rich.table import Column, Table
-from rich.text import Text
 
 from app.cli.commitment import commitment_rows
-from app.cli.exits import printable
 from app.cli.figures import NEGLIGIBLE, figure, percent
+from app.cli.printing import (
+    MOST_ROWS,
+    Rows,
+    print_heading,
+    print_section,
+    print_table,
+    shortened,
+    stdout_console,
+)
 from app.cli.robustness import penalty_rows
 from app.model.case import Case
 from app.model.checks.wording import counted
+from app.model.information import ValueOfInformation
 from app.model.result import Band, Result
 
-MOST_ROWS = 8
 COST_DIGITS = 8
-LOG_WIDTH = 120
 UNITS = {"mw": "MW", "mwh": "MWh", "hm3": "hm3", "m3s": "m3/s"}
 ENDINGS = {
     "optimal": "solved to optimality",
@@ -36,13 +40,6 @@ COST_KINDS = {
     "relaxation": "of a relaxation: not a plan to follow",
 }
 
-Rows = list[list[str]]
-
-
-def stdout_console() -> Console:
-    console = Console()
-    return console if console.is_terminal else Console(width=LOG_WIDTH)
-
 
 def print_summary(result: Result, case: Case) -> None:
     console = stdout_console()
@@ -57,30 +54,14 @@ def print_summary(result: Result, case: Case) -> None:
         print_section(console, f"Over the demand set ({robustness.shape})", [*penalty_rows(robustness)], [1])
     heading = "Cost by kind, on the forecast" if robustness else "Mean cost by kind"
     print_section(console, heading, rows, numbers=[1])
+    energy = [
+        [kind.replace("_", " "), figure(mwh)] for kind, mwh in result.energy_mwh.items() if mwh >= NEGLIGIBLE
+    ]
+    print_section(console, "Mean energy, MWh", energy, numbers=[1])
+    if result.value_of_information:
+        _print_information(console, result.value_of_information)
     print_section(console, "Shortfalls", _shortfalls(result) or [["none"]])
     print_section(console, "Notes", [[note] for note in result.notes])
-
-
-def print_table(console: Console, rows: Rows, numbers: Sequence[int] = (), indent: int = 2) -> None:
-    columns = [
-        Column(justify="right" if number in numbers else "left", overflow="fold")
-        for number in range(max(map(len, rows)))
-    ]
-    table = Table.grid(*columns, padding=(0, 2))
-    for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    for line in console.render_lines(Padding.indent(table, indent), pad=False):
-        console.print(Text("".join(segment.text for segment in line).rstrip()), soft_wrap=True)
-
-
-def print_heading(console: Console, title: str) -> None:
-    console.print(Text(f"\n{printable(title)}", style="bold"))
-
-
-def print_section(console: Console, title: str, rows: Rows, numbers: Sequence[int] = ()) -> None:
-    if rows:
-        print_heading(console, title)
-        print_table(console, rows, numbers)
 
 
 def _verdict(result: Result) -> Iterator[list[str]]:
@@ -103,6 +84,25 @@ def _verdict(result: Result) -> Iterator[list[str]]:
     replayed = f"{audit.coverage} ({counted(audit.scenarios, 'scenario')}, {counted(audit.checks, 'check')})"
     verdict = "passed" if audit.passed else "FAILED"
     yield ["Audit", f"{verdict} on {replayed}; largest error {audit.largest_error:.0e}"]
+
+
+def _print_information(console: Console, value: ValueOfInformation) -> None:
+    def worth(amount: float | None, margin: float | None) -> str:
+        if amount is None:
+            return "planning on the mean breaks a hard rule"
+        return figure(amount) + ("" if margin is None else f", give or take {figure(margin, 2)}")
+
+    rows = [
+        ["of perfect information", worth(value.perfect_information, value.perfect_information_margin)],
+        ["of the stochastic solution", worth(value.stochastic_solution, value.stochastic_solution_margin)],
+    ]
+    print_section(console, "Value", rows)
+    releases = [
+        [each.asset, *map(figure, (each.planned, each.mean, each.min, each.max)), each.unit]
+        for each in value.first_releases
+    ]
+    heading = ["", "planned", "with foresight", "least", "most"]
+    print_section(console, "First releases", releases and [heading, *shortened(releases)], range(1, 5))
 
 
 def _money(amount: float) -> str:
@@ -170,7 +170,3 @@ def _shortfalls(result: Result) -> Rows:
             for each in sorted(result.shortfalls, key=lambda each: -each.mean_cost)
         ]
     )
-
-
-def shortened(rows: Rows) -> Rows:
-    return rows if len(rows) <= MOST_ROWS + 1 else [*rows[:MOST_ROWS], [f"and {len(rows) - MOST_ROWS} more"]]
