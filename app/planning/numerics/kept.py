@@ -22,7 +22,7 @@ _QUICK = Settings(
 _CAREFUL = Settings(
     gap=1e-11, miss=1e-10, noise=1e-9, proximity=1e-9, softness=1e-9, reach=0.9, refinements=2, is_wary=True
 )
-_MOST_STEPS = 200
+_MOST_STEPS = 400
 _PATIENCE = 30  # steps in which the error must halve
 _ENTRIES_PER_CALL = 200_000  # of the factor, between two looks at the clock
 

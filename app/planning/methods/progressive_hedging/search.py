@@ -21,7 +21,7 @@ from app.planning.methods.progressive_hedging.record import Best
 from app.planning.methods.progressive_hedging.recovery import Recovery
 from app.planning.methods.progressive_hedging.split import Split
 
-_ROUGHEST, _FINEST = 4e-6, 1e-9  # the accuracy of a group's solve
+_ROUGHEST, _FINEST = 4e-6, 5e-9  # the accuracy of a group's solve
 
 
 @dataclass
@@ -51,7 +51,7 @@ class Search:
         formulation, expansion = split.whole.formulation, split.whole.expansion
         self._fixed_cost = float((expansion.tree.probability * expansion.fixed_cost).sum())
         self._sunk = sunk_cost(formulation.case, formulation.graph)
-        self._accuracy = float(np.clip(gap / 25, _FINEST, _ROUGHEST)) if len(split.states) else _FINEST
+        self._accuracy = float(np.clip(gap / 25, _FINEST, _ROUGHEST))
 
     def start(self, resumed: Position | None) -> float:
         """Solves the groups with no weight and no penalty, and gives their bound."""

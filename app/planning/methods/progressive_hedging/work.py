@@ -26,15 +26,18 @@ class GroupWork:
         return jobs[str(task["job"])](int(task["group"]), task, start)
 
     def _price(self, group: int, task: Arrays, start: Estimate | None) -> Arrays:
-        """Any duals give a bound, so only the first solve must succeed, or say why it cannot."""
+        """Any duals give a bound, so only a first solve must succeed. With no copies, that one is final."""
         solver, program = self._split.groups[group].solver, self._weighted(group, task["weights"])
-        near = solver.estimate(program, float(task["accuracy"]), self._limits, start)
-        if near.status == "failed" and not task["weights"].any():
-            found = solver.solve(program, self._limits)
-            return _answer(found) | {"bound": np.array(found.bound)}
-        return _answer(near) | {"bound": np.array(solver.bound(program, near))}
+        if len(task["weights"]):
+            near = solver.estimate(program, float(task["accuracy"]), self._limits, start)
+            if near.status != "failed" or start is not None:
+                return _answer(near) | {"bound": np.array(solver.bound(program, near))}
+        found = solver.solve(program, self._limits)
+        return _answer(found) | {"bound": np.array(found.bound)}
 
     def _hedge(self, group: int, task: Arrays, start: Estimate | None) -> Arrays:
+        if start is not None and not len(task["weights"]):
+            return _answer(start)
         solver, program = self._split.groups[group].solver, self._weighted(group, task["weights"])
         curvature = self._on_copies(group, task["penalty"])
         return _answer(solver.estimate(program, float(task["accuracy"]), self._limits, start, curvature))
@@ -42,6 +45,8 @@ class GroupWork:
     def _follow(self, group: int, task: Arrays, start: Estimate | None) -> Arrays:
         part, settled, is_kept = self._split.groups[group], task["settled"], task["is_kept"]
         program, is_free = part.program, np.isnan(settled)
+        if start is not None and not self._split.is_shared[part.nodes].any():
+            return _answer(start)
         if is_kept.all() and not is_free.any():
             return _answer(Estimate("optimal", settled, np.zeros(len(is_kept))))
         program = replace(
