@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 from app.cli.main import cli
 from app.examples import example_document
+from tests.support.weather import weather_case
 
 
 @pytest.fixture
@@ -44,7 +45,7 @@ def case_file(tmp_path):
     """Writes an example, after an optional change to its system."""
 
     def write(change=lambda system: None, name="first-plan"):
-        document = example_document(name)
+        document = weather_case() if name == "weather" else example_document(name)
         change(document["system"])
         (tmp_path / "case.json").write_text(json.dumps(document))
         return tmp_path / "case.json"

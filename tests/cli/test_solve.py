@@ -35,7 +35,7 @@ def test_the_summary_says_what_the_result_file_says(headrace, case_file, tmp_pat
 
 def test_a_sampled_cost_is_called_an_estimate_and_has_an_interval(headrace, case_file):
     options = ("--set", "max_iterations=3", "--set", "simulation_paths=10")
-    done = headrace("solve", case_file(name="quebec-4"), *options)
+    done = headrace("solve", case_file(name="weather"), *options)
     assert done.exit_code == 0
     for words in (
         "an estimate from simulation",
@@ -131,7 +131,7 @@ def test_a_pipe_is_written_to_and_not_replaced(headrace, case_file, tmp_path):
 
 
 def test_ctrl_c_keeps_the_best_plan(start_headrace, case_file, tmp_path):
-    process = start_headrace("solve", case_file(name="quebec-4"), *ENDLESS, "--out", "result.json")
+    process = start_headrace("solve", case_file(name="weather"), *ENDLESS, "--out", "result.json")
     next(line for line in process.stderr if "iteration" in line)
     process.send_signal(signal.SIGINT)
     assert "cancelled; this is the best plan so far" in process.communicate()[0]
