@@ -62,7 +62,7 @@ def _night(site: Cluster, address: str, night: int, start: datetime) -> dict[str
 
 def nights(season: str) -> list[object]:
     first = FIRST_STARTS[season]
-    with cluster(0, lease_seconds=2) as site:
+    with cluster(0) as site:
         _execute(site, MOVABLE_CLOCK)
         site.kill("api")  # its connections know only the real clock
         _set_clock(site, first.replace(hour=0))
@@ -71,7 +71,7 @@ def nights(season: str) -> list[object]:
         until(lambda: all("is ready" in site.log(f"worker-{number}") for number in range(2)))
         until(lambda: site.http.get("/readyz").is_success)
         began = time.monotonic()
-        definition = valley.replan(first, method="lagrangian", options={"gap": 0.02, "threads": 1})
+        definition = valley.replan(first, method="extensive", options={"gap": 0.02, "threads": 1})
         address = f"/v1/replans/{_call(site, 'POST', '/v1/replans', definition)['id']}"
         mornings = [_night(site, address, night, first + timedelta(days=night)) for night in range(NIGHTS)]
         seconds = time.monotonic() - began
@@ -84,18 +84,17 @@ def nights(season: str) -> list[object]:
         ]
     audit, hours = valley.stitched_audit(plans)
     alarmed = [night for night, latest in enumerate(mornings) if latest["alarms"]]
-    warm = sum(run["warm_start_job_id"] is not None for run in runs)
     if (len(runs), len(jobs), len(good), alarmed) != (NIGHTS, NIGHTS - 1, NIGHTS - 1, [FAILING]):
         errors = [run["error"]["message"] for run in runs if run["error"]]
         raise SystemExit(f"{len(runs)} runs, {len(jobs)} jobs, alarms on the nights {alarmed}: {errors}")
     if not audit.passed:
         raise SystemExit("\n".join(["The stitched plan fails the audit:", *map(str, audit.violations)]))
-    counts = [len(runs), len(jobs), len(alarmed), warm, hours, f"{audit.checks:,}"]
+    counts = [len(runs), len(jobs), len(alarmed), hours, f"{audit.checks:,}"]
     return [season, *counts, f"{audit.largest_error:.1e}", f"{seconds:.0f}"]
 
 
 def main() -> None:
-    names = ["runs", "jobs", "alarms", "warm starts", "hours stitched", "audit's checks", "largest error"]
+    names = ["runs", "jobs", "alarms", "hours stitched", "audit's checks", "largest error"]
     print(f"| clock change | {' | '.join(names)} | seconds |\n|{'---|' * (len(names) + 2)}")
     for season in sys.argv[1:] or ["autumn"]:
         print(f"| {' | '.join(map(str, nights(season)))} |", flush=True)

@@ -68,6 +68,7 @@ def test_bad_replans_and_pushes_are_named(client):
         ({"series": {"wind": [1]}}, "series.wind"),
         ({"series": {"inflow": 1}}, "series.inflow"),
         ({"series": {}, "paths": {"inflow": [[1]]}}, "paths.inflow"),
+        ({"series": {"inflow": [1, []]}}, "series.inflow"),
         ({"calendar": "day"}, "step_hours"),
         ({"start": 2030}, "start"),
         ({"issued_at": "2130-01-01T00:00:00Z"}, "issued_at"),

@@ -158,13 +158,11 @@ def test_retention_leaves_the_plans_that_are_still_needed(site):
 
 
 @on_sqlite
-@pytest.mark.parametrize(
-    ("first", "method", "hours"), [((3, 28), "extensive", 167), ((10, 24), "lagrangian", 169)]
-)
-def test_the_nights_stitched_together_pass_the_audit(site, first, method, hours):
+@pytest.mark.parametrize(("first", "hours"), [((3, 28), 167), ((10, 24), 169)])
+def test_the_nights_stitched_together_pass_the_audit(site, first, hours):
     start = datetime(2030, *first, 6, tzinfo=ZoneInfo(valley.ZONE))
     site.now = start.replace(hour=0)
-    replan_id = site.create(valley.replan(start, method=method, options={"gap": 0.05, "threads": 1}))
+    replan_id = site.create(valley.replan(start, method="extensive", options={"gap": 0.05, "threads": 1}))
     for night in range(6):
         site.now = at((start + timedelta(days=night)).replace(hour=1).isoformat())
         if night != 2:
@@ -177,8 +175,6 @@ def test_the_nights_stitched_together_pass_the_audit(site, first, method, hours)
             assert latest.plan.id == site.runs(replan_id)[1].id
     good = [run for run in site.runs(replan_id) if run.status == "succeeded"]
     assert {use.source for run in good[1:] for use in run.state} == {"previous_plan"}
-    warm = [run.warm_start_job_id for run in good[1:]]
-    assert warm == [run.job_id if method == "lagrangian" else None for run in good[:-1]]
     plans = list(map(site.plan, good))
     audit, stitched = valley.stitched_audit(plans)
     assert (audit.violations, audit.passed, stitched) == ([], True, hours)
@@ -255,3 +251,22 @@ def test_a_two_stage_case_takes_pushed_paths_and_carries_their_mean(site):
     assert "mean of its scenarios" in run.state[0].notes[0]
     unit = site.plan(run)[0]["scenario_set"]["initial_state"]["thermal_units"]["gas"]
     assert unit == {"on": True, "hours": 24, "output_mw": pytest.approx(6), "starts_today": 0}
+
+
+@on_sqlite
+@pytest.mark.parametrize("method", ["lagrangian", "robust"])
+def test_a_run_starts_from_the_last_one_s_prices(site, method):
+    case = pond()
+    case["system"]["thermal_units"]["gas"]["commitment"] = {"start_cost": 1}
+    case["scenario_set"]["initial_state"]["thermal_units"] = {"gas": {"on": False, "hours": 2}}
+    if method == "robust":
+        penalty = {"shortage": [{"cost_per_mwh": 500}], "surplus": [{"cost_per_mwh": 500}]}
+        case["system"]["zones"]["town"]["imbalance_penalty"] = penalty
+        band = {"low_mw": -1, "high_mw": 1}
+        case["scenario_set"]["uncertainty"] = {"kind": "demand_set", "zone": "town", "band": band}
+    replan_id = site.create(definition(case, method=method, options={"threads": 1}))
+    first, second = (site.night(replan_id, due) for due in ("2029-12-31T22:00Z", "2030-01-01T22:00Z"))
+    assert (first.warm_start_job_id, second.warm_start_job_id) == (None, first.job_id)
+    prices = site.plan(first)[1]["dual_prices"]["zones"]["town"]
+    assert site.plan(second)[1]["options"]["start_prices"]["zones"]["town"][:2] == pytest.approx(prices[1:])
+    assert first_level(site, second) == pytest.approx(5000 - 72)

@@ -35,7 +35,7 @@ class Leg:
         before, after = self.course.storage(key, np.array([self.begin, self.end])).tolist()
         if self.course.uncertain[key][pieces(self.course.edges, self.begin, self.end)[-1][0]]:
             self.notes.append(MEAN)
-        return after + (level - before)
+        return float(after + (level - before))
 
     def in_transit(self, name: str, water: WaterInTransit, travel_hours: float) -> WaterInTransit:
         """The waterway is a queue: what entered meanwhile joins it, and as many hours' worth has left."""

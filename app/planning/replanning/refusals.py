@@ -13,7 +13,7 @@ from app.model.replan import FIRST_YEAR, LAST_YEAR, Forecast, Measurement, Rolli
 from app.model.scenario_set import ScenarioSet
 from app.model.state import State
 from app.model.uncertainty import Fan, Independent, TwoStage
-from app.planning.replanning.horizon import SAME_SECONDS, edges_of, start_from
+from app.planning.replanning.horizon import LONGEST_HOURS, SAME_SECONDS, edges_of, start_from
 from app.planning.replanning.series import goes_on_from_the_past, known_steps, path_counts
 
 # A day may have 23 hours, and 52 weeks pass for a year.
@@ -132,7 +132,12 @@ def forecast_faults(forecast: Forecast, rolling: Rolling, paths: dict[str, int])
         elif 0 in lengths or len(lengths) > 1:
             each = ", of the same length for every path" if field == "paths" else ""
             yield Fault(path=path, message=f"must be a list with an entry for each step{each}")
-        elif max(lengths) * max(forecast.step_hours or 744, 1) > MOST_FORECAST_HOURS:
+        elif any([] in row for row in rows if isinstance(row, list)):
+            yield Fault(path=path, message="has an entry with no value")
+        elif (
+            max(lengths) * max(forecast.step_hours or LONGEST_HOURS[forecast.calendar or "day"], 1)
+            > MOST_FORECAST_HOURS
+        ):
             yield Fault(path=path, message="is far longer than any horizon")
 
 

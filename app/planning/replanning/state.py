@@ -152,7 +152,7 @@ class Carrier:
         return kept
 
     def _values(self, limit: object) -> list[float]:
-        given = self.series.get(limit) if isinstance(limit, str) else limit
+        given: Any = self.series.get(limit) if isinstance(limit, str) else limit
         if given is None:
             return []
         return [float(each) for each in np.hstack(given if isinstance(given, list) else [given])]
