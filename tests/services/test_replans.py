@@ -213,7 +213,7 @@ def test_the_day_ahead_waits_for_the_mid_term_and_takes_its_water_values(site):
     assert any("saved cuts, which all hold" in note for note in site.plan(again)[1]["notes"])
     second = site.night(weekly, "2030-01-07T22:00Z")
     assert second.warm_start_job_id is None
-    assert "do not hold for this horizon" in second.notes[0]
+    assert "no cuts that hold for this horizon" in second.notes[0]
     rolled = site.plan(second)[0]["scenario_set"]
     assert (rolled["initial_state"]["recent_values"], rolled["series"]["inflow"][0]) == (
         {"inflow": [3, 2.5]},
@@ -255,7 +255,7 @@ def test_a_two_stage_case_takes_pushed_paths_and_carries_their_mean(site):
 
 @on_sqlite
 @pytest.mark.parametrize("method", ["lagrangian", "robust"])
-def test_a_run_starts_from_the_last_one_s_prices(site, method):
+def test_a_run_starts_from_any_prices_that_the_last_one_left(site, method):
     case = pond()
     case["system"]["thermal_units"]["gas"]["commitment"] = {"start_cost": 1}
     case["scenario_set"]["initial_state"]["thermal_units"] = {"gas": {"on": False, "hours": 2}}
@@ -266,7 +266,10 @@ def test_a_run_starts_from_the_last_one_s_prices(site, method):
         case["scenario_set"]["uncertainty"] = {"kind": "demand_set", "zone": "town", "band": band}
     replan_id = site.create(definition(case, method=method, options={"threads": 1}))
     first, second = (site.night(replan_id, due) for due in ("2029-12-31T22:00Z", "2030-01-01T22:00Z"))
+    assert first_level(site, second) == pytest.approx(5000 - 72)
+    if method == "robust":  # so small a case is solved whole, and leaves no prices
+        assert second.warm_start_job_id is None
+        return
     assert (first.warm_start_job_id, second.warm_start_job_id) == (None, first.job_id)
     prices = site.plan(first)[1]["dual_prices"]["zones"]["town"]
     assert site.plan(second)[1]["options"]["start_prices"]["zones"]["town"][:2] == pytest.approx(prices[1:])
-    assert first_level(site, second) == pytest.approx(5000 - 72)

@@ -105,5 +105,5 @@ def _checked(
             report.warm_start_job_id = last.job_id
             return job
         left = "prices" if method.takes_start_prices else "cuts"
-        report.notes.append(f"It starts afresh, as the last plan's {left} do not hold for this horizon.")
+        report.notes.append(f"It starts afresh, as the last plan left no {left} that hold for this horizon.")
     return check_against(database, Source(case), request, None, [])
