@@ -34,6 +34,8 @@ COLUMNS = (
 # By part: the example, its scenarios, and each run's method and options.
 PARTS: dict[str, tuple[str, int, list[tuple[str, ...]]]] = {
     "quebec-4": ("quebec-4", 500, [(HEDGING, "group_size=10"), (HEDGING,), (EXTENSIVE,)]),
+    "tiny": ("quebec-4", 3, [(HEDGING,), (EXTENSIVE,)]),
+    "small": ("quebec-4", 20, [(HEDGING,), (EXTENSIVE,)]),
     "quebec-21": ("quebec-21", 64, [(HEDGING,)]),
     "whole-21": ("quebec-21", 64, [(HEDGING, "group_size=64"), (EXTENSIVE,)]),
     "groups": (

@@ -12,7 +12,8 @@ from app.model.checks import parse_case
 from app.services.errors import SetupError
 
 EXAMPLE = "quebec-4"
-OPTIONS = {"time_limit_seconds": 20}
+SCENARIOS = 100
+REQUEST = {"method": "progressive-hedging", "options": {"group_size": 10}}
 
 
 def run_demo() -> None:
@@ -28,6 +29,6 @@ def run_demo() -> None:
 def _solve_through(url: str) -> None:
     tell(f"Submitting {EXAMPLE}. {EXAMPLES[EXAMPLE]}")
     tell("Energy sells at 1 per MWh, so the cost is minus the MWh produced or left in store.")
-    case = parse_case(example_document(EXAMPLE))
+    case = parse_case(example_document(EXAMPLE, SCENARIOS))
     with connected(url) as client:
-        await_plan(client, client.submit({"case": case.document(), "options": OPTIONS}), case)
+        await_plan(client, client.submit({"case": case.document(), **REQUEST}), case)

@@ -11,6 +11,7 @@ from app.model.faults import Fault, InvalidInputError, faults_of
 from app.model.options import Options
 from app.model.policy import Policy
 from app.planning import refusals, start_prices
+from app.planning.auto import choose
 from app.planning.entries import (
     Method,
     extensive,
@@ -30,15 +31,6 @@ from app.planning.size import Size
 AUTO = "auto"
 SIMULATE = simulate.METHOD.name
 AUTO_SUMMARY = "Picks a method from the case's shape and size, and says why."
-
-# Beyond this many variables `sddp` is the quicker way to the same answer.
-EXTENSIVE_PREFERRED_VARIABLES = 200_000
-# Beyond these, `lagrangian` is the quicker way to a commitment. With few units, prices prove less.
-MILP_PREFERRED_DECISIONS = 400
-FEW_UNITS, MILP_PREFERRED_DECISIONS_OF_FEW = 12, 1_500
-MILP_PREFERRED_VARIABLES = 50_000
-# The memory of a unit's program grows with the square of the steps: a gigabyte at 2,000.
-LAGRANGIAN_PREFERRED_STEPS = 3_000
 
 
 METHODS: dict[str, Method] = {
@@ -77,7 +69,7 @@ def admit(
 ) -> Admission:
     """Raises `InvalidInputError`, with paths under `method` and `options`, unless the job can run."""
     size = Size.of(case)
-    name, reason = (method, None) if method != AUTO else _choose(case, size, options or {}, policy)
+    name, reason = (method, None) if method != AUTO else choose(METHODS, case, size, options or {}, policy)
     faults = request_faults(name, options)
     if name in METHODS and (refusal := METHODS[name].refusal(case, size)):
         faults.insert(0, Fault(path="method", message=f"{refusal}; {_advice(case, size, name)}"))
@@ -153,35 +145,3 @@ def _advice(case: Case, size: Size, refused: str) -> str:
         return f"use {listed(fitting, 'or')}"
     bound = f", though {listed(fitting, 'or')} can bound its cost" if fitting else ""
     return "; ".join([*filter(None, others.values()), f"so no method can plan this case{bound}"])
-
-
-def _choose(case: Case, size: Size, options: Mapping[str, object], policy: Policy | None) -> tuple[str, str]:
-    if policy is not None:
-        return SIMULATE, "A policy was given, so it is followed."
-    if case.scenario_set.uncertainty_kind == "demand_set":
-        return "robust", "It is the method that fixes one schedule against a demand set."
-    if size.on_off_decisions:
-        return _choose_for_commitment(case, size, options)
-    if size.scenarios == 1:
-        return "extensive", "The case is deterministic, so one program solves it exactly."
-    if size.tree_variables <= EXTENSIVE_PREFERRED_VARIABLES:
-        return "extensive", f"With {size}, the case is small enough to solve exactly as one program."
-    if refusal := METHODS["sddp"].refusal(case, size):
-        return "extensive", f"The case is solved as one program ({size}), since {refusal}."
-    return "sddp", f"With {size}, one program would be too large, and stages can share their water values."
-
-
-def _choose_for_commitment(case: Case, size: Size, options: Mapping[str, object]) -> tuple[str, str]:
-    refusal = METHODS["lagrangian"].refusal(case, size)
-    if not refusal and options.get(start_prices.OPTION) is not None:
-        return "lagrangian", "It is the method that can start from the prices given."
-    has_few = len(list(case.system.committed_units())) <= FEW_UNITS
-    most = MILP_PREFERRED_DECISIONS_OF_FEW if has_few else MILP_PREFERRED_DECISIONS
-    if size.on_off_decisions <= most and size.tree_variables <= MILP_PREFERRED_VARIABLES:
-        return "extensive", f"With {size}, the case is small enough to solve as one program."
-    if refusal:
-        return "extensive", f"The case is solved as one program ({size}), since {refusal}."
-    steps = sum(run.count for run in case.scenario_set.horizon.steps)
-    if steps > LAGRANGIAN_PREFERRED_STEPS and not METHODS["extensive"].refusal(case, size):
-        return "extensive", f"With {steps:,} steps, scheduling each unit alone would take too much memory."
-    return "lagrangian", f"With {size}, it is quicker to schedule each unit alone against prices."

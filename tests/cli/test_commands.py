@@ -70,6 +70,6 @@ def test_the_demo_prints_an_audited_plan(start_headrace):
     process = start_headrace("demo")
     plan, progress = process.communicate()
     assert process.returncode == 0, progress
-    assert "passed on every simulated path" in plan
+    assert "passed on every node" in plan
     assert "reservoir-1" in plan
     assert "Status: succeeded" in progress

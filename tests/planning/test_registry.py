@@ -23,12 +23,21 @@ def refusals(document, method, **options):
         (textbook.problem_7(False), "extensive", "deterministic"),
         (textbook.problem_1(), "extensive", "27 scenarios"),
         (textbook.problem_7(True), "sddp", "6.5e+24 scenarios"),
+        (example_document("quebec-4", 3), "extensive", "small enough"),
+        (example_document("quebec-4"), "progressive-hedging", "500 scenarios"),
+        (example_document("quebec-8", 3), "extensive", "small enough"),
+        (example_document("quebec-8"), "l-shaped", "10,000 scenarios"),
     ],
 )
 def test_auto_says_why(document, method, because):
     admission = admit(parse_case(document))
     assert admission.method.name == method
     assert because in admission.reason
+
+
+def test_auto_takes_a_method_that_can_value_information():
+    admission = admit(parse_case(textbook.problem_1()), options={"value_of_information": True})
+    assert admission.method.name == "progressive-hedging"
 
 
 def test_the_result_carries_the_reason():
@@ -38,7 +47,7 @@ def test_the_result_carries_the_reason():
 def test_a_case_too_large_is_refused_with_its_size_and_a_method_that_fits():
     message = refusals(textbook.problem_7(True), "extensive")["method"]
     assert "6.5e+24 scenarios" in message
-    assert message.endswith("use sddp or wait-and-see")
+    assert message.endswith("use l-shaped, sddp, stabilized-dual or wait-and-see")
 
 
 @pytest.mark.parametrize("kind", ["fan", "tree"])
@@ -54,7 +63,7 @@ def test_every_bad_option_is_named_at_once():
 
 
 def test_an_unknown_method_lists_the_known():
-    assert "auto, extensive, sddp" in refusals(textbook.problem_1(), "magic")["method"]
+    assert "auto, extensive, progressive-hedging" in refusals(textbook.problem_1(), "magic")["method"]
 
 
 RISK = {"cvar_weight": 0.5, "tail_probability": 0.1}
@@ -117,7 +126,7 @@ def test_auto_chooses_for_committed_units(document, options, method, because):
     [
         (fleet(5, 2), "sddp", "units ('u0', 'u1', 'u2' and 2 more)", "extensive, lagrangian or wait-and-see"),
         (fleet(1, 2, risk=RISK), "lagrangian", "scenario_set.risk", "use extensive or wait-and-see"),
-        (fleet(0, 2), "lagrangian", "needs a committed unit", "use extensive, sddp or wait-and-see"),
+        (fleet(0, 2), "lagrangian", "needs a committed unit", "sddp, rolling-horizon or wait-and-see"),
         (fleet(0, 2, uncertainty=paths("two_stage", 2)), "sddp", "'two_stage'", "extensive or wait-and-see"),
         (fleet(1, 40, uncertainty=coin_tosses(40)), "auto", "no method can plan", "can bound its cost"),
     ],
