@@ -7,6 +7,7 @@ helper leaves or is overdue, so the run never depends on a helper and cannot dea
 import json
 import threading
 import time
+import traceback
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
@@ -37,6 +38,10 @@ class _Round:
     lent: dict[int, tuple[int, float]] = field(default_factory=dict)
     """By a loan's number: the task's place, and when it was lent."""
     running: int = 0
+
+    def take_back(self, number: int) -> None:
+        if number in self.lent:
+            self.waiting.append(self.lent.pop(number)[0])
 
 
 class Crew:
@@ -92,7 +97,8 @@ class Crew:
                     each for each, helper in self._helper_of.items() if helper not in self._roster
                 ]:
                     del self._helper_of[number]
-                    self._take_back(number)
+                    if self._round is not None:
+                        self._round.take_back(number)
             elif kind == "answer":
                 self._accept(fields["number"], payload)
             self._lend()
@@ -119,7 +125,7 @@ class Crew:
                 )
                 number, (_, lent_at) = next(iter(now.lent.items()))
                 if time.monotonic() - lent_at >= patience:
-                    self._take_back(number)
+                    now.take_back(number)
                 else:
                     self._changed.wait(LOOK_SECONDS)
             if not now.waiting:
@@ -157,9 +163,11 @@ class Crew:
     def _accept(self, number: int, payload: bytes) -> None:
         self._helper_of.pop(number, None)
         if self._round is not None and number in self._round.lent:
-            self._round.answers[self._round.lent.pop(number)[0]].set_result(decode(payload)[0])
+            try:
+                (arrays,) = decode(payload)
+            except Exception:  # raised on this thread, it would leave the run waiting, and deaf to a cancel
+                traceback.print_exc()
+                self._round.take_back(number)
+                return
+            self._round.answers[self._round.lent.pop(number)[0]].set_result(arrays)
             self._counts.update(tasks_done_by_helpers=1, bytes_from_helpers=len(payload))
-
-    def _take_back(self, number: int) -> None:
-        if self._round is not None and number in self._round.lent:
-            self._round.waiting.append(self._round.lent.pop(number)[0])

@@ -5,6 +5,7 @@ import time
 from contextlib import closing, suppress
 from uuid import UUID
 
+from app.services.attempts import RELEASE
 from app.services.crews import Helper, Helping, Parcel
 from app.services.views import JobError
 from app.store.database import DatabaseUnavailableError
@@ -39,12 +40,17 @@ class Volunteer:
             if not shift.goes_on([]):
                 return
             time.sleep(BRIEFING_SECONDS)
-        order, setup = briefing
-        with closing(self._station.start_solver(order, ("help", setup, {}))) as solver:
+        if briefing.release != RELEASE:
+            self._avoid(shift.helper.job_id, f"its worker has the release {briefing.release}")
+            return
+        with closing(self._station.start_solver(briefing.order, ("help", briefing.setup, {}))) as solver:
             shift.carry(solver)
             if isinstance(ending := solver.wait(0), JobError):
-                log.warning("job %s cannot be helped here: %s", shift.helper.job_id, ending.message)
-                self._failed = [*self._failed[-99:], shift.helper.job_id]
+                self._avoid(shift.helper.job_id, ending.message)
+
+    def _avoid(self, job_id: UUID, why: str) -> None:
+        log.warning("job %s cannot be helped here: %s", job_id, why)
+        self._failed = [*self._failed[-99:], job_id]
 
 
 class _Shift:

@@ -19,6 +19,8 @@ from workers.station import Station
 log = logging.getLogger(__name__)
 
 ROLL_CALL_SECONDS = 0.5
+# A broker that does not answer holds up the tasks for seconds at each try.
+BROKER_REST_SECONDS = 30.0
 _DONE: Message = ("done", b"", {})
 
 
@@ -42,12 +44,13 @@ class _Leader:
         self._read: list[Parcel] = []
         self._roster: dict[UUID, int] = {}
         self._roll_call_due, self._has_briefed = float("inf"), False
+        self._broker_due = 0.0
 
     def lead(self) -> None:
         try:
             while _DONE not in (messages := self._mail.collect()):
                 self._unsent += messages
-                with suppress(DatabaseUnavailableError, BrokerUnavailableError):
+                with suppress(DatabaseUnavailableError):
                     self._send()
                     self._fetch()
                     self._call_roll()
@@ -90,6 +93,9 @@ class _Leader:
         if roster and not self._has_briefed:  # only now, as the case may be large
             self._has_briefed = True
             self._solver.tell("brief")
-        # A message that waits already would be taken by any worker with a free slot.
-        if len(roster) < backend.settings.max_helpers and not backend.broker.backlog():
-            backend.broker.send(self._job_id)
+        if len(roster) < backend.settings.max_helpers and time.monotonic() >= self._broker_due:
+            try:
+                if not backend.broker.backlog():  # any worker with a free slot would take one that waits
+                    backend.broker.send(self._job_id)
+            except BrokerUnavailableError:
+                self._broker_due = time.monotonic() + BROKER_REST_SECONDS

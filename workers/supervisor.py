@@ -97,8 +97,10 @@ class Supervisor:
             solver.tell("checkpoint")
         checkpoint = solver.take_checkpoint()
         if checkpoint is not None:
-            with suppress(DatabaseUnavailableError):
+            try:
                 self._attempts.keep(self._claim, checkpoint)
+            except Exception as error:  # an outage, or more than a column holds
+                log.warning("job %s goes on without this checkpoint: %.200s", self._claim.job_id, error)
             self._checkpoint_due = time.monotonic() + self._settings.checkpoint_seconds
         return checkpoint is not None
 
@@ -106,10 +108,16 @@ class Supervisor:
         """Gives the solver a moment to finish, or to leave a last checkpoint."""
         moment = self._checkpoint_due = time.monotonic()
         deadline = moment + min(PARTING_SECONDS, PARTING_SHARE * (moment - self._started))
-        while not self._checkpoint(solver) and time.monotonic() < deadline and self._renew(solver) == "held":
-            if ending := solver.wait(BEAT_SECONDS / 4):
-                return handed_back if isinstance(ending, Interrupted) else ending
-        return handed_back
+        ending = None
+        while ending is None and (standing := self._renew(solver)) != "lost":
+            if standing == "cancel_requested":  # it will not be resumed, so only its best plan is of use
+                solver.tell("cancel")
+                ending = solver.wait(max(0.0, moment + PARTING_SECONDS - time.monotonic()))
+                break
+            if self._checkpoint(solver) or time.monotonic() >= deadline:
+                break
+            ending = solver.wait(BEAT_SECONDS / 4)
+        return handed_back if ending is None or isinstance(ending, Interrupted) else ending
 
     def _renew(self, solver: SolverProcess) -> Standing:
         moment = time.monotonic()

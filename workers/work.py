@@ -3,6 +3,7 @@
 import json
 import threading
 import time
+import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -10,6 +11,7 @@ from typing import Any
 
 from app.model.case import Case
 from app.model.checks import parse_case, parse_scenario_set
+from app.model.faults import InvalidInputError
 from app.model.generation import Generation
 from app.model.result import PlanningError, Progress
 from app.model.scenario_set import ScenarioSet
@@ -37,9 +39,7 @@ def do_job(channel: Channel) -> None:
         link = _Link(channel, terms["spent_seconds"])
         if job["method"] == GENERATION:
             link.on_progress(Progress(phase="generating", seconds=0))
-            _send_scenarios(
-                channel, *generate(parse_scenario_set(json.loads(document)), link.cancelled.is_set)
-            )
+            _send_scenarios(channel, *_generated(document, link.cancelled.is_set))
             channel.send("result", cancelled=False)
         else:
             report = run(*_admitted(document, job, policy), link.observer(arrays))
@@ -80,7 +80,12 @@ class _Link:
         if self._checkpoint_wanted.is_set():
             self._checkpoint_wanted.clear()
             seconds = self._spent_seconds + time.perf_counter() - self._started
-            self._channel.send("checkpoint", encode(snapshot()), seconds=seconds)
+            try:
+                arrays = encode(snapshot())
+            except Exception:  # the run is worth more than its checkpoints, and is asked for no other
+                traceback.print_exc()
+                return
+            self._channel.send("checkpoint", arrays, seconds=seconds)
 
     def _listen(self) -> None:
         with suppress(EOFError, OSError):  # the worker has gone, and this process is about to be killed
@@ -97,6 +102,13 @@ class _Link:
 def _admitted(document: bytes, job: dict[str, Any], policy: bytes) -> tuple[Case, Admission]:
     case, followed = parse_case(json.loads(document)), parse_policy(json.loads(policy)) if policy else None
     return case, replace(admit(case, job["method"], job["options"], followed), reason=job["method_reason"])
+
+
+def _generated(document: bytes, stop: Callable[[], bool]) -> tuple[ScenarioSet, Generation]:
+    try:
+        return generate(parse_scenario_set(json.loads(document)), stop)
+    except InvalidInputError as error:  # a fault of a recipe that shows only once it is followed
+        raise PlanningError("no_plan", f"The scenarios could not be generated: {error}") from None
 
 
 def _send_report(channel: Channel, report: Report) -> None:

@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 Standing = Literal["held", "cancel_requested", "lost"]
 
 
-# A checkpoint is not kept across an upgrade: the job then starts from the beginning.
+# Only the release that wrote a checkpoint or a task knows what its arrays mean.
 RELEASE = version("headrace")
 
 
@@ -119,7 +119,7 @@ class Attempts:
             return jobs.most_urgent(session, short_only=short_only)
 
     def claim_next(self, *, short_only: bool = False) -> Claim | None:
-        """The queued job of the highest priority, and of those the oldest."""
+        """The queued job of the highest priority, and of those the oldest, or the smallest short one."""
         while job_id := self.next_in_line(short_only=short_only):
             if claim := self.claim(job_id):
                 return claim
@@ -148,6 +148,10 @@ class Attempts:
             if job is None:
                 return None
             _record(session, job, progress)
+            if claim.checkpoint and _may_be_the_checkpoint_s_fault(ending) and not job.cancel_requested:
+                log.warning("job %s starts afresh, as it failed after its checkpoint: %s", job.id, ending)
+                jobs.forget_checkpoint(session, job.id)
+                ending = HandedBack()
             self._apply(session, job, ending)
             return job.status
 
@@ -171,7 +175,7 @@ class Attempts:
             case _ if job.cancel_requested:
                 set_status(session, job, "cancelled")
             case HandedBack(proved_long):
-                job.is_short &= not proved_long
+                job.short_size = None if proved_long else job.short_size
                 job.attempts -= 1
                 set_status(session, job, "queued")
             case Interrupted() if job.attempts < self._max_attempts:
@@ -179,6 +183,10 @@ class Attempts:
             case Interrupted(cause):
                 message = f"attempt {job.attempts} of {self._max_attempts} ended because {cause}"
                 set_status(session, job, "failed", JobError(kind="attempts_exhausted", message=message))
+
+
+def _may_be_the_checkpoint_s_fault(ending: Ending) -> bool:
+    return isinstance(ending, JobError) and ending.kind not in ("infeasible", "unbounded")
 
 
 def _keep(session: Session, job: JobRow, solved: Solved) -> None:

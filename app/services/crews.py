@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from uuid import UUID, uuid4
 
-from app.services.attempts import Claim, Order
+from app.services.attempts import RELEASE, Claim, Order
 from app.services.settings import Settings
 from app.store import helpers, jobs
 from app.store.database import Database, now
@@ -32,6 +32,13 @@ class Helper:
     job_id: UUID
 
 
+@dataclass(frozen=True)
+class Briefing:
+    release: str
+    order: Order
+    setup: bytes
+
+
 class Leading:
     """The job's side."""
 
@@ -46,7 +53,7 @@ class Leading:
     def brief(self, case: str, setup: bytes) -> None:
         with self._database.write() as session:
             if jobs.held(session, self._claim.job_id, self._claim.number):
-                session.merge(BriefRow(job_id=self._claim.job_id, case=case, setup=setup))
+                session.merge(BriefRow(job_id=self._claim.job_id, release=RELEASE, case=case, setup=setup))
 
     def roster(self) -> dict[UUID, int]:
         """The threads of each helper; none for one that is not ready. Those that fell silent are let go."""
@@ -93,11 +100,13 @@ class Helping:
             )
             return helper
 
-    def briefing(self, helper: Helper) -> tuple[Order, bytes] | None:
+    def briefing(self, helper: Helper) -> Briefing | None:
         """The job and the setup of its work, once the job's worker has written them."""
         with self._database.read() as session:
             job, brief = jobs.find(session, helper.job_id), session.get(BriefRow, helper.job_id)
-            return (Order.of(session, job, brief.case), brief.setup) if job and brief else None
+            if job is None or brief is None:
+                return None
+            return Briefing(brief.release, Order.of(session, job, brief.case), brief.setup)
 
     def report(self, helper: Helper, threads: int, answers: Sequence[Parcel] = ()) -> bool:
         """Whether the helper is still wanted."""

@@ -5,7 +5,7 @@ from uuid import UUID
 
 from app.model.faults import Fault, InvalidInputError
 from app.services.documents import SCENARIO_SETS
-from app.services.submission import CheckedJob
+from app.services.submission import SHORT_VARIABLES, CheckedJob
 from app.services.views import GENERATION
 from app.store.database import Database
 
@@ -17,4 +17,6 @@ def check_generation(database: Database, scenario_set_id: UUID, version: int | N
             [Fault(path="uncertainty", message="is no recipe, so there is nothing to make")]
         )
     pins = {"scenario_set_id": revision.id, "scenario_set_version": revision.version}
-    return CheckedJob(body, {"method": GENERATION, "options": {}, "is_short": True, **pins}, labels={})
+    return CheckedJob(
+        body, {"method": GENERATION, "options": {}, "short_size": SHORT_VARIABLES, **pins}, labels={}
+    )

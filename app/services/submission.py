@@ -48,7 +48,7 @@ class CheckedJob:
             "method_reason": admission.reason,
             # Only those given: a method may treat an option left out differently from one at its default.
             "options": admission.options.model_dump(mode="json", exclude_unset=True),
-            "is_short": _looks_short(admission.size),
+            "short_size": _short_size(admission.size),
             "priority": request.priority,
             "final_values_from": request.final_values_from,
         }
@@ -120,9 +120,10 @@ def check_decision(database: Database, policy_id: UUID, document: object) -> Che
     return CheckedJob.of(case, admit(case, SIMULATE, {}, policy), JobRequest(policy_id=policy_id))
 
 
-def _looks_short(size: Size) -> bool:
+def _short_size(size: Size) -> int | None:
     """A guess that costs little when it is wrong: see `short_job_seconds` in the manual."""
-    return size.tree_variables <= SHORT_VARIABLES and size.on_off_decisions <= SHORT_ON_OFF_DECISIONS
+    weighed = max(size.tree_variables, size.on_off_decisions * SHORT_VARIABLES // SHORT_ON_OFF_DECISIONS)
+    return weighed if weighed <= SHORT_VARIABLES else None
 
 
 def _admitted(

@@ -50,7 +50,11 @@ class Sweeper:
         with self._database.read() as session:
             moment = now(session)
         if self._watched_for(moment) >= self._lease / 3:
-            self._attempts.expire_leases()
+            try:
+                self._attempts.expire_leases()
+            except DatabaseUnavailableError:  # a database that only reads has renewed no lease either
+                self._watched = None
+                raise
         self._find_lost_messages(moment)
         self._send_unsent()
 

@@ -38,8 +38,10 @@ def unfinished_with_policy(session: Session, policy_id: UUID) -> JobRow | None:
 
 
 def most_urgent(session: Session, *, short_only: bool = False) -> UUID | None:
-    query = select(JobRow.id).where(QUEUED, *[JobRow.is_short] * short_only)
-    return session.scalar(query.order_by(JobRow.priority.desc(), JobRow.serial).limit(1))
+    query = select(JobRow.id).where(QUEUED).order_by(JobRow.priority.desc())
+    if short_only:  # or a tiny job would wait while each of a batch of larger ones proves long
+        query = query.where(JobRow.short_size.is_not(None)).order_by(JobRow.short_size)
+    return session.scalar(query.order_by(JobRow.serial).limit(1))
 
 
 def claim(session: Session, job_id: UUID) -> JobRow | None:
@@ -73,7 +75,9 @@ def mark_unsent(session: Session, job_id: UUID) -> None:
 
 
 def mark_unsent_before(session: Session, moment: datetime) -> int:
-    return _update(session, {"sent_at": None}, QUEUED, JobRow.sent_at < moment)
+    """Passes over locked jobs: waiting for them in no order could deadlock with the cancel of a batch."""
+    lost = select(JobRow.id).where(QUEUED, JobRow.sent_at < moment).with_for_update(skip_locked=True)
+    return _update(session, {"sent_at": None}, JobRow.id.in_(lost))
 
 
 def earliest_waiting_message(session: Session) -> datetime | None:

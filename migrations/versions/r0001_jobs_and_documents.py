@@ -39,7 +39,12 @@ def _create_running_state() -> None:
         _required("seconds", sa.Double),
         _required("arrays", sa.LargeBinary),
     )
-    _create_part_of_job("job_briefs", _required("case", sa.Text), _required("setup", sa.LargeBinary))
+    _create_part_of_job(
+        "job_briefs",
+        _required("release", sa.Text),
+        _required("case", sa.Text),
+        _required("setup", sa.LargeBinary),
+    )
     _create_part_of_job(
         "job_helpers",
         _key("worker_id", sa.Uuid),
@@ -107,7 +112,7 @@ def _create_jobs() -> None:
         sa.Column("policy_id", sa.Uuid),
         sa.Column("final_values_from", sa.Uuid),
         _required("priority", sa.Integer),
-        _required("is_short", sa.Boolean),
+        sa.Column("short_size", sa.Integer),
         sa.Column("wants_help_for", sa.Uuid),
         sa.Column("progress", sa.JSON),
         sa.Column("error", sa.JSON),

@@ -8,6 +8,7 @@ from app.services.broker import BrokerUnavailableError
 from app.services.jobs import cancel, read_job
 from app.services.submission import submit
 from app.services.sweeper import Sweeper
+from app.store.database import DatabaseUnavailableError
 from tests.support.jobs import ListBroker, backdate, queue_job, small_case
 from tests.support.servers import settings_with
 
@@ -81,3 +82,20 @@ def test_after_an_outage_workers_get_time_to_renew(database, broker, sweeper, mo
     sweep_after(1200)
     assert broker.messages == [dead.job_id]
     assert attempts.renew(healthy) == "held"
+
+
+def test_workers_get_that_time_too_after_a_database_that_only_read(database, broker, sweeper, monkeypatch):
+    def refuse():
+        raise DatabaseUnavailableError("the disk is full")
+
+    attempts, earlier = Attempts(database, SETTINGS), module.now
+    claim = attempts.claim(queue_job(database))
+    sweeper.sweep()
+    backdate(database, claim.job_id, "lease_ends_at")
+    monkeypatch.setattr(module, "now", lambda session: earlier(session) + timedelta(seconds=1200))
+    with monkeypatch.context() as outage:
+        outage.setattr(database, "write", refuse)
+        with pytest.raises(DatabaseUnavailableError):
+            sweeper.sweep()
+    sweeper.sweep()
+    assert attempts.renew(claim) == "held"

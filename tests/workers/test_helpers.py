@@ -95,3 +95,12 @@ def test_a_helper_that_fails_does_not_come_back(spread, caplog):
         helping.result(90)
         slots.fill_one()
     assert caplog.text.count("ZeroDivisionError") == 1
+
+
+def test_a_worker_of_another_release_does_not_help(database, spread, caplog, monkeypatch):
+    monkeypatch.setattr("workers.helping.RELEASE", "next")
+    with spread() as (job_id, slots, helping):
+        helping.result(90)
+        slots.fill_one()
+        assert not progress(database, job_id).iteration
+    assert caplog.text.count("its worker has the release") == 1

@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 
+import numpy as np
 import psutil
 import pytest
 
@@ -15,6 +16,7 @@ from tests.support.deployment import alive
 from tests.support.jobs import eventually, queue_job, small_case, statuses, stored_rows
 from tests.support.stations import station
 from workers import supervisor
+from workers.arrays import encode
 from workers.launcher import Launcher
 from workers.slots import Slots
 
@@ -241,3 +243,67 @@ def test_short_jobs_pass_a_busy_worker_and_one_that_proves_long_gives_way(databa
                 ["queued", "running", "queued"],
                 0,
             )
+
+
+def with_checkpoint(database, launcher, arrays):
+    with station(database, launcher) as worker:
+        claim = worker.attempts.claim(queue_job(database))
+        worker.attempts.keep(claim, Checkpoint(1.0, arrays))
+        worker.attempts.end(claim, HandedBack())
+    return claim.job_id
+
+
+@pytest.mark.parametrize("arrays", [b"damaged", encode({"foreign": np.ones(1)})])
+def test_a_checkpoint_that_cannot_be_used_costs_only_a_fresh_start(database, launcher, outcome, arrays):
+    body = "observer.resumed and observer.resumed['own']\nreturn real_run(case, admission, observer)"
+    job_id = with_checkpoint(database, launcher, arrays)
+    assert outcome(body, job_id=job_id, max_attempts=1).status == "queued"
+    job = outcome(body, job_id=job_id, max_attempts=1)
+    assert (job.status, job.attempts) == ("succeeded", 1)
+
+
+def test_a_crash_that_a_fresh_start_repeats_fails_the_job(database, launcher, outcome):
+    job_id = with_checkpoint(database, launcher, encode({"own": np.ones(1)}))
+    assert [outcome("1 / 0", job_id=job_id).status for _ in range(2)] == ["queued", "failed"]
+
+
+@pytest.mark.parametrize("snapshot", ["{'names': np.array([None])}", "{'fine': np.ones(1)}"])
+def test_a_checkpoint_that_cannot_be_made_or_stored_is_done_without(outcome, monkeypatch, snapshot):
+    class Full(Attempts):
+        def keep(self, *arguments):
+            raise OverflowError("too long for a column")
+
+    monkeypatch.setattr(supervisor, "BEAT_SECONDS", 0.01)
+    body = f"""
+        asked = []
+        while not asked:
+            observer.offer_checkpoint(lambda: asked.append(1) or {snapshot})
+            time.sleep(0.1)
+        {INFEASIBLE}
+    """
+    job = outcome(body, checkpoint_seconds=0.01, attempts_class=Full)
+    assert (job.status, job.error.kind) == ("failed", "infeasible")
+
+
+def test_a_shutdown_waits_for_the_best_plan_of_a_cancelled_job(database, supervised):
+    body = """
+        while not observer.cancelled():
+            time.sleep(0.01)
+        return real_run(case, admission, type(observer)())
+    """
+    with supervised(body) as (job_id, worker):
+        solver_pid(database, job_id)
+        cancel(database, job_id)
+        worker.stopping.set()
+    assert read_job(database, job_id).has_result
+
+
+def test_the_express_slot_takes_the_smallest_job_first(database, launcher):
+    larger = small_case([80] * 50)
+    larger["scenario_set"]["horizon"]["steps"][0]["count"] = 50
+    oldest, tiny = submit(database, {"case": larger}).id, queue_job(database)
+    with station(database, launcher) as worker:
+        assert (worker.attempts.next_in_line(), worker.attempts.next_in_line(short_only=True)) == (
+            oldest,
+            tiny,
+        )

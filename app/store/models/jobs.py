@@ -43,7 +43,8 @@ class JobRow(Base):
     priority: Mapped[int] = mapped_column(default=0)
     labels: Mapped[dict[str, Any] | None]
     batch_id: Mapped[uuid.UUID | None]
-    is_short: Mapped[bool] = mapped_column(default=False)
+    # Roughly its variables, for as long as it looks short.
+    short_size: Mapped[int | None]
     # The worker that runs it, once it has tasks for others.
     wants_help_for: Mapped[uuid.UUID | None]
     progress: Mapped[dict[str, Any] | None]

@@ -27,6 +27,7 @@ class BriefRow(PartOfJob):
 
     __tablename__ = "job_briefs"
 
+    release: Mapped[str]
     case: Mapped[str]
     setup: Mapped[bytes]
 
