@@ -57,10 +57,11 @@ class Problem:
         weights = solution.x[len(base.columns) :].reshape(count, -1)[:, : len(states)]
         weights = np.where(weights > _DUST, weights, 0.0)
         weights /= weights.sum(axis=1, keepdims=True)
-        miss = np.abs(x[leaves.exits] - np.einsum("lp,ps->ls", weights, states))
-        if (miss <= _REACHED * (1 + np.abs(x[leaves.exits]))).all():
-            answer |= {"x": x} | self._primal_side(x, weights)
-        return "optimal", answer
+        miss = x[leaves.exits] - np.einsum("lp,ps->ls", weights, states)
+        miss[np.abs(miss) <= _REACHED * (1 + np.abs(x[leaves.exits]))] = 0
+        return "optimal", answer | {"x": x, "miss": miss} | (
+            {} if miss.any() else self._primal_side(x, weights)
+        )
 
     def _leaves(self) -> Leaves:
         return Leaves(self.solver.subtree.exits_of(self.solver.part), self.solver.part.leaf_probability)

@@ -12,6 +12,7 @@ from app.planning.context import Arrays, RunContext
 from app.planning.formulation.infeasibility import explain, no_optimum
 from app.planning.methods.l_shaped.blend import Blend
 from app.planning.methods.l_shaped.choice import choose
+from app.planning.methods.l_shaped.cover import covered
 from app.planning.methods.l_shaped.proof import Prover
 from app.planning.methods.l_shaped.recourse import START, Origin, Recourse
 from app.planning.methods.l_shaped.visits import Outlook, Visit
@@ -35,6 +36,7 @@ class Search:
         self.prover = Prover(Blend(work.formulation, self.subtrees, self.recourses))
         self._suspicion = [np.zeros(len(subtree.paths)) for subtree in self.subtrees]
         self._origins: list[dict[bytes, Origin]] = [{} for _ in self.subtrees]
+        self._upper_before, self._has_stuck = np.inf, False
 
     @property
     def lower(self) -> float:
@@ -58,7 +60,10 @@ class Search:
 
     def start(self, origins: dict[int, list[Origin]] | None) -> None:
         """Solves the later subtrees from the last to the second, by default from states of its own choice."""
-        for number, own in sorted((origins or self._foreseen()).items(), reverse=True):
+        self._visit_backwards(origins or self._foreseen())
+
+    def _visit_backwards(self, origins: dict[int, list[Origin]]) -> None:
+        for number, own in sorted(origins.items(), reverse=True):
             for first in range(0, len(own), _STATES_PER_PASS):
                 self._visit(number, own[first : first + _STATES_PER_PASS])
 
@@ -89,12 +94,15 @@ class Search:
 
         `allowed` is the gap, in money, that may be left.
         """
-        before, visits, chosen = self._known(), [first], []
-        for number in range(1, len(self.subtrees)):
-            chosen.append(self._worst_leaves(visits, number, allowed))
-            visits = self._visit(number, chosen[-1])
-        for number in range(len(self.subtrees) - 2, 0, -1):
-            self._visit(number, chosen[number - 1])
+        before, visits, chosen, last = self._known(), [first], {}, len(self.subtrees) - 1
+        for number in range(1, last + 1):
+            chosen[number] = self._worst_leaves(visits, number, allowed)
+            visits = self._visit(number, chosen[number])
+        self._has_stuck |= last > 1 and self.upper >= self._upper_before
+        self._upper_before = self.upper
+        wider = covered(self.subtrees, self.recourses, chosen, self._solve) if self._has_stuck else chosen
+        # The last subtree has nothing to learn from a second solve.
+        self._visit_backwards({n: own[len(chosen[n]) if n == last else 0 :] for n, own in wider.items()})
         return self._known() > before
 
     def _known(self) -> int:
@@ -124,21 +132,25 @@ class Search:
     def _visit(self, number: int, origins: list[Origin]) -> list[Visit]:
         subtree = self.subtrees[number]
         outlook = Outlook.of(self.recourses[number + 1] if number + 1 < len(self.subtrees) else None)
-        tails, parts = [outlook.cuts, *([outlook.hull] if outlook.hull else [])], len(subtree.parts)
-        tasks = [
-            {"subtree": np.array(number), "part": np.array(part), "state": origin.state} | tail
-            for origin in origins
-            for tail in tails
-            for part in range(parts)
-        ]
-        answers, visits = iter(self._map(tasks)), []
-        for origin in origins:
-            outer, inner = list(islice(answers, parts)), list(islice(answers, parts if outlook.hull else 0))
+        parts, visits = len(subtree.parts), []
+        solved = self._solve(number, origins, outlook.cuts, *([outlook.hull] if outlook.hull else []))
+        for origin, answers in zip(origins, solved, strict=True):
+            outer, inner = answers[:parts], answers[parts:]
             self._check(number, outer)
             self._origins[number][origin.state.tobytes()] = origin
             visits.append(Visit(subtree, origin, outer, inner))
             visits[-1].teach(self.recourses[number], outlook)
         return visits
+
+    def _solve(self, number: int, origins: list[Origin], *tails: Arrays) -> list[list[Arrays]]:
+        """By origin: the answers of all parts with the first tail, and then with the next."""
+        each = [
+            {"subtree": np.array(number), "part": np.array(part)} | tail
+            for tail in tails
+            for part in range(len(self.subtrees[number].parts))
+        ]
+        answers = iter(self._map([task | {"state": origin.state} for origin in origins for task in each]))
+        return [list(islice(answers, len(each))) for _ in origins]
 
     def _map(self, tasks: list[Arrays]) -> list[Arrays]:
         return list(self._context.map(self.work, tasks, self.work.setup))

@@ -28,22 +28,32 @@ class Outlook:
     def of(cls, following: Recourse | None) -> "Outlook":
         if following is None:
             return cls({"cut_group": np.empty(0, np.int64)}, None, np.empty(0, np.int64), True)
-        cuts = {
-            "cut_group": np.array([cut.group for cut in following.cuts], dtype=np.int64),
-            "cut_constant": np.array([cut.constant for cut in following.cuts]),
-            "cut_slope": np.array([cut.slope for cut in following.cuts]),
-        }
         points, hull = following.cheapest_points(), None
         if len(points) and following.is_bounded:
-            hard = cuts["cut_group"] == FEASIBILITY
-            steepest = following.groups * np.abs(cuts["cut_slope"][~hard]).max(axis=0)
-            hull = {name: values[hard] for name, values in cuts.items()} | {
-                "hull_states": np.array([following.points[number].origin.state for number in points]),
-                "hull_costs": np.array([following.points[number].cost for number in points]),
-                "hull_above": np.array([following.points[number].above_tangents for number in points]),
-                "penalty": _PENALTY * np.maximum(steepest, TYPICAL_COST),
-            }
-        return cls(cuts, hull, points, following.is_bounded)
+            rows = [(each.origin.state, each.cost, each.above_tangents) for each in following.points]
+            hull = hull_of(following, *(np.array(column)[points] for column in zip(*rows, strict=True)))
+        return cls(_cuts_of(following), hull, points, following.is_bounded)
+
+
+def _cuts_of(recourse: Recourse) -> Arrays:
+    return {
+        "cut_group": np.array([cut.group for cut in recourse.cuts], dtype=np.int64),
+        "cut_constant": np.array([cut.constant for cut in recourse.cuts]),
+        "cut_slope": np.array([cut.slope for cut in recourse.cuts]),
+    }
+
+
+def hull_of(recourse: Recourse, states: Floats, costs: Floats, above_tangents: Floats) -> Arrays:
+    """With the feasibility cuts, and the price of a state outside it. Needs `is_bounded`."""
+    cuts = _cuts_of(recourse)
+    hard = cuts["cut_group"] == FEASIBILITY
+    steepest = recourse.groups * np.abs(cuts["cut_slope"][~hard]).max(axis=0)
+    return {name: values[hard] for name, values in cuts.items()} | {
+        "hull_states": states,
+        "hull_costs": costs,
+        "hull_above": above_tangents,
+        "penalty": _PENALTY * np.maximum(steepest, TYPICAL_COST),
+    }
 
 
 @dataclass(frozen=True)

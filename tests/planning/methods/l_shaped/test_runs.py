@@ -10,7 +10,7 @@ from app.model.result import PlanningError
 from app.planning.context import Observer
 from tests.support.crew import solve_with_crew
 from tests.support.forgetting import forgetting_case, wide_seasons
-from tests.support.solving import solved
+from tests.support.solving import case_of, independent, solved
 
 
 def numbers(result):
@@ -69,3 +69,35 @@ def test_what_is_not_continuous_is_refused_by_name():
         InvalidInputError, match=r"committed units \(.?coal.*peak contracts \(.?ejp.*extensive"
     ):
         solved(case, "l-shaped")
+
+
+def test_many_memory_losses_give_a_plan_after_one_pass(in_pieces):
+    """The likely states miss the driest run of inflows, which the plan must survive too."""
+    value = {"tranches": [{"value_per_hm3": 22_000, "up_to_hm3": 60}, {"value_per_hm3": 9000}]}
+    tiers = [{"cost_per_mwh": 55, "max_mw": 15}, {"cost_per_mwh": 900}]
+    system = {
+        "zones": {"grid": {"demand_mw": 50, "shortage_tiers": tiers}},
+        "reservoirs": {
+            "top": {"max_hm3": 300, "inflow_m3s": "a", "final_value": value},
+            "low": {"max_hm3": 25, "inflow_m3s": "b"},
+        },
+        "junctions": {"tail": {}},
+        "waterways": {"river": {"upstream": "tail", "downstream": "low", "travel_hours": 30}},
+        "hydro_plants": {
+            "one": {"zone": "grid", "upstream": "top", "downstream": "tail", "mw_per_m3s": 1},
+            "two": {"zone": "grid", "upstream": "low", "mw_per_m3s": 0.5},
+        },
+    }
+    stores = {"top": {"storage_hm3": 110}, "low": {"storage_hm3": 12}}
+    state = {"reservoirs": stores, "waterways": {"river": {"in_transit": []}}}
+    stage = [{"a": a, "b": b} for a, b in ((4, 3), (13, 1), (22, 9), (47, 6))]
+    case = case_of(system, 8, 168, state, uncertainty=independent(*[stage] * 8))
+    result = solved(case, "l-shaped", max_iterations=2)
+    assert result.audit.passed
+    assert result.gap < 0.5
+
+
+def test_freeing_the_later_solvers_changes_no_number(interior, monkeypatch):
+    kept = numbers(solved(wide_seasons(), "l-shaped"))
+    monkeypatch.setattr("app.planning.methods.l_shaped.work._MANY_NODES", 0)
+    assert numbers(solved(wide_seasons(), "l-shaped")) == kept
