@@ -61,7 +61,8 @@ def print_summary(result: Result, case: Case) -> None:
     if result.value_of_information:
         _print_information(console, result.value_of_information)
     print_section(console, "Shortfalls", _shortfalls(result) or [["none"]])
-    print_section(console, "Notes", [[note] for note in result.notes])
+    notes = [*result.notes, *(result.generation.notes if result.generation else [])]
+    print_section(console, "Notes", [[note] for note in dict.fromkeys(notes)])
 
 
 def _verdict(result: Result) -> Iterator[list[str]]:

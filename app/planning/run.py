@@ -7,7 +7,9 @@ import pyarrow as pa
 from pydantic import TypeAdapter
 
 from app.model.case import Case
+from app.model.checks.draws import check_draws
 from app.model.faults import InvalidInputError
+from app.model.graph import ScenarioGraph
 from app.model.policy import Policy
 from app.model.recipe import Recipe, Resampled, Source
 from app.model.result import PathFigures, PlanningError, Result, Step, TableInfo
@@ -40,7 +42,7 @@ def run(case: Case, admission: Admission, observer: Observer | None = None) -> R
     try:
         return _run(case, admission, observer)
     except InvalidInputError as error:  # a fault of a recipe that shows only once it is followed
-        raise PlanningError("no_plan", f"The scenarios could not be generated: {error}") from None
+        raise PlanningError("no_plan", f"The recipe gave no usable scenarios: {error}") from None
 
 
 def work_for(case: Case, admission: Admission, setup: Arrays) -> Work:
@@ -59,6 +61,7 @@ def _run(case: Case, admission: Admission, observer: Observer | None) -> Report:
         context.report("generating")
         generated, generation = generate(case.scenario_set, lambda: context.interruption() is not None)
         case = case.model_copy(update={"scenario_set": generated})
+        check_draws(case.system, ScenarioGraph.of(generated))
     if context.observer.crew:
         context.observer.crew.brief(case)
     answer: Answer = method.solve(case, admission.options, context)

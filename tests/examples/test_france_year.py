@@ -38,7 +38,7 @@ def test_the_deviation_is_that_of_the_recipe(year):
         for _ in range(26):
             variance += groups * works * (1 - works) * (mw * max(price - cost, 0)) ** 2
             works = works * (1 - failure) + (1 - works) * REPAIR_PROBABILITY
-    deviation = Problem.of(case, Paths.of(case.scenario_set), 1.0).dual.deviation
+    deviation = Problem.of(case, Paths.of(case), 1.0).dual.deviation
     assert deviation(np.full(26, price))[0] == pytest.approx(STEP_HOURS * np.sqrt(variance))
 
 

@@ -75,5 +75,5 @@ class Greedy(Controller):
 
 def followed(document, controller=None, count=None, observer=None, timed=True, **options):
     case, options = parse_case(document), Options(**{"threads": 1} | options)
-    paths = Paths.of(case.scenario_set, count, options.seed)
+    paths = Paths.of(case, count, options.seed)
     return simulate(case, controller or Greedy(), paths, RunContext(options, observer or Observer()), timed)

@@ -117,7 +117,8 @@ def _check_steps(at: Spot, period: Period, clock: Clock | None) -> bool:
     wrong = np.flatnonzero(exceeds(least, hours) | exceeds(hours, most))
     for step in wrong[:1]:
         lasts = f"step {step} of the horizon lasts {shown(float(hours[step]))} hours"
-        at.fault(f"is '{period}', but {lasts}; every step must be one {period}")
+        advice = "give the series by the period of the steps, and write load levels as blocks of a step"
+        at.fault(f"is '{period}', but {lasts}; every step must be one {period}, so {advice}")
     return not wrong.size
 
 

@@ -35,13 +35,15 @@ class Values:
     """Without a graph no series is known, and only plain numbers are compared."""
 
     def __init__(self, graph: ScenarioGraph | None = None, stages: Sequence[Sequence[Placed]] = ()) -> None:
+        """Outcomes are named as in `stages`, and otherwise as in the graph."""
         self.series = graph.series if graph else {}
         self._stages = stages
         if graph:
+            self._labels = [stage.labels for stage in graph.stages]
             self._first_slot = graph.timeline.first_slot
             self._step_of_slot = graph.timeline.step_of_slot
             self._stage_of_slot = graph.timeline.stage_of_step[self._step_of_slot]
-            self._outcomes = np.array([len(stage) for stage in stages])[self._stage_of_slot]
+            self._outcomes = np.array(list(map(len, stages or self._labels)))[self._stage_of_slot]
 
     def forget_stages_without_outcomes(self, uncertain: Iterable[str]) -> None:
         """Where the outcomes were faulty, the scenario set's own values may not be those that apply."""
@@ -92,7 +94,8 @@ class Values:
         if not wrong[row, first:end].all():
             where += f", block {slot - first}"
         if len(wrong) > 1 and self._outcomes[slot] > 1:
-            where += f", {self._stages[self._stage_of_slot[slot]][row].label}"
+            stage = self._stage_of_slot[slot]
+            where += f", {self._stages[stage][row].label if self._stages else self._labels[stage][row]}"
         count = int(np.logical_or.reduceat(wrong, self._first_slot[:-1], axis=1).sum())
         if count > 1:
             where += f" (the first of {count:,} {'steps and outcomes' if len(wrong) > 1 else 'steps'})"

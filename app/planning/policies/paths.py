@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.model.arrays import Floats
+from app.model.case import Case
+from app.model.checks.draws import check_draws
 from app.model.generation import Generation
 from app.model.graph import ScenarioGraph
 from app.model.recipe import Recipe
 from app.model.result import Interval
-from app.model.scenario_set import ScenarioSet
+from app.model.system import System
 from app.planning.evaluation.auditor import Findings
 from app.planning.evaluation.fingerprints import stage_fingerprints
 from app.planning.evaluation.scenarios import Routes
@@ -38,7 +40,7 @@ class Paths:
     @classmethod
     def of(
         cls,
-        scenario_set: ScenarioSet,
+        case: Case,
         count: int | None = None,
         seed: int = 0,
         stop: Callable[[], bool] = lambda: False,
@@ -48,13 +50,15 @@ class Paths:
         Any other set gives all its scenarios, unless they are more than `count`: then `seed` draws so many.
         By default that is 1,000, or the number of paths in a fan or leaves in a tree.
         """
-        recipe = scenario_set.uncertainty
+        scenario_set, recipe = case.scenario_set, case.scenario_set.uncertainty
         if not isinstance(recipe, Recipe):
             return cls.through(ScenarioGraph.of(scenario_set), count, seed)
         if not recipe.is_reshaped:
-            return _drawn(Process.of(scenario_set), count)
+            return _drawn(Process.of(scenario_set), count, case.system)
         scenario_set, generation = generate(scenario_set, stop)
-        return replace(cls.through(ScenarioGraph.of(scenario_set), count, seed), generation=generation)
+        graph = ScenarioGraph.of(scenario_set)
+        check_draws(case.system, graph)
+        return replace(cls.through(graph, count, seed), generation=generation)
 
     @classmethod
     def through(cls, graph: ScenarioGraph, count: int | None = None, seed: int = 0) -> "Paths":
@@ -101,13 +105,14 @@ def _sample(graph: ScenarioGraph, count: int, seed: int) -> Paths:
     return Paths(count, True, routes.certain_stages, np.ones(min(count, KEPT_PATHS)), batch)
 
 
-def _drawn(process: Process, count: int | None) -> Paths:
+def _drawn(process: Process, count: int | None, system: System) -> Paths:
     """Historical years and given paths are the whole of their law, so they are always all run."""
     count = count if count and process.is_random else process.recipe.paths
     known = process.known_stages
 
     def batch(first: int, end: int) -> Batch:
         graph, weights = process.graph(first, end - first), process.weights(first, end - first)
+        check_draws(system, graph)
         paths = np.outer(np.arange(end - first), np.arange(len(graph.stages)) >= known)
         return Batch(
             graph, paths, weights, stage_fingerprints(graph, paths), process.labels(first, end - first)

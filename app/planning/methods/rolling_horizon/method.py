@@ -27,5 +27,5 @@ def helper(case: Case, options: RollingHorizonOptions, context: RunContext, setu
 def _prepared(
     case: Case, options: RollingHorizonOptions, context: RunContext
 ) -> tuple[RollingController, Paths]:
-    paths = Paths.of(case.scenario_set, seed=options.seed, stop=lambda: context.interruption() is not None)
+    paths = Paths.of(case, seed=options.seed, stop=lambda: context.interruption() is not None)
     return RollingController(options, case, case, context), paths

@@ -73,7 +73,7 @@ def _simulate(training: Training, stopping: Stopping, case: Case, options: SddpO
     problem, context, outlook = training.problem, training.context, training.problem.outlook
     simulated, cancelled = simulated_case(case, options.cycle_stages), context.observer.cancelled
     if outlook.noise or outlook.loop:
-        paths = Paths.of(simulated.scenario_set, options.simulation_paths, options.seed)
+        paths = Paths.of(simulated, options.simulation_paths, options.seed)
     else:
         paths = Paths.through(outlook.graph, stopping.paths, options.seed)
     for left in reversed(range(_MOST_REPAIRS_WITH_NOISE if outlook.noise else _MOST_REPAIRS)):

@@ -24,7 +24,7 @@ def solve(case: Case, options: WaitAndSeeOptions, context: RunContext) -> Answer
     if by_program:
         context.off_the_clock(lambda: warm_up(context))
     context.report("building")
-    paths = Paths.of(case.scenario_set, options.max_scenarios, options.seed, context.observer.cancelled)
+    paths = Paths.of(case, options.max_scenarios, options.seed, context.observer.cancelled)
     graph = paths.batch(0, 1).graph
     stream = Stream(case, graph, paths.kept_weights, paths.certain_stages, foresight=True)
 

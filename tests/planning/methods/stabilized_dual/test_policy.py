@@ -22,7 +22,7 @@ def followed(rule, case, graph):
 @pytest.mark.parametrize("seed", range(10))
 def test_the_first_values_are_what_each_store_can_earn_at_the_prices(seed):
     case = parse_case(merit_case(seed, stores=2))
-    problem = Problem.of(case, Paths.of(case.scenario_set), 0.0)
+    problem = Problem.of(case, Paths.of(case), 0.0)
     prices = np.random.default_rng(seed).uniform(-5, 150, len(problem.dual.rows.target))
     rule = bellman_values(problem.dual, prices, problem.safe_levels)
     total = sum(future.at(case.scenario_set.initial_state) for future in rule.future_costs(case, 0, {}))
