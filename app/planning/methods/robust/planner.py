@@ -83,9 +83,8 @@ class Planner:
         if priced.cost - found.cost > 0.1 * self.record.gap * at_stake(priced.cost, self.record.sunk):
             model.tighten(problem.lacking(plan))
             # The small program finds, far sooner than this one would, where else the model gives way.
-            prices = np.nan_to_num(plan.prices[problem.key(PRICES["zones"])][0]) * problem.weight
             with suppress(NoDualError):
-                model.answer(prices, self.tolerance / 2, _ROUNDS)
+                model.answer(problem.prices_in(plan), self.tolerance / 2, _ROUNDS)
         return priced, model.rows > rows
 
 

@@ -14,15 +14,10 @@ from app.planning.commitment.relaxation import Relaxation
 from app.planning.commitment.rest import NoDualError, Pricer
 from app.planning.commitment.search import Search
 from app.planning.formulation.curves import accuracy_for
-from app.planning.formulation.formulate import formulate
-from app.planning.formulation.infeasibility import no_optimum
-from app.planning.formulation.whole import Dispatched, Whole, mean_cost, solve_whole
+from app.planning.methods.robust.one_program import solve_as_one
 from app.planning.methods.robust.planner import Planner, RobustDispatcher
 from app.planning.methods.robust.problem import Problem
 from app.planning.methods.robust.progress import Progress
-from app.planning.numerics.parts import solve_in_parts
-from app.planning.numerics.program import Limits
-from app.planning.uncertainty.estimates import gap_termination
 
 # With no more on/off decisions than the first, one MILP is quicker. Beyond the second it would not fit.
 _FEW_DECISIONS, _MOST_FOR_MILP = 200, 60_000
@@ -55,7 +50,7 @@ def solve_by_prices(problem: Problem, progress: Progress, run: Map) -> Terminati
             progress.notes.append("Prices can prove no smaller gap, and the case is too large to branch on.")
             return "stalled"
         progress.notes.append("Prices alone did not reach the gap, so the full MILP went on.")
-    return _solve_whole(planner, progress, accuracy)
+    return solve_as_one(planner, progress, accuracy)
 
 
 def _search(planner: Planner, progress: Progress, accuracy: float, run: Map) -> None:
@@ -81,44 +76,3 @@ def _search(planner: Planner, progress: Progress, accuracy: float, run: Map) -> 
                 search.polish()
     finally:
         progress.statistics |= search.counts
-
-
-def _solve_whole(planner: Planner, progress: Progress, accuracy: float) -> Termination:
-    """The model lies under the penalty, so each program's bound holds for the case."""
-    problem, has_grown, count = planner.problem, True, 0
-    formulation = formulate(problem.case, problem.graph, accuracy=accuracy)
-    while has_grown:
-        progress.check()
-        progress.statistics["whole_programs"] = count = count + 1
-        if formulation.staircase.integer.any():
-            found = _with_integers(planner, progress, accuracy)
-        else:
-            found = _without_integers(Whole.of(planner.extend(formulation), problem.tree), progress.limits)
-        if found.status in ("infeasible", "unbounded", "failed") and not progress.best:
-            limits = Limits(None, progress.context.observer.cancelled)
-            raise no_optimum(formulation, problem.tree.paths, found.status, limits)
-        if found.status in ("optimal", "interrupted"):
-            progress.raise_bound(found.bound)
-        _, has_grown = planner.settle(found)
-        if found.status == "interrupted":
-            progress.check()
-            return "time_limit"
-    return gap_termination(progress.reached, progress.gap) or "stalled"
-
-
-def _with_integers(planner: Planner, progress: Progress, accuracy: float) -> Dispatched:
-    problem, start = planner.problem, progress.best.on if progress.best else None
-    return solve_whole(
-        problem.case, problem.graph, problem.tree, start,
-        accuracy=accuracy, limits=progress.limits, gap=0.7 * progress.gap, extend=planner.extend,
-        on_bounds=lambda bound, objective: progress.raise_bound(bound),
-    )  # fmt: skip
-
-
-def _without_integers(whole: Whole, limits: Limits) -> Dispatched:
-    (program, constant), on = whole.expected_cost(), np.zeros(whole.on_columns().shape, dtype=bool)
-    found = solve_in_parts(program, whole.priced, limits=limits)
-    if found.status != "optimal":
-        return Dispatched(found.status, on)
-    plans = list(whole.expected_plans(found.x, found.duals))
-    return Dispatched("optimal", on, mean_cost(iter(plans)), found.bound + constant, lambda: iter(plans))

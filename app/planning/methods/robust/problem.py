@@ -13,7 +13,7 @@ from app.model.options.robust import RobustOptions
 from app.model.power import ImbalancePenalty
 from app.planning.formulation.whole import Dispatched
 from app.planning.methods.robust.penalty import Penalty, Tariff, penalty_of
-from app.planning.plan import Key, Plan
+from app.planning.plan import PRICES, Key, Plan
 from app.planning.uncertainty.paths import all_paths
 from app.planning.uncertainty.tree import ScenarioTree
 
@@ -68,6 +68,10 @@ class Problem:
     def lacking(self, plan: Plan) -> Floats:
         short, spare = (plan.decisions[self.key(side)][0] for side in ("shortage_mw", "surplus_mw"))
         return np.asarray(short - spare)
+
+    def prices_in(self, plan: Plan) -> Floats:
+        """The zone's, in money for each MW of a step."""
+        return np.asarray(plan.prices[self.key(PRICES["zones"])][0] * self.weight)
 
     def priced(self, plan: Plan, on: Bools, penalty: float | None = None) -> Dispatched:
         """`plan` claims its cost of production. The result has the true objective, and a plan whose cost is
