@@ -1,10 +1,8 @@
 import pytest
 
-from app.services.attempts import Attempts
 from tests.support import first_plan
 from tests.support.jobs import small_case, work_on
 from tests.support.recipes import fitted, history, recipe_set, river
-from tests.support.servers import settings_with
 
 
 def store(client, case):
@@ -38,10 +36,10 @@ def test_a_set_with_no_recipe_has_nothing_to_generate(client):
     assert client.get("/v1/jobs").json()["items"] == []
 
 
-def test_a_recipe_that_cannot_be_followed_is_no_crash(client, database):
+def test_a_recipe_that_cannot_be_followed_is_no_crash(client, attempts):
     recipe = recipe_set(fitted(history(x=river(360))), paths=1_000_000)
     job_id = client.post(f"{store(client, {'scenario_set': recipe})}/generate").json()["id"]
-    assert work_on(Attempts(database, settings_with()), job_id) == "failed"
+    assert work_on(attempts, job_id) == "failed"
     error = client.get(f"/v1/jobs/{job_id}").json()["error"]
     assert error["kind"] == "no_plan"
     assert "uncertainty: is too large" in error["message"]
