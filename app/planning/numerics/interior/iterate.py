@@ -52,7 +52,7 @@ def arrange(pattern: Pattern, program: LinearProgram, curvature: Floats, weights
         moves,
         np.subtract(upper, lower),
         owner.astype(np.uint32),
-        1.0 - 2 * (sides & 1),
+        np.where(sides & 1, -1.0, 1.0),
         limits.ravel()[sides],
         weights[pattern.order[owner]],
     )
