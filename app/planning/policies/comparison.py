@@ -162,6 +162,8 @@ def _notes(jobs: list[_Job], level: float, input_differences: int) -> Iterator[s
     for job in jobs:
         if job.result.objective_kind == "relaxation":
             yield f"{job.label} knows the future, so no operator can match it."
+        if job.result.robustness:
+            yield f"{job.label} is shown on its forecast alone. Simulate its policy to see other demands."
         if job.result.termination in ("time_limit", "cancelled"):
             yield f"{job.label} was cut short ({job.result.termination})."
         if job.given("policy", "goes_on"):

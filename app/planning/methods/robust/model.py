@@ -30,7 +30,8 @@ class Model:
     def __init__(self, penalty: Penalty, limits: Callable[[], Limits]) -> None:
         self.penalty, self.limits, self.box = penalty, limits, penalty.box
         self.steps = steps = self.box.shape[1]
-        self.mw = float(np.diff(self.box, axis=0).mean()) / TYPICAL_QUANTITY or 1.0
+        # By its ends, and not its width, which may be mere rounding far from zero.
+        self.mw = float(np.abs(self.box).sum(axis=0).mean()) / TYPICAL_QUANTITY or 1.0
         self.money = self.mw * (float(np.abs(penalty.tariff.slopes).mean()) or 1.0)
         shares = np.empty(0) if penalty.shares is None else penalty.shares
         terms = penalty.terms(np.zeros(steps))[0].size
