@@ -21,6 +21,8 @@ LONGEST_PROGRESS_SECONDS = 5.0
 OUTAGE_LEASES = 10
 # How long a job that is handed back may take to reach a checkpoint, and what share of its time so far.
 PARTING_SECONDS, PARTING_SHARE = 5.0, 0.25
+# A solver that is past its time limit, and silent for so many times the grace of a cancel, has hung.
+HUNG_GRACES = 5
 
 
 def role_of(claim: Claim) -> Message:
@@ -33,7 +35,7 @@ class Supervisor:
         """In the express slot, a job that proves long gives way to the next short one."""
         self._claim, self._station, self._is_express = claim, station, is_express
         self._attempts, self._settings = station.attempts, station.backend.settings
-        self._started = self._renewed = self._progress_due = time.monotonic()
+        self._started = self._renewed = self._heard = self._progress_due = time.monotonic()
         self._checkpoint_due = self._started + self._settings.checkpoint_seconds
         self._progress: list[Progress] = []
 
@@ -82,7 +84,17 @@ class Supervisor:
             if asked_at is not None and time.monotonic() - asked_at > grace:
                 message = f"the solver was killed, as it had not stopped {grace:g} s after the cancel"
                 return JobError(kind="no_plan", message=message)
+            if self._has_hung():
+                message = f"the solver was killed: silent for {HUNG_GRACES * grace:g} s past its time limit"
+                return JobError(kind="solver_crashed", message=message)
         return HandedBack() if isinstance(ending, Interrupted) and self._station.stopping.is_set() else ending
+
+    def _has_hung(self) -> bool:
+        limit = self._claim.order.options.get("time_limit_seconds")
+        if limit is None or self._progress:  # reports that wait for the database hold later ones back
+            return False
+        silence = time.monotonic() - max(self._started + float(limit), self._heard)
+        return silence > HUNG_GRACES * self._settings.cancel_grace_seconds
 
     def _blocks_short_jobs(self) -> bool:
         if self._is_express and time.monotonic() - self._started > self._settings.short_job_seconds:
@@ -130,7 +142,8 @@ class Supervisor:
         except DatabaseUnavailableError:
             return "lost" if self._out_of_patience() else "held"
         self._renewed = time.monotonic()
-        self._progress = []
+        if self._progress:
+            self._heard, self._progress = self._renewed, []
         return standing
 
     def _store(self, ending: Ending) -> str | None:

@@ -4,6 +4,7 @@ import logging
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain, repeat
 
 from app.services import idempotency, retention
 from app.services.batches import chore as batches
@@ -25,6 +26,8 @@ CHORES: dict[str, tuple[Chore, float]] = {
     "old idempotency keys": (idempotency.forget_old_keys, 600.0),
     "old jobs": (retention.tend, 60.0),
 }
+# So that a process which is restarted often still gets to the rare ones.
+FIRST_SECONDS = 60.0
 STOP_SECONDS = 2
 
 
@@ -32,8 +35,10 @@ STOP_SECONDS = 2
 def doing_chores(database: Database, settings: Settings) -> Iterator[None]:
     stop = threading.Event()
 
-    def repeat(name: str, chore: Chore, pause: float) -> None:
-        while not stop.wait(pause):
+    def keep_up(name: str, chore: Chore, pause: float) -> None:
+        for seconds in chain([min(pause, FIRST_SECONDS)], repeat(pause)):
+            if stop.wait(seconds):
+                return
             try:
                 with suppress(DatabaseUnavailableError):  # the sweeper reports an outage
                     chore(database, settings)
@@ -41,7 +46,7 @@ def doing_chores(database: Database, settings: Settings) -> Iterator[None]:
                 log.exception("tending the %s failed", name)
 
     threads = [
-        threading.Thread(target=repeat, args=(name, *chore), name=name, daemon=True)
+        threading.Thread(target=keep_up, args=(name, *chore), name=name, daemon=True)
         for name, chore in CHORES.items()
     ]
     for thread in threads:

@@ -139,6 +139,13 @@ def test_a_cancel_is_obeyed_or_enforced(database, supervised, body, grace, messa
     assert message in job.error.message
 
 
+def test_a_solver_that_hangs_past_its_time_limit_is_killed(database, outcome):
+    job_id = submit(database, {"case": small_case(), "options": {"time_limit_seconds": 0.1}}).id
+    job = outcome(HANG, job_id=job_id, cancel_grace_seconds=0.1)
+    assert (job.status, job.error.kind) == ("failed", "solver_crashed")
+    assert "silent for 0.5 s past its time limit" in job.error.message
+
+
 def test_the_solver_is_stopped_when_the_lease_is_lost(database, supervised):
     with supervised(HANG) as (job_id, _):
         pid = solver_pid(database, job_id)
