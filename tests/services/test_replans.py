@@ -81,7 +81,7 @@ def test_schedulers_at_once_give_each_due_time_one_run_and_one_job(site, day):
 
 def test_missed_and_overlapping_runs_pausing_and_alarms(site):
     listen(site)
-    replan_id = site.create(definition(pond(steps=[{"count": 9, "hours": 24}])))
+    replan_id = site.create(definition(pond(steps=[{"count": 9, "hours": 24}]), overdue_after_hours=30))
     first = site.night(replan_id, "2029-12-31T22:00Z")
     assert site.latest(replan_id).alarms == []
 
@@ -89,17 +89,18 @@ def test_missed_and_overlapping_runs_pausing_and_alarms(site):
     assert [(alarm.kind, alarm.run_id) for alarm in site.latest(replan_id).alarms] == [("overdue", None)]
     site.tend()
     site.tend("2030-01-04T22:00Z")  # and now the job hangs
-    site.tend("2030-01-05T22:00Z")
-    statuses = ["succeeded", "skipped", "skipped", "running", "skipped", "waiting"]
+    site.tend("2030-01-05T04:15Z")
+    statuses = ["succeeded", "skipped", "skipped", "running", "waiting"]
     assert [run.status for run in site.runs(replan_id)] == statuses
     latest = site.latest(replan_id)
-    assert (latest.plan.id, latest.age_hours, latest.alarms[0].kind) == (first.id, 120, "overdue")
+    assert (latest.plan.id, latest.age_hours, latest.alarms[0].kind) == (first.id, 102.25, "overdue")
     with pytest.raises(ConflictError, match="already waiting"):
         site.write(replans.run_now(replan_id))
-    assert site.night(replan_id).status == "running"
-    assert first_level(site, site.night(replan_id)) == pytest.approx(5000 - 5 * 72)
+    run = site.night(replan_id, "2030-01-05T22:00Z")
+    assert [each.status for each in site.runs(replan_id)[3:]] == ["failed", "skipped", "succeeded"]
+    assert first_level(site, run) == pytest.approx(5000 - 5 * 72)
     told = [event["type"].removeprefix("replan.") for event in site.events()]
-    assert told == ["succeeded", "overdue", "succeeded", "succeeded"]
+    assert told == ["succeeded", "overdue", "failed", "succeeded"]
 
     replans.set_paused(site.database, replan_id, True)
     site.tend("2030-01-20T23:00Z")

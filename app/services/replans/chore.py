@@ -8,6 +8,7 @@ from uuid import UUID
 from sqlalchemy.orm import Session
 
 from app.services.errors import NotFoundError
+from app.services.jobs import existing_job, stop
 from app.services.replans.ending import INTERNAL, close, end_run
 from app.services.replans.latest import overdue
 from app.services.replans.preparing import Prepared, prepare
@@ -28,7 +29,7 @@ def tend(database: Database, settings: Settings) -> None:
         replan_ids = replans.needing_care(session, now(session))
     for replan_id in replan_ids:
         try:
-            for step in (_note_due, end_run, _start_run, _tell_overdue):
+            for step in (_note_due, _make_way, end_run, _start_run, _tell_overdue):
                 step(database, replan_id)
         except DatabaseUnavailableError:
             raise
@@ -48,6 +49,23 @@ def _note_due(database: Database, replan_id: UUID) -> None:
 
 def _is_due(replan: ReplanRow, moment: datetime) -> bool:
     return replan.next_due_at is not None and replan.next_due_at <= moment
+
+
+def _make_way(database: Database, replan_id: UUID) -> None:
+    """A job that hangs must not cost every later night its plan."""
+    with database.read() as session:
+        allowed = timedelta(hours=terms_of(existing_replan(session, replan_id)).overdue_after_hours)
+        waiting, running = (replans.last_run(session, replan_id, status) for status in replans.ACTIVE)
+        if not (waiting and waiting.due_at and running and running.started_at and running.job_id):
+            return
+        if (
+            running.started_at + allowed >= now(session)
+            or existing_job(session, running.job_id).cancel_requested
+        ):
+            return
+    with database.write() as session:
+        stop(session, existing_job(session, running.job_id, lock=True))
+    log.warning("replan %s cancels job %s, which holds up the next run", replan_id, running.job_id)
 
 
 def _start_run(database: Database, replan_id: UUID) -> None:
