@@ -174,7 +174,7 @@ class Result(Output):
     reserve_prices: dict[str, Band]
     """By reserve: what one more MW of it for an hour would cost. Prices take on/off decisions as fixed."""
     dual_prices: DualPrices | None = None
-    """From `lagrangian`. They do count starts and no-load costs, and can start a later run."""
+    """From `lagrangian` and `robust`. They do count starts and no-load costs, and can start a later run."""
     storage: dict[str, Band]
     """By store, at the end of each step."""
     value_of_information: ValueOfInformation | None = None

@@ -72,7 +72,10 @@ def test_a_warm_start_that_cannot_work_is_explained(headrace, pglib_file, tmp_pa
         (["missing.json"], "cannot read"),
         ([pglib_file], "it is not a result"),
         (["plain.json"], "the result has no dual_prices"),
-        (["plain.json", "--method", "extensive"], "extensive takes no prices to start from; lagrangian does"),
+        (
+            ["plain.json", "--method", "extensive"],
+            "extensive takes no prices to start from; lagrangian or robust does",
+        ),
     ):
         done = headrace("solve", pglib_file, "--warm-start", *arguments)
         assert done.exit_code == 2

@@ -4,6 +4,7 @@ from typing import Literal
 
 from app.model.base import Number, Probability
 from app.model.options import Options
+from app.model.options.lagrangian import StartPrices
 
 Attitude = Literal["worst_case", "expected", "cvar", "forecast"]
 Recovery = Literal["best_iterate", "pseudo_schedule", "hybrid", "takriti_birge"]
@@ -23,6 +24,8 @@ class RobustOptions(Options):
     """The last two are those of Lebbe's report. They are slower, and take fewer kinds of system."""
     recovery: Recovery | None = None
     """How those two get a schedule from their dual; by default `takriti_birge`."""
+    start_prices: StartPrices | None = None
+    """Where the algorithm `prices` starts, such as the `dual_prices` of an earlier result."""
 
     @property
     def tail(self) -> float:

@@ -28,6 +28,8 @@ def _faults(case: Case, options: RobustOptions, policy: Policy | None) -> Iterat
             yield Fault(path="options.recovery", message=message)
     elif reasons := list(_beyond_the_report(case)):
         yield Fault(path="options.algorithm", message=f"{options.algorithm} {listed(reasons)}; use prices")
+    if options.algorithm != "prices" and options.start_prices is not None:
+        yield Fault(path="options.start_prices", message="is for the algorithm prices")
     for reason in refusals.committed_units(case) if options.recovery == "pseudo_schedule" else ():
         message = f"pseudo_schedule blends schedules, so it {reason}; use hybrid or takriti_birge"
         yield Fault(path="options.recovery", message=message)

@@ -31,7 +31,7 @@ def fields(model):
     ("model", "pages"),
     [
         (Case, ["model.md", "scenarios.md"]),
-        (Result, ["results.md", "scenarios.md"]),
+        (Result, ["results.md", "scenarios.md", "methods/robust.md"]),
         (Failure, ["results.md"]),
         (Comparison, ["policies.md"]),
         (DecisionRequest, ["policies.md", "model.md"]),

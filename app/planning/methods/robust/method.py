@@ -33,7 +33,7 @@ def solve(case: Case, options: RobustOptions, context: RunContext) -> Answer:
     with ThreadPoolExecutor(context.threads) as threads:
         try:
             if options.algorithm == "prices":
-                termination = solve_by_prices(problem, progress, threads.map)
+                termination = solve_by_prices(problem, progress, options.start_prices, threads.map)
             else:
                 termination = solve_by_cuts(problem, progress, options, threads.map)
         except FinishedError as finished:
@@ -55,6 +55,7 @@ def _answer(case: Case, options: RobustOptions, progress: Progress, termination:
         gap_termination(progress.reached, progress.gap) or termination,
         "exact",
         progress.bound if np.isfinite(progress.bound) else None,
+        dual_prices=progress.dual_prices,
         robustness=robustness,
         rule=_rule(plan, robustness) if robustness else None,
         notes=progress.notes,

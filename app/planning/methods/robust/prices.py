@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.model.arrays import Floats, Ints
-from app.model.result import Termination
+from app.model.options.lagrangian import StartPrices
+from app.model.result import DualPrices, Termination
 from app.planning.commitment.dual import Decomposition, Map
 from app.planning.commitment.merit_order import Scale, first_prices
 from app.planning.commitment.relaxation import Relaxation
@@ -39,28 +40,32 @@ class _PenaltyBlock:
         return bound, np.array([model.centre_cost]), model.centre[np.newaxis]
 
 
-def solve_by_prices(problem: Problem, progress: Progress, run: Map) -> Termination:
+def solve_by_prices(problem: Problem, progress: Progress, start: StartPrices | None, run: Map) -> Termination:
     planner, accuracy = Planner(problem, progress), accuracy_for(progress.gap / 4)
     decisions = len(list(problem.case.system.committed_units())) * problem.graph.timeline.steps
     if decisions > _FEW_DECISIONS:
         with suppress(NoDualError):
-            _search(planner, progress, accuracy, run)
+            _search(planner, progress, accuracy, start, run)
         progress.check()
         if progress.best and decisions > _MOST_FOR_MILP:
             progress.notes.append("Prices can prove no smaller gap, and the case is too large to branch on.")
             return "stalled"
         progress.notes.append("Prices alone did not reach the gap, so the full MILP went on.")
+    elif start is not None:
+        progress.notes.append("The option start_prices had no effect: the case was solved as one program.")
     return solve_as_one(planner, progress, accuracy)
 
 
-def _search(planner: Planner, progress: Progress, accuracy: float, run: Map) -> None:
+def _search(
+    planner: Planner, progress: Progress, accuracy: float, start: StartPrices | None, run: Map
+) -> None:
     problem, context, before = planner.problem, progress.context, time.perf_counter()
     parts = Decomposition.of(problem.case, problem.graph, problem.tree, accuracy)
     block = _PenaltyBlock(planner, parts.layout.rows("zones", problem.zone))
     parts = replace(parts, rest=replace(parts.rest, networks=[block, *parts.rest.networks]))
     progress.audit_seconds = 0.1 + 2 * (time.perf_counter() - before)  # both go by the size of the case
     scale, threads = Scale.of(parts), 1 if parts.is_small else context.threads
-    prices = progress.resumed.get("prices", first_prices(parts, scale, None))
+    prices = progress.resumed.get("prices", first_prices(parts, scale, start))
     root = Relaxation.of(parts, scale, prices, threads, run if threads > 1 else map)
     progress.state = lambda: {"prices": root.bundle.centre}
     progress.evaluations += 1
@@ -76,3 +81,5 @@ def _search(planner: Planner, progress: Progress, accuracy: float, run: Map) -> 
                 search.polish()
     finally:
         progress.statistics |= search.counts
+        zones, reserves = (parts.layout.by_step(root.bundle.centre, kind) for kind in ("zones", "reserves"))
+        progress.dual_prices = DualPrices(zones=zones, reserves=reserves)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from app.model.result import DualPrices
 from app.planning.commitment.record import Record
 from app.planning.context import Arrays, RunContext
 from app.planning.formulation.sunk import sunk_cost
@@ -24,6 +25,7 @@ class Progress(Record):
         self.problem, self.resumed = problem, context.observer.resumed or {}
         self.state: Callable[[], Arrays] = dict
         """What the algorithm would like to find in `resumed`."""
+        self.dual_prices: DualPrices | None = None
         self.notes: list[str] = []
         self.statistics: dict[str, float | int | str] = {}
         if saved := self.resumed:

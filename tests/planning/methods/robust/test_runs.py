@@ -56,6 +56,13 @@ def test_options_that_the_case_cannot_honour_are_refused(document, options, path
     assert words in refusals(document, **options)[path]
 
 
+def test_a_run_starts_from_the_prices_of_an_earlier_one(document):
+    cold = solved(document, "robust")
+    warm = solved(document, "robust", start_prices=cold.dual_prices.model_dump())
+    assert warm.convergence[0].lower_bound > cold.convergence[0].lower_bound
+    assert warm.objective == pytest.approx(cold.objective, rel=0.005)
+
+
 def test_the_report_takes_only_units_that_meet_in_one_balance(document):
     system = document["system"]
     system["markets"] = {"m": {"zone": next(iter(system["zones"])), "buy": [{"price_per_mwh": 90}]}}

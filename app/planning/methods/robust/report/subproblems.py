@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
 
-from app.model.arrays import Floats
+from app.model.arrays import Floats, Ints
 from app.planning.commitment.dual import Map
 from app.planning.commitment.rest import NoDualError, networks_of
 from app.planning.formulation.formulate import formulate
@@ -16,7 +16,7 @@ from app.planning.methods.robust.problem import Problem
 from app.planning.methods.robust.report.units import Units, UnitSchedules
 from app.planning.methods.robust.report.valleys import Valley
 from app.planning.numerics.program import LinearProgram
-from app.planning.numerics.solvers import solve
+from app.planning.numerics.warm import WarmProgram
 from app.planning.plan import PRICES
 
 
@@ -112,21 +112,26 @@ class Subproblems:
         A blend fills tiers out of order, and so would claim more than its decisions cost.
         """
         x = x.copy()
-        lone = self._lone
-        nothing = sparse.csr_array((0, len(lone))), np.empty(0), np.empty(0)
-        parts = [(each.network.columns, each.network.program, each.network.supply) for each in self._valleys]
-        alone = LinearProgram(self._cost[lone], self._lower[lone], self._upper[lone], *nothing)
-        for columns, program, supply in [*parts, (lone, alone, self._supply[:, lone])]:
+        for columns, supply, solver, rows in self._held:
             given = supply @ x[columns]
-            held = replace(
-                program,
-                matrix=sparse.vstack([program.matrix, supply], format="csr"),
-                row_lower=np.append(program.row_lower, given),
-                row_upper=np.append(program.row_upper, given),
-            )
-            if (found := solve(held, "highs")).status == "optimal":
+            solver.set_row_bounds(rows, given, given)
+            if (found := solver.solve()).status == "optimal":
                 x[columns] = found.x
         return x
+
+    @cached_property
+    def _held(self) -> list[tuple[Ints, sparse.csr_array, WarmProgram, Ints]]:
+        """Each part's columns and supply, and its program with rows for that supply."""
+        lone, scale = self._lone, self._whole.formulation.scaling.cost
+        nothing = sparse.csr_array((0, len(lone))), np.empty(0), np.empty(0)
+        alone = LinearProgram(scale * self._cost[lone], self._lower[lone], self._upper[lone], *nothing)
+        parts = [(each.network.columns, each.network.program, each.network.supply) for each in self._valleys]
+        held = []
+        for columns, program, mw in [*parts, (lone, alone, sparse.csr_array(self._supply[:, lone]))]:
+            supply, solver = mw / (np.abs(mw.data).max(initial=0) or 1.0), WarmProgram(program)
+            solver.add_rows(supply, zero := np.zeros(supply.shape[0]), zero)
+            held.append((columns, supply, solver, len(program.row_lower) + np.arange(len(zero))))
+        return held
 
     def _solve_lone(self, prices: Floats, stiffness: float, centre: Floats) -> Floats:
         """Columns that stand in no row but the balance."""
