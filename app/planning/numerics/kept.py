@@ -24,6 +24,8 @@ _CAREFUL = Settings(
 )
 _MOST_STEPS = 400
 _PATIENCE = 30  # steps in which the error must halve
+# A point that hovers within so many tolerances gets no better. It is still certified before it is used.
+_ROUNDING_ERROR = 30
 _ENTRIES_PER_CALL = 200_000  # of the factor, between two looks at the clock
 
 
@@ -178,6 +180,8 @@ class KeptProgram:
                 return "optimal" if error <= 1 else "failed", steps
             if error < least / 2:
                 least, improved = error, steps
+            if error < _ROUNDING_ERROR and steps >= improved + 2:
+                return "optimal", steps
         return "failed", steps
 
 

@@ -45,7 +45,7 @@ def test_a_sound_case_is_kept_as_given(kind):
         ("scenario_set.series", 3, "set of entries"),
         ("scenario_set.series.wind", "high", "must be a number"),
         ("scenario_set.uncertainty.kind", "independant", "did you mean 'independent'?"),
-        ("scenario_set.uncertainty.kind", GONE, "'markov' or 'two_stage', but is missing"),
+        ("scenario_set.uncertainty.kind", GONE, "'recipe' or 'demand_set', but is missing"),
         ("scenario_set.horizon.start", "2030-01-01T00:00:00", "offset from UTC"),
         ("scenario_set.horizon.start", 2030, "date and time"),
         ("scenario_set.horizon.start", "20300101", "date and time"),
