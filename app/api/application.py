@@ -13,6 +13,7 @@ from app.api.gate import Gate
 from app.api.identity import Keyring
 from app.api.openapi import add_schemas, problems
 from app.api.problems import handle_errors
+from app.api.statuses import Statuses
 from app.services.backend import Backend
 
 VALIDATION_THREADS = 4
@@ -49,6 +50,7 @@ def create_app(backend: Backend, *, on_loopback: bool = False) -> FastAPI:
     app.state.validation_threads = CapacityLimiter(VALIDATION_THREADS)
     app.state.readiness_threads = CapacityLimiter(READINESS_THREADS)
     app.state.keyring = Keyring(backend.database, on_loopback=on_loopback)
+    app.state.statuses = Statuses(backend.database)
     app.state.request_times = metrics.request_times()
     app.add_middleware(Gate, backend, app.state.keyring)
     app.add_middleware(metrics.Timing, app.state.request_times)

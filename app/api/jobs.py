@@ -72,9 +72,10 @@ def list_jobs(service: Service, query: Annotated[JobQuery, Query()]) -> Page[Job
     return listing.list_jobs(service.database, query, query.cursor, query.limit)
 
 
-@router.get("/{id}", responses=problems(404))
-def read_job(id: UUID, service: Service) -> Job:
-    return jobs.read_job(service.database, id)
+@router.get("/{id}", response_model=Job, responses=problems(404))
+async def read_job(id: UUID, request: Request) -> Response:
+    job = await request.app.state.statuses.read(id)
+    return Response(job.model_dump_json(), media_type="application/json")
 
 
 @router.get("/{id}/case", responses=returns(Case) | problems(404))

@@ -1,5 +1,6 @@
 """Queueing, reading, following and cancelling jobs."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 from uuid import UUID, uuid4
@@ -39,6 +40,12 @@ def queue(session: Session, body: str, **columns: object) -> Job:
 def read_job(database: Database, job_id: UUID) -> Job:
     with database.read() as session:
         return job_view(existing_job(session, job_id))
+
+
+def read_jobs(database: Database, job_ids: Collection[UUID]) -> dict[UUID, Job]:
+    """Those that exist."""
+    with database.read() as session:
+        return {row.id: Job.model_validate(row._asdict()) for row in jobs.plain_rows(session, job_ids)}
 
 
 def read_case(database: Database, job_id: UUID) -> str:
@@ -98,8 +105,12 @@ def set_status(session: Session, job: JobRow, status: Status, error: JobError | 
 def existing_job(session: Session, job_id: UUID, *, lock: bool = False) -> JobRow:
     job = jobs.find(session, job_id, lock=lock)
     if job is None:
-        raise NotFoundError(f"there is no job {job_id}")
+        raise no_such_job(job_id)
     return job
+
+
+def no_such_job(job_id: UUID) -> NotFoundError:
+    return NotFoundError(f"there is no job {job_id}")
 
 
 def job_view(job: JobRow) -> Job:

@@ -1,11 +1,11 @@
 """Queries on jobs and their events. A job's row is locked before anything of the job is changed."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime
 from typing import Any
 from uuid import UUID
 
-from sqlalchemy import ColumnElement, delete, func, select, update
+from sqlalchemy import ColumnElement, Row, delete, func, select, update
 from sqlalchemy.orm import Session
 
 from app.store.models.integration import LabelRow
@@ -27,6 +27,11 @@ def add(session: Session, job: JobRow, case: str) -> None:
 def find(session: Session, job_id: UUID, *, lock: bool = False) -> JobRow | None:
     query = select(JobRow).where(JobRow.id == job_id)
     return session.scalar(query.with_for_update() if lock else query)
+
+
+def plain_rows(session: Session, job_ids: Collection[UUID]) -> Sequence[Row[Any]]:
+    """Quicker than objects that the session tracks."""
+    return session.connection().execute(select(JobRow.__table__).where(JobRow.id.in_(job_ids))).all()
 
 
 def case(session: Session, job_id: UUID) -> str:
