@@ -1,10 +1,11 @@
 """Runs solves and peers in processes of their own, so that time and memory are theirs alone."""
 
+import argparse
 import json
 import os
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -61,3 +62,15 @@ def solve(case: Path, *flags: str, environment: Mapping[str, str] | None = None)
 def peer(python: str, name: str, *arguments: str | Path) -> dict[str, Any]:
     output, megabytes = measured([python, tool(name), *arguments])
     return {**json.loads(output.splitlines()[-1]), "megabytes": megabytes}
+
+
+def run_parts(description: str | None, parts: Mapping[str, Callable[[], object]]) -> None:
+    """Those that the command line names, or else all."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", default=list(parts))
+    chosen = parser.parse_args().parts
+    if unknown := set(chosen) - set(parts):
+        parser.error(f"choose from {', '.join(parts)}, not {', '.join(sorted(unknown))}")
+    for part in chosen:
+        parts[part]()
+        print()

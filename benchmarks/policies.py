@@ -5,7 +5,6 @@ python -m benchmarks.policies [large] [fixed] [sddp] [caution] [guigues]
 `fixed` and `sddp` are tables 2 and 4 of Guigues and Sagastizábal, and `guigues` is table 1 of Guigues.
 """
 
-import argparse
 import json
 import tempfile
 import time
@@ -20,7 +19,7 @@ from app.planning.run import run
 from app.planning.uncertainty.estimates import mean_interval
 from benchmarks import rolling_case
 from benchmarks.cases import ROLLING, build, reference_data
-from benchmarks.measure import solve
+from benchmarks.measure import run_parts, solve
 from benchmarks.stabilized import table_one
 
 Runs = dict[str, tuple[str, dict[str, Any]]]
@@ -107,14 +106,7 @@ def _compare(title: str, case: Case, runs: Runs) -> None:
 
 def main() -> None:
     parts = {"large": large, "fixed": fixed, "sddp": sddp, "caution": caution, "guigues": table_one}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts))
-    chosen = parser.parse_args().parts
-    if unknown := set(chosen) - set(parts):
-        parser.error(f"choose from {', '.join(parts)}, not {', '.join(sorted(unknown))}")
-    for part in chosen:
-        parts[part]()
-        print()
+    run_parts(__doc__, parts)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,6 @@
 python -m benchmarks.robust [sets] [algorithms] [convex] [worth]
 """
 
-import argparse
 import json
 import tempfile
 from collections.abc import Iterator
@@ -15,7 +14,7 @@ from app.model.checks import parse_case
 from app.planning.policies.comparison import compare
 from app.planning.registry import admit
 from app.planning.run import run
-from benchmarks.measure import solve
+from benchmarks.measure import run_parts, solve
 
 GAP, TARGET_SECONDS, SEEDS = 0.005, 120, range(5)
 SHAPES = ("band", "graph", "scenarios")
@@ -114,14 +113,7 @@ def worth() -> None:
 
 def main() -> None:
     parts = {part.__name__: part for part in (sets, algorithms, convex, worth)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts))
-    chosen = parser.parse_args().parts
-    if unknown := set(chosen) - set(parts):
-        parser.error(f"choose from {', '.join(parts)}, not {', '.join(sorted(unknown))}")
-    for part in chosen:
-        parts[part]()
-        print()
+    run_parts(__doc__, parts)
 
 
 if __name__ == "__main__":

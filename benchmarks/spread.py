@@ -1,8 +1,9 @@
-"""One large job on one worker, and on two, each worker with one thread.
+"""One large job on one worker, and on two, each with one thread and a core of its own.
 
 python -m benchmarks.spread [CASE]...
 """
 
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -38,13 +39,25 @@ def timed(site: Cluster, case: Document, method: str, options: Document) -> tupl
     return (finished - started).total_seconds(), result
 
 
+def add_worker(site: Cluster, core: int) -> None:
+    """Held to its core, as on a machine of its own. A lone worker would audit on the other one."""
+    name, cores = f"worker-{core}", os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {core})
+    try:
+        site.start(name)
+    finally:
+        os.sched_setaffinity(0, cores)
+    until(lambda: "is ready" in site.log(name))
+
+
 def main() -> None:
     names = sys.argv[1:] or list(JOBS)
     jobs = {name: (JOBS[name][0](), *JOBS[name][1:]) for name in names}
-    with cluster(workers=1, worker_slots=1) as site:
+    first_core, second_core, *_ = sorted(os.sched_getaffinity(0))
+    with cluster(workers=0, worker_slots=1) as site:
+        add_worker(site, first_core)
         alone = {name: timed(site, *job) for name, job in jobs.items()}
-        site.start("worker-1")
-        until(lambda: "is ready" in site.log("worker-1"))
+        add_worker(site, second_core)
         print(f"| {COLUMNS} |\n|{'---|' * len(COLUMNS.split('|'))}")
         for name, job in jobs.items():
             (slow, first), (fast, second) = alone[name], timed(site, *job)

@@ -3,7 +3,6 @@
 python -m benchmarks.stabilized [reservoir] [france] [table]
 """
 
-import argparse
 import json
 import statistics
 import tempfile
@@ -29,7 +28,7 @@ from app.planning.reservoir.view import View
 from app.planning.run import run
 from app.planning.uncertainty.estimates import mean_interval
 from app.planning.uncertainty.generate import generate
-from benchmarks.measure import solve
+from benchmarks.measure import run_parts, solve
 from benchmarks.tree_policy import tree_values
 
 HOURS, PLANTS = 8760, 100
@@ -155,14 +154,7 @@ def table_one() -> None:
 
 def main() -> None:
     parts = {"reservoir": reservoir, "france": france, "table": table_one}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts))
-    chosen = parser.parse_args().parts
-    if unknown := set(chosen) - set(parts):
-        parser.error(f"choose from {', '.join(parts)}, not {', '.join(sorted(unknown))}")
-    for part in chosen:
-        parts[part]()
-        print()
+    run_parts(__doc__, parts)
 
 
 if __name__ == "__main__":

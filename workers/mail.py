@@ -7,7 +7,7 @@ from queue import Empty, SimpleQueue
 from workers.channel import Message
 
 SHORTEST_SECONDS, LONGEST_SECONDS = 0.01, 0.25
-SHARE_OF_QUIET = 0.15
+SHARE_OF_QUIET = 0.05
 
 
 class Mail:

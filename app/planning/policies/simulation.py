@@ -21,6 +21,8 @@ from app.planning.policies.paths import Paths
 
 # Only so many batches a thread are in hand at once, however slow the audit is.
 _BATCHES_PER_THREAD = 3
+# Each wave ends with a wait for the slowest worker, so with helpers there are fewer waves.
+_LEAST_SHARED_WAVE = 32
 
 
 def simulate(
@@ -101,9 +103,7 @@ def _followed(
         yield paths.batch(done, done + _paths_in(arrays)), unpacked(arrays)
         done += _paths_in(arrays)
     spans = ((first, min(first + size, paths.count)) for first in range(done, paths.count, size))
-    while wave := list(
-        islice(spans, _BATCHES_PER_THREAD * (context.all_threads if shared else context.threads))
-    ):
+    while wave := list(islice(spans, _wave_size(context, shared))):
         tasks = [{"first": np.array(first), "end": np.array(end)} for first, end in wave]
         answers = context.map(work, tasks, {} if shared else None)
         for (first, end), task, arrays in zip(wave, tasks, answers, strict=True):
@@ -117,6 +117,11 @@ def _followed(
                 return
             if journal:
                 journal.add(arrays)
+
+
+def _wave_size(context: RunContext, shared: bool) -> int:
+    threads = context.all_threads if shared else context.threads
+    return max(_BATCHES_PER_THREAD * threads, _LEAST_SHARED_WAVE if threads > context.threads else 0)
 
 
 def _paths_in(arrays: Arrays) -> int:
