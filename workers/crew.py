@@ -1,7 +1,7 @@
 """Shares a run's tasks between its own threads and its helpers. It lives in the job's solver process.
 
-The run's threads take tasks from the front, and helpers are lent them from the back. A task comes back if its
-helper leaves or is overdue, so the run never depends on a helper and cannot deadlock.
+Tasks are begun in order, so that the run can use each answer as it comes. A task comes back if its helper
+leaves or is overdue, so the run never depends on a helper and cannot deadlock.
 """
 
 import json
@@ -21,7 +21,7 @@ from workers.arrays import decode, encode
 from workers.channel import Channel
 
 # A run that is over sooner would be done before a helper was ready.
-ALONE_SECONDS = 1.0
+ALONE_SECONDS = 0.5
 # One task in hand and one waiting hide the time that they spend on the way.
 TASKS_PER_THREAD = 2
 OVERDUE_SECONDS, OVERDUE_TASKS = 2.0, 6
@@ -41,7 +41,7 @@ class _Round:
 
     def take_back(self, number: int) -> None:
         if number in self.lent:
-            self.waiting.append(self.lent.pop(number)[0])
+            self.waiting.appendleft(self.lent.pop(number)[0])
 
 
 class Crew:
@@ -153,7 +153,7 @@ class Crew:
             helper = min(finishes, key=finishes.__getitem__, default=None)
             if helper is None or finishes[helper] >= own_finish:
                 return
-            number, place = next(self._numbers), now.waiting.pop()
+            number, place = next(self._numbers), now.waiting.popleft()
             now.lent[number], self._helper_of[number] = (place, time.monotonic()), helper
             held[helper] += 1
             payload = self._setup + encode(now.tasks[place])
