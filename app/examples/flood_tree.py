@@ -1,4 +1,4 @@
-"""A tree of very different years, cut from the seasons of a record as in section 4.4.4 of Carpentier's thesis.
+"""A tree of very different years, cut from a record's seasons as in section 4.4.4 of Carpentier's thesis.
 
 In each of two years it branches on when the flood starts, on its size, and on the rain of summer and autumn.
 """

@@ -11,7 +11,7 @@ from app.model.power import ImbalancePenalty
 def affine_pieces(
     penalty: ImbalancePenalty, values: Callable[[float | str], Floats]
 ) -> tuple[Floats, Floats]:
-    """Slopes and intercepts: with demand less supply at m MW, an hour costs the highest slope x m + intercept.
+    """Slopes and intercepts: with a shortage of m MW, an hour costs the highest slope x m + intercept.
 
     `values` gives a field by slot, as `ScenarioGraph.values` does. The results have the shape of its
     answers behind a first axis for the piece, along which slopes rise.

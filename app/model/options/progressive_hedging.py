@@ -10,7 +10,7 @@ from app.model.options import TreeOptions
 
 class ProgressiveHedgingOptions(TreeOptions):
     group_size: Count | None = None
-    """The most scenarios solved as one program; 1 solves each alone. By default it follows from their size."""
+    """The most scenarios solved as one program; 1 solves each alone. By default set by their size."""
     grouping: Literal["partitioned", "random"] = "partitioned"
     """`partitioned` keeps whole subtrees together. `random` is slower, and is there for comparison."""
     penalty: Literal["adaptive", "constant", "geometric"] = "adaptive"
