@@ -20,6 +20,15 @@ from app.examples import example_document
 
 # A schema cannot say that a name must be one of the case's zones, so what fits it may rightly get 422.
 NOT_CHECKED = "positive_data_acceptance"
+# In chains it would reuse idempotency keys, and so rightly be told again of things that it has since deleted.
+HOOKS = """
+import re, uuid, schemathesis
+
+@schemathesis.hook
+def before_call(context, case, kwargs):
+    if re.fullmatch("[!-~]{1,255}", str((case.headers or {}).get("Idempotency-Key", ""))):
+        case.headers["Idempotency-Key"] = uuid.uuid4().hex
+"""
 RECIPE = {
     "horizon": {"start": "2027-01-04T00:00:00Z", "steps": [{"count": 2, "hours": 1}]},
     "series": {"demand": [100, 80]},
@@ -89,6 +98,8 @@ def fuzz(http: httpx.Client, made: dict[str, list[str]], *flags: str) -> Outcome
     """With the client's key. It stays on the client's address, and follows no redirect."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "schemathesis.toml").write_text(_configuration(made))
+        is_chained = any("stateful" in flag for flag in flags)
+        Path(folder, "fresh_keys.py").write_text(HOOKS if is_chained else "")
         command: list[str | Path] = [
             Path(sys.executable).with_name("schemathesis"),
             "run",
@@ -98,7 +109,7 @@ def fuzz(http: httpx.Client, made: dict[str, list[str]], *flags: str) -> Outcome
         command += [*flags, "--seed=1", "--no-shrink"]
         command += ["--checks=all", f"--exclude-checks={NOT_CHECKED}", "--suppress-health-check=all"]
         command += ["--generation-database=none", "--warnings=off", "--no-color", "--request-timeout=60"]
-        environment = os.environ | {"NO_PROXY": "*"}
+        environment = os.environ | {"NO_PROXY": "*", "SCHEMATHESIS_HOOKS": "fresh_keys", "PYTHONPATH": folder}
         done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     http.get("/v1/keys").raise_for_status()  # or the run was a row of refusals
     counts = [re.search(pattern, done.stdout) for pattern in (r"Tested: (\d+)", r"(\d+) generated")]

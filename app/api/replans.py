@@ -155,7 +155,7 @@ def read_latest(id: UUID, service: Service) -> Latest:
     return latest.read_latest(service.database, id)
 
 
-@router.get("/{id}/latest/result", responses=returns(Result) | problems(404))
+@router.get("/{id}/latest/result", responses=returns(Result) | problems(404, 409))
 def read_latest_result(id: UUID, service: Service) -> Response:
     """The result of the latest good plan."""
     return Response(latest.read_latest_result(service.database, id), media_type="application/json")

@@ -32,7 +32,7 @@ def test_a_replan_s_life(client, backend, attempts, tmp_path):
     revisions = [client.put(address, json=NIGHTLY, headers={"If-Match": '"1"'}) for _ in range(2)]
     assert [each.status_code for each in revisions] == [200, 412]
     assert "paused" in command("pause", replan_id).stdout
-    assert client.get(f"{address}/latest/result").status_code == 404
+    assert client.get(f"{address}/latest/result").status_code == 409
 
     client.post(f"{address}/runs")
     tend(backend.database, backend.settings)

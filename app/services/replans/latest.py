@@ -7,7 +7,7 @@ from uuid import UUID
 from sqlalchemy.orm import Session
 
 from app.model.runs import written
-from app.services.errors import NotFoundError
+from app.services.errors import ConflictError
 from app.services.replans.replans import existing_replan, replan_view, run_view
 from app.services.replans.schedule import terms_of
 from app.services.replans.views import Alarm, Latest
@@ -35,7 +35,7 @@ def read_latest_result(database: Database, replan_id: UUID) -> str:
     with database.read() as session:
         good = replans.last_run(session, existing_replan(session, replan_id).id, "succeeded")
     if good is None or good.job_id is None:
-        raise NotFoundError(f"the replan {replan_id} has no good plan yet")
+        raise ConflictError(f"the replan {replan_id} has no good plan yet")
     return read_result(database, good.job_id)
 
 
