@@ -14,7 +14,7 @@ from app.examples import example_document
 from app.model.checks import parse_case
 from app.planning.uncertainty.generate import generate
 from benchmarks.hedging_tree import write_tree
-from benchmarks.measure import measured, solve
+from benchmarks.measure import measured, parse_parts, solve
 
 GAP = 1e-4
 HEDGING, EXTENSIVE = "progressive-hedging", "extensive"
@@ -99,17 +99,12 @@ def rows(part: str, folder: Path, peer_python: str) -> Iterator[list[str]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", metavar="PART", help=f"some of {', '.join(PARTS)}; by default all"
-    )
-    parser.add_argument(
         "--peer-python", default=sys.executable, help="a Python that has mpi-sppy and highspy"
     )
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(PARTS):
-        parser.error(f"unknown parts: {', '.join(sorted(unknown))}")
+    arguments = parse_parts(parser, PARTS)
     print("|", " | ".join(COLUMNS), "|\n" + "|---" * len(COLUMNS) + "|")
     with tempfile.TemporaryDirectory() as folder:
-        for part in arguments.parts or PARTS:
+        for part in arguments.parts:
             for row in rows(part, Path(folder), arguments.peer_python):
                 print("|", " | ".join(row), "|", flush=True)
 

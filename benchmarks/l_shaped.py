@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 from app.examples import example_document
-from benchmarks.measure import solve
+from benchmarks.measure import parse_parts, solve
 
 PARTS = {"small": (3, 5, 10, 20), "100": (100,), "317": (317,), "800": (800,)}
 EXTENSIVE_SECONDS = 60
@@ -42,13 +42,7 @@ def row(case: Path, branches: int, method: str, *flags: str) -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "parts", nargs="*", metavar="PART", help=f"some of {', '.join(PARTS)}; by default all"
-    )
-    parts = parser.parse_args().parts or list(PARTS)
-    if unknown := set(parts) - set(PARTS):
-        parser.error(f"unknown parts: {', '.join(sorted(unknown))}")
+    parts = parse_parts(argparse.ArgumentParser(description=__doc__), PARTS).parts
     print("|", " | ".join(COLUMNS), "|\n" + "|---" * len(COLUMNS) + "|")
     with tempfile.TemporaryDirectory() as folder:
         case = Path(folder) / "quebec-8.json"

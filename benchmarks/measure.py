@@ -5,7 +5,7 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -64,13 +64,19 @@ def peer(python: str, name: str, *arguments: str | Path) -> dict[str, Any]:
     return {**json.loads(output.splitlines()[-1]), "megabytes": megabytes}
 
 
+def parse_parts(
+    parser: argparse.ArgumentParser, known: Collection[str], default: Collection[str] | None = None
+) -> argparse.Namespace:
+    """The command line, with `parts` added: those that it names, or else the default, or else all."""
+    names = ", ".join(known)
+    parser.add_argument("parts", nargs="*", default=list(default or known), help=f"some of {names}")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(known):
+        parser.error(f"choose from {names}, not {', '.join(sorted(unknown))}")
+    return arguments
+
+
 def run_parts(description: str | None, parts: Mapping[str, Callable[[], object]]) -> None:
-    """Those that the command line names, or else all."""
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("parts", nargs="*", default=list(parts))
-    chosen = parser.parse_args().parts
-    if unknown := set(chosen) - set(parts):
-        parser.error(f"choose from {', '.join(parts)}, not {', '.join(sorted(unknown))}")
-    for part in chosen:
+    for part in parse_parts(argparse.ArgumentParser(description=description), parts).parts:
         parts[part]()
         print()

@@ -1,6 +1,5 @@
 """Fits public records and builds trees: `python -m benchmarks.scenarios [fits] [trees] [sizes]`."""
 
-import argparse
 import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -13,6 +12,7 @@ from app.model.generation import Generation, Match
 from app.planning.uncertainty.generate import generate
 from benchmarks import records
 from benchmarks.cases import reference_data
+from benchmarks.measure import run_parts
 from benchmarks.records import Document
 
 # Each record, with the noise that suits it.
@@ -110,14 +110,7 @@ def sizes() -> None:
 
 
 def main() -> None:
-    parts = {"fits": fits, "trees": trees, "sizes": sizes}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts))
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(parts):
-        parser.error(f"choose from {', '.join(parts)}, not {', '.join(sorted(unknown))}")
-    for part in arguments.parts:
-        parts[part]()
+    run_parts(__doc__, {"fits": fits, "trees": trees, "sizes": sizes})
 
 
 if __name__ == "__main__":

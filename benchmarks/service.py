@@ -18,6 +18,7 @@ from app.examples import example_document
 from app.store.models.jobs import JobRow
 from benchmarks import conformance
 from benchmarks.cluster import Cluster, cluster, until
+from benchmarks.measure import parse_parts
 
 TINY_JOBS = 10
 STORED_JOBS = 100_000
@@ -165,11 +166,9 @@ def main() -> None:
         "schemathesis": lambda: schemathesis(site, receiver, FUZZING),
         "case-fields": lambda: schemathesis(site, receiver, CASE_FIELDS),
     }
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["tiny", "reads", "schemathesis"])
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(parts):
-        parser.error(f"choose from {', '.join(parts)}, not {', '.join(sorted(unknown))}")
+    arguments = parse_parts(
+        argparse.ArgumentParser(description=__doc__), parts, ["tiny", "reads", "schemathesis"]
+    )
     print("| what | measured | target | met |\n|---|---|---|---|")
     with conformance.webhook_receiver() as receiver, cluster(workers=1, webhook_hosts=receiver) as site:
         site.http.headers["Authorization"] = f"Bearer {_key(site, 'admin')}"
