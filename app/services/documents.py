@@ -12,11 +12,11 @@ from app.model.checks import parse_scenario_set, parse_system
 from app.model.scenario_set import ScenarioSet
 from app.model.system import System
 from app.services.conditions import require_match
-from app.services.errors import NotFoundError
+from app.services.errors import ConflictError, NotFoundError
 from app.services.idempotency import Write
 from app.services.paging import page_of, position
 from app.services.views import Page, Revision
-from app.store import documents
+from app.store import cases, documents
 from app.store.database import Database, now
 from app.store.models.documents import DocumentRow, VersionRow
 
@@ -89,7 +89,12 @@ class Library:
 
     def delete(self, database: Database, document_id: UUID, if_match: str | None = None) -> None:
         with database.write() as session:
-            session.delete(self._lock(session, document_id, if_match))
+            row = self._lock(session, document_id, if_match)
+            if case := cases.owner(session, document_id):
+                raise ConflictError(
+                    f"the {self.noun} belongs to the case '{case.name}'; delete that at /cases/{case.id}"
+                )
+            session.delete(row)
 
     def _lock(self, session: Session, document_id: UUID, if_match: str | None) -> DocumentRow:
         row = documents.lock(session, self.kind, document_id)

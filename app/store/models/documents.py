@@ -34,8 +34,23 @@ class VersionRow(Base):
     )
     version: Mapped[int] = mapped_column(primary_key=True)
     name: Mapped[str | None]
+    # What a planner changed, when it was saved as part of a case.
+    note: Mapped[str | None]
     created_at: Mapped[datetime]
     body: Mapped[str] = mapped_column(deferred=True)
+
+
+class NamedCaseRow(Base):
+    """A planner's case. It owns its two documents, which go only when it does."""
+
+    __tablename__ = "cases"
+    __table_args__ = ({"sqlite_autoincrement": True},)
+
+    serial: Mapped[int] = mapped_column(Serial, primary_key=True)
+    id: Mapped[uuid.UUID] = mapped_column(unique=True)
+    name: Mapped[str]
+    system_id: Mapped[uuid.UUID] = mapped_column(ForeignKey("documents.id"), unique=True)
+    scenario_set_id: Mapped[uuid.UUID] = mapped_column(ForeignKey("documents.id"), unique=True)
 
 
 class RecordRow(Base):
