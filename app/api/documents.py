@@ -75,7 +75,7 @@ def _routes(prefix: str, library: Library, model: type[Input], stored: type[Revi
 
     @router.delete("/{id}", name=f"delete_{kind}", status_code=204, responses=problems(404, 409) | STALE)
     def delete(id: UUID, service: Service, if_match: IfMatch) -> None:
-        """Deletes every version. Jobs keep their own copy. One that belongs to a planner's case is refused."""
+        """Deletes every version. Jobs keep their own copy. That of a planner's case is refused."""
         library.delete(service.database, id, if_match)
 
     return router
