@@ -6,7 +6,6 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from app.cli.figures import figure, percent
 from app.cli.files import read_bytes, unwritable, write_result
 from app.cli.printing import Rows, print_section, print_table, shortened, stdout_console
 from app.cli.remote import connected, url_faults
@@ -14,6 +13,7 @@ from app.model.comparison import Comparison, Difference, Figures, Pair
 from app.model.faults import Fault, InvalidInputError, collected, faults_of, field_path
 from app.model.result import Interval, Result
 from app.planning.policies.comparison import compare
+from app.reports.numbers import figure, percent
 
 DIGITS = 6
 

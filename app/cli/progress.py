@@ -9,8 +9,8 @@ from rich.spinner import Spinner
 from rich.text import Text
 
 from app.cli.exits import printable
-from app.cli.figures import figure
 from app.model.result import Progress
+from app.reports.numbers import figure
 
 SECONDS_BETWEEN_LINES = 5.0
 

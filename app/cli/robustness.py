@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from app.cli.figures import figure, percent
 from app.model.checks.wording import counted
 from app.model.robustness import Robustness
+from app.reports.numbers import figure, percent
 
 _DIGITS = 8
 

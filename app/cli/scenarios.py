@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from app.cli.figures import figure, percent
 from app.cli.files import unwritable, write_result
 from app.cli.printing import print_section, print_table, stdout_console
 from app.formats.case import read_document, write_case
@@ -14,6 +13,7 @@ from app.model.faults import Fault, InvalidInputError
 from app.model.generation import Generation, Match, SeriesFit
 from app.model.graph import ScenarioGraph
 from app.model.recipe import Recipe
+from app.reports.numbers import figure, percent
 
 
 def follow_recipe(file: Path, out: Path | None, report: Path | None) -> None:

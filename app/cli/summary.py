@@ -6,7 +6,6 @@ from zoneinfo import ZoneInfo
 from rich.console import Console
 
 from app.cli.commitment import commitment_rows
-from app.cli.figures import NEGLIGIBLE, figure, percent
 from app.cli.printing import (
     MOST_ROWS,
     Rows,
@@ -21,6 +20,7 @@ from app.model.case import Case
 from app.model.checks.wording import counted
 from app.model.information import ValueOfInformation
 from app.model.result import Band, Result
+from app.reports.numbers import NEGLIGIBLE, figure, percent
 
 COST_DIGITS = 8
 UNITS = {"mw": "MW", "mwh": "MWh", "hm3": "hm3", "m3s": "m3/s"}

@@ -3,9 +3,9 @@ import io
 import pytest
 from rich.console import Console
 
-from app.cli.figures import figure
 from app.cli.progress import ProgressDisplay
 from app.model.result import Progress
+from app.reports.numbers import figure
 
 
 def shown(terminal):

@@ -1,0 +1,39 @@
+"""Numbers and times as people read them."""
+
+import math
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+# Smaller than this is a solver's rounding.
+NEGLIGIBLE = 1e-7
+_COST_DIGITS = 8
+
+
+def figure(value: float, digits: int = 4) -> str:
+    """With all its whole digits, and decimals up to that many significant ones."""
+    if abs(value) < NEGLIGIBLE:
+        return "0"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def money(amount: float) -> str:
+    """A case names no currency."""
+    return figure(amount, _COST_DIGITS)
+
+
+def percent(fraction: float) -> str:
+    return f"{figure(100 * fraction, 3)} %"
+
+
+def local_time(instant: datetime, time_zone: str) -> str:
+    """With the zone's abbreviation, which tells the two halves of a repeated hour apart."""
+    local = instant.astimezone(ZoneInfo(time_zone))
+    return f"{local.day} {local:%b %Y, %H:%M %Z}"
+
+
+def duration(hours: float) -> str:
+    if hours < 1:
+        return f"{figure(60 * hours, 3)} min"
+    return f"{figure(hours)} h" if hours < 72 else f"{figure(hours / 24, 3)} days"
