@@ -16,12 +16,13 @@ from app.model.generation import Generation
 from app.model.result import PlanningError, Progress
 from app.model.scenario_set import ScenarioSet
 from app.planning.context import Arrays, Observer
+from app.planning.export import mps_parts
 from app.planning.policies.documents import parse_policy
 from app.planning.registry import Admission, admit
 from app.planning.run import Report, run
 from app.planning.uncertainty.generate import generate
-from app.services.views import GENERATION, PolicySummary
-from app.store.parquet import split
+from app.services.views import GENERATION, MPS, PolicySummary
+from app.store.parquet import Chunk, split, split_text
 from workers.arrays import decode, encode
 from workers.assistant import assist
 from workers.channel import Channel
@@ -40,6 +41,10 @@ def do_job(channel: Channel) -> None:
         if job["method"] == GENERATION:
             link.on_progress(Progress(phase="generating", seconds=0))
             _send_scenarios(channel, *_generated(document, link.cancelled.is_set))
+            channel.send("result", cancelled=False)
+        elif job["method"] == MPS:
+            link.on_progress(Progress(phase="building", seconds=0))
+            _send_mps(channel, parse_case(json.loads(document)), link.cancelled.is_set)
             channel.send("result", cancelled=False)
         else:
             report = run(*_admitted(document, job, policy), link.observer(arrays))
@@ -115,15 +120,27 @@ def _send_report(channel: Channel, report: Report) -> None:
     result = report.result
     for name, table in report.tables.items():
         for chunk in split(name, table):
-            channel.send(
-                "chunk", chunk.parquet, name=name, first_row=chunk.first_row, row_count=chunk.row_count
-            )
+            _send_chunk(channel, chunk)
     if report.policy:
         summary = PolicySummary.of(report.policy).model_dump(mode="json")
         channel.send("policy", _encoded(report.policy.document()), **summary)
     if report.scenario_set and result.generation:
         _send_scenarios(channel, report.scenario_set, result.generation)
     channel.send("result", result.model_dump_json().encode(), cancelled=result.termination == "cancelled")
+
+
+def _send_mps(channel: Channel, case: Case, stop: Callable[[], bool]) -> None:
+    try:
+        for chunk in split_text(MPS, mps_parts(case, stop)):
+            _send_chunk(channel, chunk)
+    except InvalidInputError as error:
+        raise PlanningError("no_plan", f"The recipe gave no usable scenarios: {error}") from None
+
+
+def _send_chunk(channel: Channel, chunk: Chunk) -> None:
+    channel.send(
+        "chunk", chunk.parquet, name=chunk.name, first_row=chunk.first_row, row_count=chunk.row_count
+    )
 
 
 def _send_scenarios(channel: Channel, scenario_set: ScenarioSet, generation: Generation) -> None:

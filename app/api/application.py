@@ -7,7 +7,19 @@ from anyio import CapacityLimiter
 from fastapi import Depends, FastAPI
 from fastapi_offline import FastAPIOffline
 
-from app.api import about, batches, comparisons, documents, jobs, keys, metrics, policies, replans, webhooks
+from app.api import (
+    about,
+    batches,
+    comparisons,
+    documents,
+    exports,
+    jobs,
+    keys,
+    metrics,
+    policies,
+    replans,
+    webhooks,
+)
 from app.api.access import authorize
 from app.api.gate import Gate
 from app.api.identity import Keyring
@@ -20,6 +32,7 @@ VALIDATION_THREADS = 4
 READINESS_THREADS = 2
 ROUTERS = (
     jobs.router,
+    exports.router,
     documents.systems,
     documents.scenario_sets,
     policies.router,

@@ -26,7 +26,7 @@ DEFAULT_LIMIT = 50
 
 
 async def with_document(request: Request, use: Callable[[object], Answer]) -> Answer:
-    """Decodes the body and uses it off the event loop, on threads that status reads do not wait for."""
+    """Decodes the body and uses it, off the event loop."""
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     if media_type != "application/json":
         raise HTTPException(415, "send the body with Content-Type: application/json")
@@ -43,4 +43,9 @@ async def with_document(request: Request, use: Callable[[object], Answer]) -> An
         text = decompressed(body, settings) if encoding == "gzip" else body
         return use(decode_document(text, "json", allow_nan=True))
 
-    return await to_thread.run_sync(decode_and_use, limiter=request.app.state.validation_threads)
+    return await off_the_loop(request, decode_and_use)
+
+
+async def off_the_loop(request: Request, work: Callable[[], Answer]) -> Answer:
+    """Long work has threads of its own, so that status reads do not wait for it."""
+    return await to_thread.run_sync(work, limiter=request.app.state.validation_threads)

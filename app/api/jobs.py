@@ -1,15 +1,18 @@
 """The routes of jobs and their results."""
 
-from typing import Annotated
+from functools import partial
+from typing import Annotated, Literal, get_args
 from uuid import UUID
 
 from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
 from app.api import events
 from app.api.creation import Creating
-from app.api.inputs import DEFAULT_LIMIT, Service
+from app.api.downloads import attachment, file_content
+from app.api.inputs import DEFAULT_LIMIT, Service, off_the_loop
 from app.api.openapi import (
     EXAMPLE,
     Responses,
@@ -21,9 +24,10 @@ from app.api.openapi import (
     returns,
     takes,
 )
+from app.formats.exports import TableFormat
 from app.model.case import Case
 from app.model.result import Progress, Result
-from app.services import jobs, listing, results
+from app.services import exports, jobs, listing, results
 from app.services.job_request import JobRequest
 from app.services.submission import check_job
 from app.services.views import Job, JobState, Page, TablePage
@@ -101,16 +105,28 @@ def read_result(id: UUID, service: Service) -> Response:
     return Response(results.read_result(service.database, id), media_type="application/json")
 
 
-@router.get("/{id}/tables/{name}", response_model=TablePage, responses=problems(404, 409, 422))
-def read_table(
+@router.get(
+    "/{id}/tables/{name}",
+    response_model=TablePage,
+    responses={200: {"content": file_content(*get_args(TableFormat))}} | problems(404, 409, 422),
+)
+async def read_table(
     id: UUID,
     name: str,
+    request: Request,
     service: Service,
     offset: Annotated[int, Query(ge=0, le=2**53)] = 0,
     limit: Annotated[int, Query(ge=1, le=10_000)] = 1000,
+    format: Annotated[
+        Literal["json", TableFormat],
+        Query(description="Only `json` is paged. The others give the whole table."),
+    ] = "json",
 ) -> Response:
-    """Rows of one of the tables that the result lists."""
-    page = results.read_table(service.database, id, name, offset, limit)
+    """One of the tables that the result lists."""
+    if format != "json":
+        content = await off_the_loop(request, partial(exports.table_file, service.database, id, name, format))
+        return attachment(content, f"{name}.{format}")
+    page = await run_in_threadpool(results.read_table, service.database, id, name, offset, limit)
     return Response(page.model_dump_json(), media_type="application/json")
 
 

@@ -1,7 +1,7 @@
 """The arguments that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
@@ -17,6 +17,11 @@ Settings = Annotated[
     Option("--set", metavar="KEY=VALUE", help="Set a method's option, in JSON or as text. May be repeated."),
 ]
 ResultFile = Annotated[Path | None, Option(metavar="RESULT.json", help="Write the whole result here.")]
+Tables = Annotated[
+    Path | None,
+    Option(metavar="DIR", help="Write each table here; or all as one workbook, to a name in .xlsx."),
+]
+TableFormat = Annotated[Literal["csv", "parquet"], Option(help="Of the files in the folder of --tables.")]
 NewCaseFile = Annotated[
     Path, Option(metavar="CASE.json", help="The case to write; in YAML if the name ends in .yaml or .yml.")
 ]

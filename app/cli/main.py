@@ -51,7 +51,8 @@ def solve(
     threads: take.Threads = None,
     settings: take.Settings = None,
     out: take.ResultFile = None,
-    tables: Annotated[Path | None, typer.Option(metavar="DIR", help="Write each table here as CSV.")] = None,
+    tables: take.Tables = None,
+    table_format: take.TableFormat = "csv",
     warm_start: Annotated[
         Path | None, typer.Option(metavar="RESULT.json", help="Start from this earlier result's prices.")
     ] = None,
@@ -65,12 +66,16 @@ def solve(
 
     Ctrl-C stops the search and keeps the best plan so far. A second Ctrl-C quits at once.
     """
+    from app.cli.exports import TableFiles
     from app.cli.request import Request
     from app.cli.solve import solve_here
 
     files = (out, policy_out, warm_start, policy, final_values_from)
     with explained():
-        solve_here(Request(case, method, gap, time_limit, threads, settings or [], *files), tables)
+        solve_here(
+            Request(case, method, gap, time_limit, threads, settings or [], *files),
+            TableFiles(tables, table_format),
+        )
 
 
 @cli.command()
@@ -85,6 +90,8 @@ def submit(
     threads: take.Threads = None,
     settings: take.Settings = None,
     out: take.ResultFile = None,
+    tables: take.Tables = None,
+    table_format: take.TableFormat = "csv",
     priority: Annotated[
         int, typer.Option(metavar="P", help="From -100 to 100. The highest starts first.")
     ] = 0,
@@ -104,17 +111,24 @@ def submit(
 
     Prints the job's id and URL, or with --wait its plan. Ctrl-C stops the waiting, not the job.
     """
+    from app.cli.exports import TableFiles
     from app.cli.request import Request
     from app.cli.submit import submit_file
 
-    for flag, path in {"--out": out, "--policy-out": policy_out}.items():
+    for flag, path in {"--out": out, "--policy-out": policy_out, "--tables": tables}.items():
         if path and not wait:
             raise typer.BadParameter("needs --wait, since there is no result before then", param_hint=flag)
     stored = {"warm_start_job_id": warm_start, "policy_id": policy, "final_values_from": final_values_from}
     request = Request(case, method, gap, time_limit, threads, settings or [], out, policy_out)
     fields = {**stored, "priority": priority, "labels": _labels(labels or [])}
     with explained():
-        submit_file(request, url, wait, {field: value for field, value in fields.items() if value})
+        submit_file(
+            request,
+            TableFiles(tables, table_format),
+            url,
+            wait,
+            {field: value for field, value in fields.items() if value},
+        )
 
 
 def _labels(given: list[str]) -> dict[str, str]:
@@ -218,6 +232,17 @@ def pglib(
 
     with explained():
         write_pglib(file, out)
+
+
+@cli.command()
+def mps(
+    case: take.CaseFile, out: Annotated[Path, typer.Option(metavar="FILE.mps", help="The file to write.")]
+) -> None:
+    """Write a case's extensive form, for another solver."""
+    from app.cli.exports import write_mps
+
+    with explained():
+        write_mps(case, out)
 
 
 @cli.command()

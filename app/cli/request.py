@@ -62,11 +62,9 @@ class Request:
         options, faults = self._options()
         faults += [*self._output_faults(), *other_faults]
         try:
-            case, notes = read_case_and_notes(self.case_file)
+            case = case_in(self.case_file)
         except InvalidInputError as error:
             raise InvalidInputError([*error.faults, *request_faults(self.method, options), *faults]) from None
-        if notes:
-            tell(f"Notes on reading {self.case_file}:", notes)
         return case, options, faults
 
     def _output_faults(self) -> Iterator[Fault]:
@@ -125,6 +123,13 @@ class Request:
             else:
                 options[key] = _value(text)
         return options, faults
+
+
+def case_in(file: Path) -> Case:
+    case, notes = read_case_and_notes(file)
+    if notes:
+        tell(f"Notes on reading {file}:", notes)
+    return case
 
 
 def _value(text: str) -> object:

@@ -5,9 +5,9 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from pathlib import Path
 
-from app.cli.files import unwritable_folder, write_result
+from app.cli.exports import TableFiles
+from app.cli.files import write_result
 from app.cli.policies import write_policy
 from app.cli.progress import ProgressDisplay
 from app.cli.request import Request
@@ -15,10 +15,9 @@ from app.cli.summary import print_summary
 from app.planning.context import Observer
 
 
-def solve_here(request: Request, tables: Path | None) -> None:
-    job = request.check(unwritable_folder(tables, "--tables") if tables else ())
-    from app.cli.tables import write_tables  # slow imports, which bad input need not wait for
-    from app.planning.run import run
+def solve_here(request: Request, tables: TableFiles) -> None:
+    job = request.check(tables.faults(request.case_file))
+    from app.planning.run import run  # a slow import, which bad input need not wait for
 
     # Python handles signals in the main thread only, so that thread stays out of the solvers.
     with (
@@ -32,8 +31,7 @@ def solve_here(request: Request, tables: Path | None) -> None:
             write_result(report.result, request.out)
         if request.policy_out and report.policy:
             write_policy(report.policy.document(), request.policy_out)
-        if tables:
-            write_tables(report.tables, tables)
+        tables.write(report.tables, report.result.time_zone)
     finally:
         print_summary(report.result, job.case)
 

@@ -78,6 +78,10 @@ class Client:
     def table(self, job_id: str, name: str) -> Iterator[dict[str, Any]]:
         return self.items(_path("jobs", job_id, "tables", name))
 
+    def table_file(self, job_id: str, name: str, format: str = "parquet") -> bytes:
+        """The whole table, as `parquet`, `csv` or `xlsx`."""
+        return self._send("GET", _path("jobs", job_id, "tables", name), True, params={"format": format})
+
     def submit_batch(self, request: Mapping[str, object], *, idempotency_key: str | None = None) -> Batch:
         return self._view(Batch, self.call("POST", "/v1/batches", request, idempotency_key=idempotency_key))
 
@@ -114,7 +118,7 @@ class Client:
         idempotency_key: str | None = None,
     ) -> Any:
         """Any route. Gives the answer's JSON, or None. `if_match` is the version that was read."""
-        method, patience = method.upper(), self._patience()
+        method = method.upper()
         headers = {} if if_match is None else {"If-Match": f'"{if_match}"'}
         if method == "POST":
             headers["Idempotency-Key"] = str(uuid4()) if idempotency_key is None else idempotency_key
@@ -125,21 +129,25 @@ class Client:
         if body is not None:
             headers["Content-Type"] = "application/json"
             request["content"] = json.dumps(body, separators=(",", ":"), default=_plain)
+        content = self._send(method, path, may_repeat, **request)
+        try:
+            return json.loads(content) if content else None
+        except ValueError:
+            raise self._connection.stranger() from None
+
+    def _send(self, method: str, path: str, may_repeat: bool, **request: Any) -> bytes:
+        patience = self._patience()
         while True:
             try:
                 with self._connection.attempt(method, path, **request) as response:
                     content = response.read()
-                break
+                patience.recover()
+                return content
             except SetbackError as setback:
                 if not (may_repeat or setback.did_nothing):
                     message = f"{setback.message}. The change may have been made, so it is not sent again"
                     raise UnreachableError(message, setback.status) from None
                 patience.bear(setback)
-        patience.recover()
-        try:
-            return json.loads(content) if content else None
-        except ValueError:
-            raise self._connection.stranger() from None
 
     def _patience(self) -> Patience:
         return Patience(self.patience_seconds, self.notify)

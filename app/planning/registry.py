@@ -88,6 +88,14 @@ def admit(
     return Admission(METHODS[name], checked, reason, policy, size)
 
 
+def check_mps(case: Case) -> Size:
+    """Raises `InvalidInputError` unless the case has an extensive form that is small enough to write."""
+    size = Size.of(case)
+    if refusal := METHODS["extensive"].refusal(case, size):
+        raise InvalidInputError([Fault(path="", message=f"the extensive form cannot be written: {refusal}")])
+    return size
+
+
 def _policy_faults(method: Method, policy: Policy | None) -> list[Fault]:
     if policy is None and method.takes_policy == "always":
         return [Fault(path="policy", message=f"is needed: {method.name} follows a stored policy")]

@@ -1,5 +1,6 @@
 """From an admitted case to an audited result."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from importlib import import_module
 
@@ -9,6 +10,7 @@ from pydantic import TypeAdapter
 from app.model.case import Case
 from app.model.checks.draws import check_draws
 from app.model.faults import InvalidInputError
+from app.model.generation import Generation
 from app.model.graph import ScenarioGraph
 from app.model.policy import Policy
 from app.model.recipe import Recipe, Resampled, Source
@@ -53,15 +55,21 @@ def work_for(case: Case, admission: Admission, setup: Arrays) -> Work:
     return work
 
 
+def with_scenarios(case: Case, stop: Callable[[], bool]) -> tuple[Case, Generation]:
+    """The case with what its recipe yields in the recipe's place."""
+    generated, generation = generate(case.scenario_set, stop)
+    check_draws(case.system, ScenarioGraph.of(generated))
+    return case.model_copy(update={"scenario_set": generated}), generation
+
+
 def _run(case: Case, admission: Admission, observer: Observer | None) -> Report:
     method = import_module(admission.method.module)
     context = RunContext(admission.options, observer or Observer(), admission.policy)
     given, generated, generation = case, None, None
     if isinstance(case.scenario_set.uncertainty, Recipe) and not admission.method.reads_recipes:
         context.report("generating")
-        generated, generation = generate(case.scenario_set, lambda: context.interruption() is not None)
-        case = case.model_copy(update={"scenario_set": generated})
-        check_draws(case.system, ScenarioGraph.of(generated))
+        case, generation = with_scenarios(case, lambda: context.interruption() is not None)
+        generated = case.scenario_set
     if context.observer.crew:
         context.observer.crew.brief(case)
     answer: Answer = method.solve(case, admission.options, context)

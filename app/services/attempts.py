@@ -69,7 +69,7 @@ class Learned:
 @dataclass(frozen=True)
 class Solved:
     result: str | None
-    """None for a job that only follows a recipe."""
+    """None for a job that makes no plan, but scenarios or an MPS file."""
     chunks: Sequence[Chunk]
     cancelled: bool
     learned: Learned | None = None
@@ -190,8 +190,9 @@ def _may_be_the_checkpoint_s_fault(ending: Ending) -> bool:
 
 
 def _keep(session: Session, job: JobRow, solved: Solved) -> None:
+    results.add_chunks(session, job.id, solved.chunks)
     if solved.result is not None:
-        results.add(session, job.id, solved.result, solved.chunks)
+        results.add(session, job.id, solved.result)
         job.has_result = True
     if solved.learned is not None:
         POLICIES.add(session, job.id, solved.learned.summary, solved.learned.policy)

@@ -1,6 +1,6 @@
 """What a client sends to queue a job."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 from uuid import UUID
 
 from pydantic import Field, StringConstraints, ValidationError
@@ -25,7 +25,7 @@ Labels = Annotated[
 ]
 
 
-class JobRequest(Input):
+class CaseRequest(Input):
     """Either `case`, or `system_id` and `scenario_set_id`."""
 
     case: Case | None = None
@@ -35,6 +35,11 @@ class JobRequest(Input):
     scenario_set_id: UUID | None = None
     scenario_set_version: Version | None = None
     """By default the latest."""
+
+
+class JobRequest(CaseRequest):
+    """Either `case`, or `system_id` and `scenario_set_id`; and how to solve it."""
+
     method: str = Field(default=AUTO, strict=True)
     """One of those that `/v1/methods` lists."""
     options: dict[str, Any] = Field(default_factory=dict)
@@ -51,23 +56,24 @@ class JobRequest(Input):
     """A policy, whose water values at the end of this case's horizon become the case's `future_costs`."""
 
 
-def read_envelope(document: dict[str, object]) -> tuple[JobRequest, list[Fault]]:
+Request = TypeVar("Request", bound=CaseRequest)
+
+
+def read_envelope(schema: type[Request], document: dict[str, object]) -> tuple[Request, list[Fault]]:
     """All but the case. Fields at fault are left out, so that the others can still be checked."""
     fields = {key: value for key, value in document.items() if key != "case"}
     faults = _source_faults({key for key, value in document.items() if value is not None})
     try:
-        return JobRequest.model_validate(fields), faults
+        return schema.model_validate(fields), faults
     except ValidationError as error:
         faults += faults_of(error)
-    sound = {
-        key: value for key, value in fields.items() if key in JobRequest.model_fields and _fits(key, value)
-    }
-    return JobRequest.model_validate(sound), faults
+    sound = {key: value for key, value in fields.items() if _fits(schema, key, value)}
+    return schema.model_validate(sound), faults
 
 
-def _fits(key: str, value: object) -> bool:
+def _fits(schema: type[CaseRequest], key: str, value: object) -> bool:
     try:
-        JobRequest.model_validate({key: value})
+        schema.model_validate({key: value})
     except ValidationError:
         return False
     return True

@@ -1,12 +1,14 @@
 """Reading what a job left: its result, its tables and its generated scenarios."""
 
+from collections.abc import Sequence
 from uuid import UUID
 
+import pyarrow as pa
 from sqlalchemy.orm import Session
 
 from app.services.errors import ConflictError, NotFoundError
 from app.services.jobs import existing_job, job_view
-from app.services.views import GENERATION, Job, TablePage
+from app.services.views import NO_PLAN, Job, TablePage
 from app.store import parquet, results
 from app.store.database import Database
 
@@ -27,14 +29,28 @@ def read_result(database: Database, job_id: UUID) -> str:
 
 def read_table(database: Database, job_id: UUID, name: str, offset: int, limit: int) -> TablePage:
     with database.read() as session:
-        _require_result(session, job_id)
-        sizes = results.table_sizes(session, job_id)
-        if name not in sizes:
-            raise NotFoundError(f"the result has no table {name!r}; it has {', '.join(sorted(sizes))}")
+        sizes = _table_sizes(session, job_id, [name])
         chunks = results.chunks(session, job_id, name, offset, limit)
     columns, rows = parquet.read_rows(chunks, offset, limit)
     following = offset + limit if offset + limit < sizes[name] else None
     return TablePage(columns=columns, items=rows, total=sizes[name], next=following)
+
+
+def read_tables(database: Database, job_id: UUID, names: Sequence[str]) -> dict[str, pa.Table]:
+    """Each of them whole."""
+    with database.read() as session:
+        sizes = _table_sizes(session, job_id, names)
+        chunks = {name: results.chunks(session, job_id, name, 0, max(sizes[name], 1)) for name in names}
+    return {name: parquet.read_table(each) for name, each in chunks.items()}
+
+
+def _table_sizes(session: Session, job_id: UUID, needed: Sequence[str]) -> dict[str, int]:
+    _require_result(session, job_id)
+    sizes = results.table_sizes(session, job_id)
+    for name in needed:
+        if name not in sizes:
+            raise NotFoundError(f"the result has no table {name!r}; it has {', '.join(sorted(sizes))}")
+    return sizes
 
 
 def read_scenarios(database: Database, job_id: UUID) -> str:
@@ -51,8 +67,8 @@ def read_scenarios(database: Database, job_id: UUID) -> str:
 
 def _require_result(session: Session, job_id: UUID) -> None:
     job = job_view(existing_job(session, job_id))
-    if job.method == GENERATION:
-        raise NotFoundError(f"the job {job_id} makes scenarios, not a plan")
+    if job.method in NO_PLAN:
+        raise NotFoundError(f"the job {job_id} makes {NO_PLAN[job.method]}, not a plan")
     if not job.has_result:
         raise _not_there(job)
 

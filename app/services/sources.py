@@ -9,7 +9,7 @@ from app.model.checks import parse_case
 from app.model.faults import Fault, InvalidInputError
 from app.services.documents import SCENARIO_SETS, SYSTEMS, NoSuchVersionError
 from app.services.errors import NotFoundError
-from app.services.job_request import JobRequest
+from app.services.job_request import CaseRequest
 from app.store.database import Database
 
 
@@ -20,7 +20,7 @@ class Source:
     """The ids and versions of the documents, as columns of a job."""
 
 
-def find_case(database: Database, request: JobRequest, inline: object) -> Source | None:
+def find_case(database: Database, request: CaseRequest, inline: object) -> Source | None:
     """None if the request names no case, which is a fault that `read_envelope` reports."""
     if inline is not None:
         return Source(inline_case(inline))
@@ -39,7 +39,7 @@ def inline_case(document: object) -> Case:
         raise error.under("case") from None
 
 
-def _stored_case(database: Database, request: JobRequest) -> Source:
+def _stored_case(database: Database, request: CaseRequest) -> Source:
     document: dict[str, object] = {"format_version": 1}
     pins: dict[str, object] = {}
     faults = []

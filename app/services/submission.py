@@ -48,7 +48,7 @@ class CheckedJob:
             "method_reason": admission.reason,
             # Only those given: a method may treat an option left out differently from one at its default.
             "options": admission.options.model_dump(mode="json", exclude_unset=True),
-            "short_size": _short_size(admission.size),
+            "short_size": short_size(admission.size),
             "priority": request.priority,
             "final_values_from": request.final_values_from,
         }
@@ -84,7 +84,7 @@ def check_job(database: Database, document: object, settings: Settings | None = 
     """Takes the body of `POST /v1/jobs`. With `settings`, the limit on a model's size applies."""
     if not isinstance(document, dict):
         raise InvalidInputError([Fault(path="", message="must be a JSON object")])
-    request, faults = read_envelope(document)
+    request, faults = read_envelope(JobRequest, document)
     source = None
     with collected(faults):
         source = find_case(database, request, document.get("case"))
@@ -120,7 +120,7 @@ def check_decision(database: Database, policy_id: UUID, document: object) -> Che
     return CheckedJob.of(case, admit(case, SIMULATE, {}, policy), JobRequest(policy_id=policy_id))
 
 
-def _short_size(size: Size) -> int | None:
+def short_size(size: Size) -> int | None:
     """A guess that costs little when it is wrong: see `short_job_seconds` in the manual."""
     weighed = max(size.tree_variables, size.on_off_decisions * SHORT_VARIABLES // SHORT_ON_OFF_DECISIONS)
     return weighed if weighed <= SHORT_VARIABLES else None

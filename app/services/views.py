@@ -16,6 +16,9 @@ FINAL_STATUSES = ("succeeded", "failed", "cancelled")
 
 GENERATION = "scenarios"
 """Stands as the method of a job that only follows a recipe."""
+MPS = "mps"
+"""Stands as the method of a job that only writes the extensive form."""
+NO_PLAN = {GENERATION: "scenarios", MPS: "an MPS file"}
 
 Item = TypeVar("Item")
 
@@ -41,7 +44,7 @@ class JobState(Output):
 class Job(JobState):
     id: UUID
     method: str
-    """As chosen, so never `auto`. A job that only follows a recipe has `scenarios`."""
+    """As chosen, so never `auto`. A job that only follows a recipe has `scenarios`, and an export `mps`."""
     method_reason: str | None
     """Why `auto` chose the method."""
     options: dict[str, Any]

@@ -1,7 +1,7 @@
 """Result tables as runs of small Parquet files, so that reading a page never loads a whole table."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pyarrow as pa
@@ -25,6 +25,13 @@ def split(name: str, table: pa.Table, chunk_rows: int = CHUNK_ROWS) -> Iterator[
         sink = pa.BufferOutputStream()
         pq.write_table(part, sink, compression="zstd")
         yield Chunk(name, first_row, part.num_rows, sink.getvalue().to_pybytes())
+
+
+def split_text(name: str, parts: Iterable[str]) -> Iterator[Chunk]:
+    """A long text as a table with a row, and a chunk, for each of its parts."""
+    for number, part in enumerate(parts):
+        (chunk,) = split(name, pa.table({"text": [part]}))
+        yield replace(chunk, first_row=number)
 
 
 def read_rows(chunks: Sequence[Chunk], offset: int, limit: int) -> tuple[list[str], list[dict[str, Any]]]:

@@ -10,8 +10,11 @@ from app.store.models.jobs import ChunkRow, ResultRow, ScenariosRow
 from app.store.parquet import Chunk
 
 
-def add(session: Session, job_id: UUID, body: str, chunks: Iterable[Chunk]) -> None:
+def add(session: Session, job_id: UUID, body: str) -> None:
     session.execute(insert(ResultRow).values(job_id=job_id, body=body))
+
+
+def add_chunks(session: Session, job_id: UUID, chunks: Iterable[Chunk]) -> None:
     for chunk in chunks:
         session.execute(insert(ChunkRow), {"job_id": job_id, **vars(chunk)})
 

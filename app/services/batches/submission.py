@@ -63,7 +63,7 @@ def _base(database: Database, document: object) -> tuple[JobRequest, Source]:
     """Stored documents are read once, so that all the variants start from the same versions."""
     if not isinstance(document, dict):
         raise InvalidInputError([Fault(path="base", message="must be a JSON object, as for one job")])
-    request, faults = read_envelope(document)
+    request, faults = read_envelope(JobRequest, document)
     source = None
     with collected(faults):
         source = find_case(database, request, document.get("case"))

@@ -40,14 +40,14 @@ class Attempt:
         self.accuracy, self._risk = accuracy, case.scenario_set.risk if len(tree.paths) > 1 else None
         self.whole = Whole.of(formulate(case, graph, accuracy=accuracy), tree)
         expansion, formulation = self.whole.expansion, self.whole.formulation
-        self._objective = nested_risk(expansion, self._risk) if self._risk else expected_cost(expansion)
+        self.objective = nested_risk(expansion, self._risk) if self._risk else expected_cost(expansion)
         self._has_tangents = bool(formulation.readout.tangents)
         self.is_refinable = self._has_tangents and accuracy > FINEST_ACCURACY
 
     def solve(
         self, solver: solvers.Solver, gap: float, start: Bools | None, context: RunContext, bounds: Bounds
     ) -> tuple[Status, Solved | None]:
-        formulation, objective = self.whole.formulation, self._objective
+        formulation, objective = self.whole.formulation, self.objective
         if self.whole.expansion.integer.any():
             found = self._search(solver, gap, start, context, bounds)
             bounds.hear(found.bound, np.inf)
@@ -68,7 +68,7 @@ class Attempt:
     def _search(
         self, solver: solvers.Solver, gap: float, start: Bools | None, context: RunContext, bounds: Bounds
     ) -> MilpSolution:
-        whole, program = self.whole, self._objective.program
+        whole, program = self.whole, self.objective.program
         rows, columns = program.matrix.shape
         integer, priced = whole.expansion.integer, whole.priced
         return solve_past_sunk(
@@ -76,7 +76,7 @@ class Attempt:
             np.pad(integer, (0, columns - len(integer))),
             sunk_cost(whole.formulation.case, whole.formulation.graph),
             gap=search_gap(gap, self._has_tangents),
-            constant=whole.formulation.money(self._objective.constant),
+            constant=whole.formulation.money(self.objective.constant),
             start=None if start is None else whole.start(start, columns),
             priced=np.pad(priced, (0, rows - len(priced)), constant_values=True),
             solver=whole.formulation.dispatch_solver if solver == "auto" else solver,
@@ -86,17 +86,17 @@ class Attempt:
 
     def _solved(self, solution: Solution) -> Solved:
         whole, tree = self.whole, self.whole.expansion.tree
-        weights = self._objective.node_weights(solution)
+        weights = self.objective.node_weights(solution)
         weights = np.where(weights > _NO_WEIGHT * tree.probability, weights, np.nan)
         if np.isnan(weights).any():
-            tied = tie_break(whole.expansion, self._objective.program, solution.x, np.isnan(weights))
+            tied = tie_break(whole.expansion, self.objective.program, solution.x, np.isnan(weights))
             settled = solve_in_parts(tied, np.zeros(len(tied.row_lower), dtype=bool))
             solution = replace(solution, x=settled.x) if settled.status == "optimal" else solution
 
         def plans() -> Iterator[Plan]:
             return whole.plans(solution.x, solution.duals, weights)
 
-        rows, columns = self._objective.program.matrix.shape
+        rows, columns = self.objective.program.matrix.shape
         statistics: dict[str, float | int | str] = {
             "solver": solution.solver,
             "solver_retries": solution.retries,
