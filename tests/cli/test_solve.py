@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 
+import openpyxl
 import pytest
 
 from app.cli.exits import UnavailableError
@@ -69,6 +70,14 @@ def test_names_stay_text_in_terminals_and_spreadsheets(headrace, case_file, tmp_
     assert len(rows) == tables["schedule"]["rows"]
     assert "'=1+1" in {row["name"] for row in rows}
     assert rows[0]["start"] == "2027-01-04T00:00:00Z"
+
+
+def test_tables_go_to_a_workbook_and_the_program_to_an_mps_file(headrace, case_file, tmp_path):
+    assert headrace("solve", case_file(), "--tables", "plan.XLSX").exit_code == 0
+    assert "schedule" in openpyxl.load_workbook(tmp_path / "plan.XLSX").sheetnames
+    assert "--table-format" in headrace("solve", case_file(), "--table-format", "parquet").stderr
+    assert headrace("mps", case_file(), "--out", "case.mps").exit_code == 0
+    assert (tmp_path / "case.mps").read_text().endswith("ENDATA\n")
 
 
 def test_every_fault_is_listed_before_any_work(headrace, case_file):

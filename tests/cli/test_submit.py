@@ -6,6 +6,8 @@ import signal
 from uuid import uuid4
 
 import httpx
+import pyarrow.csv
+import pyarrow.parquet
 import pytest
 from standardwebhooks import Webhook
 
@@ -40,6 +42,18 @@ def test_waiting_gives_what_solve_gives(headrace, case_file, url, tmp_path):
     assert there.exit_code == 0
     assert without_time(there.stdout) == without_time(headrace("solve", case_file()).stdout)
     assert json.loads((tmp_path / "result.json").read_text())["options"]["seed"] == 3
+
+
+@pytest.mark.parametrize("format", ["csv", "parquet"])
+def test_waiting_writes_the_tables_that_solve_writes(headrace, case_file, url, tmp_path, format):
+    headrace("submit", case_file(), "--url", url, "--wait", "--tables", "there", "--table-format", format)
+    headrace("solve", case_file(), "--tables", "here", "--table-format", format)
+    read = {"csv": pyarrow.csv.read_csv, "parquet": pyarrow.parquet.read_table}[format]
+    there, here = (
+        {file.name: read(file) for file in (tmp_path / each).iterdir()} for each in ("there", "here")
+    )
+    assert f"schedule.{format}" in here
+    assert there == here
 
 
 def test_without_waiting_it_prints_the_id_and_the_url(headrace, case_file, url):

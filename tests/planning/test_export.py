@@ -47,7 +47,10 @@ def by_scip(text):
         first_plan.from_a_record,
         *(lambda seed=seed: random_case(seed) for seed in range(6)),
         *(lambda seed=seed: random_case(seed, "tree", risk=RISK) for seed in range(3)),
-        *(lambda each=each: random_unit_case(1, each) for each in STRUCTURES),
+        *(
+            lambda each=each: random_unit_case(1, each, quadratics=each == "deterministic")
+            for each in STRUCTURES
+        ),
     ],
 )
 def test_other_solvers_find_the_same_optimum(make, tmp_path):
@@ -60,7 +63,7 @@ def test_other_solvers_find_the_same_optimum(make, tmp_path):
 
 def test_columns_are_in_the_case_s_units_and_any_name_is_safe(tmp_path):
     units = {
-        "Côte 1\nRHS": {"zone": "z", "max_mw": 70_000, "cost_per_mwh": 10},
+        "Côte 1 * RHS": {"zone": "z", "max_mw": 70_000, "cost_per_mwh": 10},
         "Cote 1 RHS": {"zone": "z", "max_mw": 70_000, "cost_per_mwh": 20},
     }
     case = case_of({"zones": {"z": {"demand_mw": 100_000}}, "thermal_units": units}, steps=1, hours=2)
