@@ -10,21 +10,30 @@ from app.services.keys import Caller, Role
 ROLE = "x-role"
 ADMIN: dict[str, Any] = {ROLE: "admin"}
 """As a route's `openapi_extra`, it keeps the route for admins."""
-ADMIN_PATHS = ("/v1/keys", "/v1/audit", "/v1/webhooks")
+READER: dict[str, Any] = {ROLE: "read"}
+"""Likewise, it opens a POST that changes nothing to every role."""
+ADMIN_PATHS = ("/v1/keys", "/v1/audit", "/v1/webhooks", "/keys")
 READS = ("GET", "HEAD")
 # The page and its schema are the same in every installation, and a browser cannot send a key to fetch them.
 PUBLIC_PATHS = ("/healthz", "/readyz", "/docs", "/openapi.json")
-PUBLIC_FOLDER = "/static-offline-docs/"
+DOCS_FOLDER = "/static-offline-docs/"
+STATIC_FOLDER = "/static/"
+SIGN_IN = "/sign-in"
 
 
 def is_public(path: str) -> bool:
-    return path in PUBLIC_PATHS or path.startswith(PUBLIC_FOLDER)
+    return path in PUBLIC_PATHS or path == SIGN_IN or path.startswith((DOCS_FOLDER, STATIC_FOLDER))
+
+
+def is_page(path: str) -> bool:
+    """Every address that is not the API's belongs to the web application."""
+    return not (path in (*PUBLIC_PATHS, "/metrics", "/v1") or path.startswith(("/v1/", DOCS_FOLDER)))
 
 
 def needed_role(method: str, path: str, operation: Mapping[str, Any]) -> Role:
     if path.startswith(ADMIN_PATHS) or operation.get(ROLE) == "admin":
         return "admin"
-    return "read" if method in READS else "submit"
+    return "read" if method in READS or operation.get(ROLE) == "read" else "submit"
 
 
 async def _caller(request: Request) -> Caller:

@@ -27,6 +27,7 @@ from app.api.openapi import add_schemas, problems
 from app.api.problems import handle_errors
 from app.api.statuses import Statuses
 from app.services.backend import Backend
+from app.services.limits import RateLimit
 
 VALIDATION_THREADS = 4
 READINESS_THREADS = 2
@@ -65,7 +66,8 @@ def create_app(backend: Backend, *, on_loopback: bool = False) -> FastAPI:
     app.state.keyring = Keyring(backend.database, on_loopback=on_loopback)
     app.state.statuses = Statuses(backend.database)
     app.state.request_times = metrics.request_times()
-    app.add_middleware(Gate, backend, app.state.keyring)
+    app.state.rate_limit = RateLimit(backend.settings)
+    app.add_middleware(Gate, backend, app.state.keyring, app.state.rate_limit)
     app.add_middleware(metrics.Timing, app.state.request_times)
     for router in ROUTERS:
         app.include_router(router)

@@ -3,6 +3,7 @@
 import gzip
 import io
 import zlib
+from collections.abc import Callable
 
 from fastapi import HTTPException, Request
 from starlette.types import Message, Receive
@@ -10,18 +11,33 @@ from starlette.types import Message, Receive
 from app.services.settings import Settings
 
 MEGABYTE = 2**20
+KEYLESS_BYTES = 16_384
 
 
 def limited(request: Request, receive: Receive, settings: Settings) -> Receive:
     """A body that declares its length is refused before any of it is read."""
     _check(int(request.headers.get("content-length", 0)), settings)
+    return _counted(receive, lambda size: _check(size, settings))
+
+
+def small(receive: Receive) -> Receive:
+    """For a request that needs no key, and so may come from anyone."""
+
+    def check(size: int) -> None:
+        if size > KEYLESS_BYTES:
+            raise HTTPException(413, f"without a key, a body may have {KEYLESS_BYTES:,} bytes")
+
+    return _counted(receive, check)
+
+
+def _counted(receive: Receive, check: Callable[[int], None]) -> Receive:
     received = 0
 
     async def counting() -> Message:
         nonlocal received
         message = await receive()
         received += len(message.get("body", b""))
-        _check(received, settings)
+        check(received)
         return message
 
     return counting

@@ -9,7 +9,7 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.access import READS, is_public
-from app.api.bodies import limited
+from app.api.bodies import limited, small
 from app.api.identity import Keyring
 from app.api.problems import refusal
 from app.services import actions
@@ -22,23 +22,26 @@ log = logging.getLogger(__name__)
 
 
 class Gate:
-    def __init__(self, app: ASGIApp, backend: Backend, keyring: Keyring) -> None:
+    def __init__(self, app: ASGIApp, backend: Backend, keyring: Keyring, rate: RateLimit) -> None:
         self._app = app
         self._backend = backend
         self._keyring = keyring
-        self._rate = RateLimit(backend.settings)
+        self._rate = rate
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "lifespan" or is_public(scope["path"]):
+        if scope["type"] == "lifespan":
             await self._app(scope, receive, send)
             return
         request, serial = Request(scope), None
         try:
-            request.state.caller = caller = await self._keyring.identify(request)
-            self._rate.count(caller.key_id)
-            receive = limited(request, receive, self._backend.settings)
-            if request.method not in READS:
-                serial = await self._begin(request, caller)
+            if is_public(scope["path"]):
+                receive = small(receive)
+            else:
+                request.state.caller = caller = await self._keyring.identify(request)
+                self._rate.count(caller.key_id)
+                receive = limited(request, receive, self._backend.settings)
+                if request.method not in READS:
+                    serial = await self._begin(request, caller)
         except (HTTPException, LimitError, DatabaseUnavailableError) as error:
             await refusal(request, error)(scope, receive, send)
             return

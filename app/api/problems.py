@@ -55,7 +55,7 @@ def handle_errors(app: FastAPI) -> None:
     app.exception_handler(ConflictError)(_conflict)
     for kind in (HTTPException, LimitError, DatabaseUnavailableError):
         app.exception_handler(kind)(refusal)
-    app.exception_handler(Exception)(_unexpected)
+    app.exception_handler(Exception)(unexpected)
 
 
 def refusal(request: Request, error: HTTPException | LimitError | DatabaseUnavailableError) -> Response:
@@ -114,7 +114,7 @@ def _allowed_methods(request: Request) -> list[str]:
     ]
 
 
-def _unexpected(request: Request, error: Exception) -> Response:
+def unexpected(request: Request, error: Exception) -> Response:
     # The server logs the traceback and then drops the connection, which the client should not try to reuse.
     return problem(
         500, "the service met an error of its own; its log has the details", {"Connection": "close"}

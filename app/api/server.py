@@ -4,10 +4,11 @@ import errno
 import socket
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 import uvicorn
+from fastapi import FastAPI
 
 from app.api.application import create_app
 from app.api.identity import FIRST_KEY, is_loopback
@@ -42,10 +43,12 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 @contextmanager
-def serving(backend: Backend, listener: socket.socket) -> Iterator[str]:
+def serving(
+    backend: Backend, listener: socket.socket, build: Callable[..., FastAPI] = create_app
+) -> Iterator[str]:
     """Serves on a thread, and yields the base URL. On leaving, requests finish and event streams end."""
     host, port = listener.getsockname()[:2]
-    app = create_app(backend, on_loopback=is_loopback(host))
+    app = build(backend, on_loopback=is_loopback(host))
     config = uvicorn.Config(app, log_config=None, ws="none", timeout_graceful_shutdown=SHUTDOWN_SECONDS)
     server = uvicorn.Server(config)
     thread = threading.Thread(target=server.run, args=([listener],), name="api", daemon=True)

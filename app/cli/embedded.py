@@ -18,6 +18,7 @@ from app.services.broker import Broker, BrokerUnavailableError
 from app.services.errors import SetupError
 from app.services.settings import Settings
 from app.store.database import sqlite_url
+from app.web.site import create_site
 
 LOOPBACK = "127.0.0.1"
 BROKER_START_SECONDS = 30
@@ -39,7 +40,7 @@ def run_embedded(settings: Settings, data_dir: Path, port: int) -> Iterator[str]
         worker = module_command("workers", "--with-parent")
         stack.enter_context(companion("worker", worker, os.environ | settings.environment()))
         backend = stack.enter_context(open_backend(settings))
-        yield stack.enter_context(serving(backend, listener))
+        yield stack.enter_context(serving(backend, listener, create_site))
 
 
 @contextmanager

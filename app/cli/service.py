@@ -31,7 +31,8 @@ def serve(port: Port = 8000, data_dir: DataDir = None) -> None:
         settings = load_settings()
         configure_logging(settings)
         with run_embedded(settings, data_dir, port) as url:
-            typer.echo(f"Headrace is serving at {url} (try {url}/docs). Stop it with Ctrl-C.")
+            typer.echo(f"Headrace is serving at {url} - open that in a browser. Stop it with Ctrl-C.")
+            typer.echo(f"The API is described at {url}/docs")
             if settings.database_url is None:
                 typer.echo(f"Its data are in {data_dir}")
             wait_for_stop()
@@ -44,13 +45,14 @@ def api(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     from app.services.backend import open_backend
     from app.services.logs import configure_logging
     from app.services.settings import load_settings
+    from app.web.site import create_site
 
     with setup_errors():
         settings = load_settings()
         configure_logging(settings)
         with open_backend(settings) as backend:
             check_address(backend.database, host)
-            with listen(host, port) as listener, serving(backend, listener) as url:
+            with listen(host, port) as listener, serving(backend, listener, create_site) as url:
                 typer.echo(f"The Headrace API is serving at {url}")
                 wait_for_stop()
 

@@ -37,3 +37,11 @@ def duration(hours: float) -> str:
     if hours < 1:
         return f"{figure(60 * hours, 3)} min"
     return f"{figure(hours)} h" if hours < 72 else f"{figure(hours / 24, 3)} days"
+
+
+def elapsed(seconds: float) -> str:
+    """How long a computation took."""
+    if seconds < 59.5:
+        return f"{figure(round(seconds, 2), 2)} s"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"

@@ -16,7 +16,7 @@ class NotEmptyError(Exception):
 
 def copy(source: Database, target: Database) -> int:
     """As the source was at one instant, and all or nothing. Gives the number of rows."""
-    tables = Base.metadata.sorted_tables
+    tables = [table for table in Base.metadata.sorted_tables if not table.info.get("is_transient")]
     with source.read() as reading, target.write() as writing:
         if source.engine.dialect.name == "postgresql":  # a reader of SQLite sees one instant anyway
             reading.connection(execution_options={"isolation_level": "REPEATABLE READ"})

@@ -1,9 +1,9 @@
-"""API keys, and the record of who did what."""
+"""API keys, the browsers signed in with them, and the record of who did what."""
 
 import uuid
 from datetime import datetime
 
-from sqlalchemy import Index
+from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.store.models.base import Base, Serial
@@ -22,6 +22,17 @@ class KeyRow(Base):
     digest: Mapped[str] = mapped_column(unique=True)
     created_at: Mapped[datetime]
     revoked_at: Mapped[datetime | None]
+
+
+class SessionRow(Base):
+    """Left out of a backup, so that restoring one signs nobody back in."""
+
+    __tablename__ = "sessions"
+    __table_args__ = ({"info": {"is_transient": True}},)
+
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    key_id: Mapped[uuid.UUID] = mapped_column(ForeignKey("api_keys.id"))
+    ends_at: Mapped[datetime]
 
 
 class ActionRow(Base):

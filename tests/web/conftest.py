@@ -1,0 +1,56 @@
+from contextlib import closing
+
+import pytest
+
+from app.api.server import listen, serving
+from app.web.site import create_site
+from tests.api.conftest import attempts, backend, finish, key_for, solve  # noqa: F401
+from tests.support.browsing import Visitor, chromium, watched_page
+from tests.support.deployment import Deployment
+
+
+@pytest.fixture
+def address(backend):  # noqa: F811
+    """Of a site in this process, with no worker."""
+    with listen("127.0.0.1", 0) as listener, serving(backend, listener, create_site) as url:
+        yield url
+
+
+@pytest.fixture
+def visitor(address):
+    with Visitor(address) as made:
+        yield made
+
+
+@pytest.fixture
+def client(visitor):
+    """For the API's fixtures."""
+    return visitor
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """A real `headrace serve`. Tests share it, so none may give it a key or leave a job running."""
+    with closing(Deployment(tmp_path_factory.mktemp("site"), embedded=True, lease_seconds=30)) as made:
+        made.start()
+        yield made
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Not for the whole run: while Playwright is open, no other test could start an event loop."""
+    with chromium() as made:
+        yield made
+
+
+@pytest.fixture
+def page(browser, site):
+    with watched_page(browser, str(site.client.base_url)) as made:
+        yield made
+
+
+@pytest.fixture
+def local_page(browser, address):
+    """On the site in this process, which is the test's own."""
+    with watched_page(browser, address) as made:
+        yield made
