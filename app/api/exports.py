@@ -19,7 +19,7 @@ router = APIRouter(prefix="/v1", tags=["jobs"])
 @router.get(
     "/jobs/{id}/workbook",
     response_class=Response,
-    responses={200: {"content": file_content("xlsx")}} | problems(404, 409, 422),
+    responses={200: {"content": file_content("xlsx")}, **problems(404, 409, 422)},
 )
 async def read_workbook(id: UUID, request: Request, service: Service) -> Response:
     """All tables of the result, as an Excel workbook."""
@@ -45,7 +45,7 @@ async def export_mps(creation: Creating, service: Service) -> Response:
 @router.get(
     "/jobs/{id}/mps",
     response_class=StreamingResponse,
-    responses={200: {"content": file_content("mps")}} | problems(404, 409),
+    responses={200: {"content": file_content("mps")}, **problems(404, 409)},
 )
 def read_mps(id: UUID, service: Service) -> Response:
     """The extensive form that the job wrote, in free-format MPS."""

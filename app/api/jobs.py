@@ -108,7 +108,7 @@ def read_result(id: UUID, service: Service) -> Response:
 @router.get(
     "/{id}/tables/{name}",
     response_model=TablePage,
-    responses={200: {"content": file_content(*get_args(TableFormat))}} | problems(404, 409, 422),
+    responses={200: {"content": file_content(*get_args(TableFormat))}, **problems(404, 409, 422)},
 )
 async def read_table(
     id: UUID,

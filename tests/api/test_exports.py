@@ -62,5 +62,6 @@ def test_a_form_too_large_to_write_is_refused_before_it_is_queued(client):
 def test_a_file_s_name_cannot_leave_its_header():
     header = attachment_headers('../Côte"\r\nSet-Cookie: a.csv')["Content-Disposition"]
     assert header == (
-        "attachment; filename=\"_C_te___Set-Cookie_ a.csv\"; filename*=UTF-8''_C%C3%B4te___Set-Cookie_%20a.csv"
+        'attachment; filename="_C_te___Set-Cookie_ a.csv"; '
+        "filename*=UTF-8''_C%C3%B4te___Set-Cookie_%20a.csv"
     )
