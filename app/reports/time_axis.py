@@ -1,8 +1,8 @@
 """Charts along a horizon.
 
-Plotly's dates know no time zone, so the axis counts hours from the start: every step has its true width, also
-when clocks change. `static/charts.js` labels it in local time from the layout's `meta`, and gives its x to each
-trace whose own `meta` is `steps` or `edges`.
+Plotly's dates know no time zone, so the axis counts hours from the start: every step has its true width,
+also when clocks change. `static/charts.js` labels it in local time from the layout's `meta`, and gives its x
+to each trace whose own `meta` is `steps` or `edges`.
 """
 
 from collections.abc import Mapping, Sequence

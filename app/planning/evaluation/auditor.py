@@ -15,6 +15,7 @@ from app.planning.evaluation.audit.replay import Replay
 from app.planning.evaluation.audit.tolerance import floors
 from app.planning.evaluation.audit.two_stage import Ahead, without_reserves
 from app.planning.evaluation.audit.verdict import Rule, Verdict
+from app.planning.evaluation.balance import ZoneBalances
 from app.planning.evaluation.columns import Layout
 from app.planning.evaluation.costs import summarise_cost
 from app.planning.evaluation.fingerprints import uncertain_series
@@ -59,6 +60,7 @@ class Auditor:
             Ledger(uncertain_series(case, graph)),
             0,
         )
+        self._balances = ZoneBalances(self.layout)
         self.ahead = None
         if case.scenario_set.uncertainty_kind == "two_stage":
             self.case = without_reserves(case)
@@ -87,6 +89,7 @@ class Auditor:
             self.ahead.bind(replay)
         check_cost(replay)
         self._ledger.add(replay)
+        self._balances.add(replay)
         return sound
 
     def probabilities(self) -> Floats:
@@ -123,6 +126,7 @@ class Auditor:
             tables=summaries.tables()
             | tables
             | {
+                "balance": self._balances.table(total_weight),
                 "costs": self._ledger.table(costs, by_kind, weights, labels),
                 "shortfalls": self._shortfalls.table(self.layout.timeline, total_weight, labels),
             },

@@ -10,7 +10,7 @@ from app.planning.evaluation.audit.replay import Asset, Replay, Values
 from app.planning.evaluation.audit.tolerance import TOLERANCE, unit_of
 
 # The name of each total, by kind of asset and decision, in the order of a result.
-_ENERGY = {
+ENERGY_KINDS = {
     ("thermal_units", "output_mw"): "thermal",
     ("hydro_plants", "output_mw"): "hydro",
     ("energy_reservoirs", "output_mw"): "hydro",
@@ -37,9 +37,9 @@ def energy_mwh(replay: Replay, hours: Floats | None = None) -> dict[str, Floats]
     powers: dict[str, list[Values]] = {
         "demand": [replay.by_slot(zone.demand_mw) for zone in system.zones.values()],
         "fixed_injections": [replay.by_slot(each.power_mw) for each in system.fixed_injections.values()],
-    } | {name: [] for name in _ENERGY.values()}
+    } | {name: [] for name in ENERGY_KINDS.values()}
     for key, values in replay.plan.decisions.items():
-        if name := _ENERGY.get((key.kind, key.quantity)):
+        if name := ENERGY_KINDS.get((key.kind, key.quantity)):
             powers[name].append(values)
     return {name: _total(replay, parts, hours) for name, parts in powers.items() if parts}
 
