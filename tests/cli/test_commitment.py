@@ -4,11 +4,11 @@ from types import SimpleNamespace
 
 import pytest
 
-from app.cli.commitment import commitment_rows
 from app.cli.progress import describe
 from app.formats.case import read_case
 from app.model.result import Progress
 from app.model.state import State
+from app.reports.rows.commitment import commitment_rows
 from tests.support.pglib import COST, small_file
 
 

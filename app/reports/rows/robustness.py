@@ -4,13 +4,11 @@ from collections.abc import Iterator
 
 from app.model.checks.wording import counted
 from app.model.robustness import Robustness
-from app.reports.numbers import figure, percent
-
-_DIGITS = 8
+from app.reports.numbers import money, percent
 
 
 def penalty_rows(robustness: Robustness) -> Iterator[list[str]]:
-    yield ["production", figure(robustness.production_cost, _DIGITS), ""]
+    yield ["production", money(robustness.production_cost), ""]
     for attitude, label, penalty in (
         ("forecast", "penalty on the forecast", robustness.forecast_penalty),
         ("expected", "expected penalty", robustness.expected_penalty),
@@ -20,7 +18,7 @@ def penalty_rows(robustness: Robustness) -> Iterator[list[str]]:
         if penalty is not None:
             yield [
                 label,
-                figure(penalty, _DIGITS),
+                money(penalty),
                 "minimised with production" * (attitude == robustness.attitude),
             ]
     if robustness.threshold_probability is not None:
