@@ -111,7 +111,10 @@ class RunContext:
             threads.shutdown(cancel_futures=True)
 
     def off_the_clock(self, work: Callable[[], None]) -> None:
-        """Runs one-off work, such as compiling, that the time limit and `seconds` leave out."""
+        """Loads or compiles kernels, which the time limit and `seconds` leave out. Reports compiling."""
         before = time.perf_counter()
-        work()
+        from app.planning.numerics.compile_watch import on_first_compile  # other methods need no numba
+
+        with on_first_compile(lambda: self.report("compiling")):
+            work()
         self.started += time.perf_counter() - before

@@ -1,6 +1,5 @@
 """Compiles or loads every kernel before the clock starts, by running the smallest possible case."""
 
-from collections.abc import Callable
 from copy import deepcopy
 from typing import Any
 
@@ -9,11 +8,6 @@ from app.model.graph import ScenarioGraph
 from app.planning.commitment.dual import Decomposition
 from app.planning.commitment.merit_order import Scale, first_prices
 from app.planning.commitment.relaxation import Relaxation
-from app.planning.commitment.unit.level_spells import solve_by_spells
-from app.planning.commitment.unit.level_tree import solve_on_tree
-from app.planning.commitment.unit.solve import solve_units
-from app.planning.compiling import is_cached
-from app.planning.context import RunContext
 from app.planning.numerics.bundle.blocks import set_metric
 from app.planning.uncertainty.paths import all_paths
 from app.planning.uncertainty.tree import ScenarioTree
@@ -35,16 +29,14 @@ _SMALLEST: dict[str, Any] = {
 }
 
 
-def warm_up(context: RunContext, case: Case) -> None:
+def warm_up(case: Case) -> None:
     """The programs for fixed levels are compiled only for a case that may need them."""
-    wanted: list[tuple[Callable[..., None], dict[str, Any]]] = [(solve_units, _SMALLEST)]
+    wanted = [_SMALLEST]
     if any(rules.levels for _, _, rules in case.system.committed_units()):
-        wanted.append((solve_by_spells, _with_levels(forks=False)))
+        wanted.append(_with_levels(forks=False))
         if case.scenario_set.uncertainty_kind not in ("none", "two_stage", "demand_set"):
-            wanted.append((solve_on_tree, _with_levels(forks=True)))
-    if not all(is_cached(program) for program, _ in wanted):
-        context.report("compiling")
-    for _, document in wanted:
+            wanted.append(_with_levels(forks=True))
+    for document in wanted:
         _run(Case.model_validate(document))
 
 

@@ -4,11 +4,8 @@ import numpy as np
 
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
-from app.planning.compiling import is_cached
-from app.planning.context import RunContext
 from app.planning.formulation.curves import DEFAULT_ACCURACY
 from app.planning.reservoir.optimum import optimum
-from app.planning.reservoir.recursion import optimise
 from app.planning.reservoir.view import View
 
 SMALLEST = Case.model_validate(
@@ -26,7 +23,5 @@ SMALLEST = Case.model_validate(
 )
 
 
-def warm_up(context: RunContext) -> None:
-    if not is_cached(optimise):
-        context.report("compiling")
+def warm_up() -> None:
     optimum(SMALLEST, View.of_one_path(ScenarioGraph.of(SMALLEST.scenario_set)), np.ones(1), DEFAULT_ACCURACY)

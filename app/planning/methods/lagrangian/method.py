@@ -40,14 +40,17 @@ _QUICK_TO_EXPLAIN = 10_000
 
 
 def solve(case: Case, options: LagrangianOptions, context: RunContext) -> Answer:
-    context.off_the_clock(lambda: warm_up(context, case))
+    has_units = any(case.system.committed_units())
+    if has_units:
+        context.off_the_clock(lambda: warm_up(case))
     context.report("building")
     run = _Run(case, options, context)
     with ThreadPoolExecutor(context.threads) as threads:
         try:
-            with suppress(NoDualError):
-                run.search(threads.map)
-            termination = run.finish_by_milp()
+            if has_units:
+                with suppress(NoDualError):
+                    run.search(threads.map)
+            termination = run.finish_by_milp() if has_units else run.finish_without_units()
         except FinishedError as finished:
             termination = finished.termination
     return run.answer(termination)
@@ -101,6 +104,14 @@ class _Run:
         if not record.best and self.decisions > _QUICK_TO_EXPLAIN:
             check_capacity(self.case, self.graph, self.tree, record.limits)
         self.notes.append("Prices alone did not reach the gap, so the full MILP went on from the best plan.")
+        return self._solve_whole()
+
+    def finish_without_units(self) -> Termination:
+        self.notes.append("No unit is committed, so the case was solved as one program, without prices.")
+        return self._solve_whole()
+
+    def _solve_whole(self) -> Termination:
+        record = self.record
 
         def on_bounds(bound: float, _: float) -> None:
             record.raise_bound(bound)

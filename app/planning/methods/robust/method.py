@@ -25,7 +25,7 @@ from app.planning.uncertainty.estimates import gap_termination
 
 
 def solve(case: Case, options: RobustOptions, context: RunContext) -> Answer:
-    context.off_the_clock(lambda: warm_up(context, case))
+    context.off_the_clock(lambda: warm_up(case))
     context.off_the_clock(paths.warm_up)
     context.report("building")
     problem = Problem.of(case, options)

@@ -50,7 +50,7 @@ class _Walk:
 
 class RollingController(Controller):
     def __init__(self, caution: Caution, policy_case: Case, case: Case, context: RunContext) -> None:
-        context.off_the_clock(lambda: warm_up(context))
+        context.off_the_clock(warm_up)
         self._limits = Limits(cancelled=lambda: context.interruption() is not None)
         outlook = self._outlook = Outlook(caution, policy_case, case)
         usual = Programs(formulate(outlook.case, outlook.usual_graph()))

@@ -42,7 +42,7 @@ class DeadEndError(PlanningError):
 
 def controller(policy: Policy, case: Case, context: RunContext) -> Controller:
     assert isinstance(policy.rule, Cuts)
-    context.off_the_clock(lambda: warm_up(context))
+    context.off_the_clock(warm_up)
     options = SddpOptions.model_validate(policy.options | {"cycle_stages": policy.rule.cycle_stages})
     alignment, outlook = Alignment.of(policy.rule, policy.case, case), Outlook.of(policy.case, options)
     if outlook.loop and (options.retrain_iterations or len(policy.rule.stages) != outlook.loop.stop):

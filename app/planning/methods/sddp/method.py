@@ -32,7 +32,7 @@ _MOST_REPAIRS_WITH_NOISE = 5  # whose paths may be harsher than any outcome that
 
 
 def solve(case: Case, options: SddpOptions, context: RunContext) -> Answer:
-    context.off_the_clock(lambda: warm_up(context))
+    context.off_the_clock(warm_up)
     context.report("building")
     problem, policy, resumed = (
         Problem.untrained(Outlook.of(case, options), options),

@@ -4,10 +4,7 @@ import numpy as np
 
 from app.model.case import Case
 from app.model.options.sddp import SddpOptions
-from app.planning.compiling import is_cached
-from app.planning.context import RunContext
 from app.planning.methods.sddp import sweeps
-from app.planning.methods.sddp.answering import decide_rows
 from app.planning.methods.sddp.deciding import in_use
 from app.planning.methods.sddp.lane import Lane
 from app.planning.methods.sddp.memory import pull_back, reveal
@@ -22,9 +19,7 @@ _SMALLEST = {
 }
 
 
-def warm_up(context: RunContext) -> None:
-    if not (is_cached(decide_rows) and is_cached(sweeps.backward)):
-        context.report("compiling")
+def warm_up() -> None:
     options = SddpOptions()
     problem = Problem.untrained(Outlook.of(Case.model_validate(_SMALLEST), options), options)
     lane, pool = Lane(problem), problem.pool

@@ -16,7 +16,7 @@ from app.planning.uncertainty.estimates import gap_termination, relative_gap
 
 
 def solve(case: Case, options: SingleReservoirOptions, context: RunContext) -> Answer:
-    context.off_the_clock(lambda: warm_up(context))
+    context.off_the_clock(warm_up)
     context.report("solving")
     graph = ScenarioGraph.of(case.scenario_set)
     plan, bounds = explained_optimum(case, View.of_one_path(graph), np.ones(1), context)

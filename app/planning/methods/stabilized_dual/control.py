@@ -11,10 +11,8 @@ from app.model.policy import Policy
 from app.model.rules.bellman import BellmanValues, Worth
 from app.model.runs import first_stage
 from app.model.timeline import Timeline
-from app.planning.compiling import is_cached
 from app.planning.context import RunContext
 from app.planning.controller import Controller
-from app.planning.methods.stabilized_dual.dispatch import dispatch
 from app.planning.methods.stabilized_dual.walk import Walk
 from app.planning.plan import Plan
 from app.planning.reservoir.plans import plan_of
@@ -27,15 +25,13 @@ _NOTHING = Worth(levels=[0.0, 1.0], values=[0.0], at_first_level=0.0)
 
 def controller(policy: Policy, case: Case, context: RunContext) -> Controller:
     assert isinstance(policy.rule, BellmanValues)
-    context.off_the_clock(lambda: warm_up(context))
+    context.off_the_clock(warm_up)
     first_step = Timeline.of(policy.case.scenario_set.horizon).first_step
     return MeritOrderController(policy.rule, case, int(first_step[first_stage(policy.case, case)]))
 
 
-def warm_up(context: RunContext) -> None:
+def warm_up() -> None:
     """Compiles or loads the kernels by following the smallest policy."""
-    if not is_cached(dispatch):
-        context.report("compiling")
     worths = {name: [_NOTHING] * 3 for name in SMALLEST.system.energy_reservoirs}
     rule = BellmanValues(kind="bellman_values", cost_without_stores=[0.0] * 3, energy_reservoirs=worths)
     view = View.of_one_path(ScenarioGraph.of(SMALLEST.scenario_set))

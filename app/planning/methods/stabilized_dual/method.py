@@ -26,7 +26,7 @@ from app.planning.reservoir.warm_up import SMALLEST
 
 
 def solve(case: Case, options: StabilizedDualOptions, context: RunContext) -> Answer:
-    context.off_the_clock(lambda: _warm_up(context))
+    context.off_the_clock(_warm_up)
     context.report("building")
     paths = Paths.of(case, options.simulation_paths, options.seed, context.observer.cancelled)
     left = context.seconds_left
@@ -76,8 +76,8 @@ def _simulated(case: Case, problem: Problem, prices: Floats, paths: Paths, conte
     return replace(answer, notes=[note, *answer.notes])
 
 
-def _warm_up(context: RunContext) -> None:
-    control.warm_up(context)
+def _warm_up() -> None:
+    control.warm_up()
     problem = Problem.of(SMALLEST, Paths.of(SMALLEST), 0.0)
     bundle = problem.dual.bundle()
     bundle.iterate()

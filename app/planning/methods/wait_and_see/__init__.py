@@ -22,7 +22,7 @@ from app.planning.uncertainty.estimates import gap_termination
 def solve(case: Case, options: WaitAndSeeOptions, context: RunContext) -> Answer:
     by_program = options.solver == "auto" and has_exact_program(case) and not is_two_stage(case)
     if by_program:
-        context.off_the_clock(lambda: warm_up(context))
+        context.off_the_clock(warm_up)
     context.report("building")
     paths = Paths.of(case, options.max_scenarios, options.seed, context.observer.cancelled)
     graph = paths.batch(0, 1).graph

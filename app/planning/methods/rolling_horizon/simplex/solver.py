@@ -6,8 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from app.model.arrays import Floats
-from app.planning.compiling import is_cached
-from app.planning.context import RunContext
 from app.planning.methods.rolling_horizon.simplex.arrays import (
     OPTIMAL,
     UNFINISHED,
@@ -77,10 +75,8 @@ class Simplex:
         return solution.status
 
 
-def warm_up(context: RunContext) -> None:
+def warm_up() -> None:
     """Compiles or loads the kernel, by solving the smallest of programs."""
-    if not is_cached(optimise):
-        context.report("compiling")
     layout = Layout.of_one_stage(sparse.csr_array(np.ones((1, 1))), np.zeros(1))
     data = Data(np.zeros(2), np.zeros(2), np.ones(2))
     Simplex(lambda: False).solve(layout, data, Start.cold(layout), 0, np.zeros(2))
