@@ -16,11 +16,6 @@ def committed_units(case: Case) -> Iterator[str]:
         yield f"does not take committed units ({_some(names)})"
 
 
-def no_committed_unit(case: Case) -> Iterator[str]:
-    if not any(case.system.committed_units()):
-        yield "needs a committed unit, and no thermal unit has a commitment"
-
-
 def non_convex_contracts(case: Case) -> Iterator[str]:
     names = [
         name

@@ -135,11 +135,19 @@ def warm_started(
         if method in METHODS and METHODS[method] not in takers:
             names = listed([each.name for each in takers], "or")
             raise start_prices.WarmStartError(f"{method} takes no prices to start from; {names} does")
-        if method == AUTO and all(refused := [each.refusal(case, Size.of(case)) for each in takers]):
-            raise start_prices.WarmStartError(f"no method can start this case from prices: {refused[0]}")
+        if method == AUTO and (why := _why_no_prices(case, takers)):
+            raise start_prices.WarmStartError(f"no method can start this case from prices: {why}")
         return {**options, start_prices.OPTION: start_prices.carry_over(result_json, case)}
     except start_prices.WarmStartError as error:
         raise InvalidInputError([Fault(path=source, message=str(error))]) from None
+
+
+def _why_no_prices(case: Case, takers: list[Method]) -> str | None:
+    size = Size.of(case)
+    if not size.on_off_decisions and case.scenario_set.uncertainty_kind != "demand_set":
+        return "it has no committed unit"
+    refused = [each.refusal(case, size) for each in takers]
+    return refused[0] if all(refused) else None
 
 
 def _advice(case: Case, size: Size, refused: str) -> str:

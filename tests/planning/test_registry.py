@@ -126,8 +126,7 @@ def test_auto_chooses_for_committed_units(document, options, method, because):
     [
         (fleet(5, 2), "sddp", "units ('u0', 'u1', 'u2' and 2 more)", "extensive, lagrangian or wait-and-see"),
         (fleet(1, 2, risk=RISK), "lagrangian", "scenario_set.risk", "use extensive or wait-and-see"),
-        (fleet(0, 2), "lagrangian", "needs a committed unit", "sddp, rolling-horizon or wait-and-see"),
-        (fleet(0, 2, uncertainty=paths("two_stage", 2)), "sddp", "'two_stage'", "extensive or wait-and-see"),
+        (fleet(0, 2, uncertainty=paths("two_stage", 2)), "sddp", "'two_stage'", "lagrangian or wait-and-see"),
         (fleet(1, 40, uncertainty=coin_tosses(40)), "auto", "no method can plan", "can bound its cost"),
     ],
 )
@@ -151,6 +150,19 @@ def test_sddp_takes_a_contract_only_if_it_is_convex():
 @pytest.mark.parametrize("method", ["extensive", "lagrangian", "wait-and-see"])
 def test_these_take_two_stages(method):
     assert admit(parse_case(random_unit_case(0, "two_stage")), method).method.name == method
+
+
+def test_lagrangian_takes_a_case_with_no_committed_unit_while_it_fits_one_program():
+    document = textbook.problem_7(False)
+    result = solved(document, "lagrangian", threads=1)
+    assert result.objective == pytest.approx(solved(document, "extensive", threads=1).objective)
+    assert "solved as one program" in result.notes[0]
+    recipe = {
+        "kind": "recipe",
+        "sources": [{"kind": "gaussian", "series": "d", "scenarios": [[1] * 40, [2] * 40]}],
+    }
+    wide = fleet(0, 40, uncertainty=recipe | {"paths": 100_000})
+    assert "lagrangian takes at most 5,000,000 variables" in refusals(wide, "lagrangian")["method"]
 
 
 def test_start_prices_must_fit_the_case():

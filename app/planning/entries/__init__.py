@@ -27,6 +27,8 @@ class Method:
     """With `recipe`, the method is handed a recipe as it is. Otherwise it gets what the recipe yields."""
     max_tree_variables: int | None = None
     refuses: tuple[Refusal, ...] = ()
+    refuses_to_learn: tuple[Refusal, ...] = ()
+    """What it cannot learn a policy from, though `simulate` can follow one there."""
     faults: Callable[[Case, Any, Policy | None], Iterable[Fault]] = lambda case, options, policy: ()
     """What is wrong with well-formed options, and with the policy given, for this case."""
     plans: bool = True
@@ -49,13 +51,16 @@ class Method:
         follows = not {"fan", "tree", "memory_loss"}.isdisjoint(self.uncertainty)
         return list(dict.fromkeys([*self.uncertainty, *["recipe"] * follows]))
 
+    def most_variables(self, size: Size) -> int | None:
+        return self.max_tree_variables
+
     def refusal(self, case: Case, size: Size) -> str | None:
         scenario_set = case.scenario_set
         kind = scenario_set.uncertainty_kind if self.reads_recipes else scenario_set.generated_kind
         reasons = [] if kind in self.uncertainty else [f"does not take uncertainty of the kind '{kind}'"]
-        reasons += [reason for refusal in self.refuses for reason in refusal(case)]
+        reasons += [reason for refusal in (*self.refuses, *self.refuses_to_learn) for reason in refusal(case)]
         if reasons:
             return f"{self.name} {listed(reasons)}"
-        if self.max_tree_variables is not None and size.tree_variables > self.max_tree_variables:
-            return f"the case has {size}, but {self.name} takes at most {self.max_tree_variables:,} variables"
+        if (most := self.most_variables(size)) is not None and size.tree_variables > most:
+            return f"the case has {size}, but {self.name} takes at most {most:,} variables"
         return None

@@ -11,6 +11,7 @@ METHOD = Method(
     RollingHorizonOptions,
     "app.planning.methods.rolling_horizon.method",
     uncertainty=("none", "recipe"),
-    refuses=(*refusals.CONTINUOUS_ONLY, refusals.risk_measure, rolling.refusals),
+    refuses=refusals.CONTINUOUS_ONLY,
+    refuses_to_learn=(refusals.risk_measure, rolling.refusals),
     controller="app.planning.methods.rolling_horizon.controller",
 )

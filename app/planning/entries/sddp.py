@@ -14,14 +14,6 @@ from app.model.recipe import Autoregressive, Recipe
 from app.planning import refusals
 from app.planning.entries import Method
 from app.planning.policies.fit import misfits
-from app.planning.size import Size
-
-
-class _Sddp(Method):
-    def refusal(self, case: Case, size: Size) -> str | None:
-        """Recipes are not judged in `refuses`, since a policy can be followed on any."""
-        reasons = list(_recipe_reasons(case))
-        return super().refusal(case, size) or (f"{self.name} {listed(reasons)}" if reasons else None)
 
 
 def _recipe_reasons(case: Case) -> Iterator[str]:
@@ -76,13 +68,14 @@ def _faults(case: Case, options: SddpOptions, policy: Policy | None) -> Iterator
         yield from misfits(policy, case)
 
 
-METHOD = _Sddp(
+METHOD = Method(
     "sddp",
     "Learns water values stage by stage, then simulates them. For long horizons with many outcomes.",
     SddpOptions,
     "app.planning.methods.sddp.method",
     uncertainty=("none", "independent", "markov", "recipe"),
     refuses=refusals.CONTINUOUS_ONLY,
+    refuses_to_learn=(_recipe_reasons,),
     faults=_faults,
     takes_policy="optionally",
     controller="app.planning.methods.sddp.controller",

@@ -6,22 +6,16 @@ from app.model.case import Case
 from app.model.faults import Fault
 from app.model.options.simulate import SimulateOptions
 from app.model.policy import Policy
-from app.model.rules import rolling
-from app.planning import refusals
 from app.planning.entries import Method
 from app.planning.policies.days import faults_of_days
 from app.planning.policies.fit import misfits
-
-# What a method cannot learn from, its policy can still be followed on.
-_ONLY_TO_LEARN = (refusals.risk_measure, rolling.refusals)
 
 
 def _faults(case: Case, options: SimulateOptions, policy: Policy | None) -> Iterator[Fault]:
     from app.planning.registry import METHODS  # which imports this entry
 
     if policy is not None:
-        checks = [each for each in METHODS[policy.method].refuses if each not in _ONLY_TO_LEARN]
-        for reason in (reason for check in checks for reason in check(case)):
+        for reason in (reason for check in METHODS[policy.method].refuses for reason in check(case)):
             yield Fault(path="policy", message=f"was learned by {policy.method}, which {reason}")
         yield from faults_of_days(case, policy)
         yield from misfits(policy, case)

@@ -11,6 +11,7 @@ METHOD = Method(
     StabilizedDualOptions,
     "app.planning.methods.stabilized_dual.method",
     uncertainty=("none", "fan", "tree", "memory_loss", "independent", "markov", "recipe"),
-    refuses=(assumptions.one_merit_order, refusals.risk_measure),
+    refuses=(assumptions.one_merit_order,),
+    refuses_to_learn=(refusals.risk_measure,),
     controller="app.planning.methods.stabilized_dual.control",
 )

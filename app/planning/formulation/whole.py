@@ -13,6 +13,7 @@ from app.planning.formulation.expansion import Expansion
 from app.planning.formulation.formulate import Extension, Formulation, formulate
 from app.planning.formulation.sunk import solve_past_sunk, sunk_cost
 from app.planning.numerics.milp import OnBounds
+from app.planning.numerics.parts import solve_in_parts
 from app.planning.numerics.program import Limits, LinearProgram, Status
 from app.planning.plan import Key, Plan
 from app.planning.uncertainty.tree import ScenarioTree
@@ -100,6 +101,16 @@ def mean_cost(plans: Iterator[Plan]) -> float:
     return sum(float((plan.weights * plan.cost).sum()) for plan in plans)
 
 
+def solve_linear(whole: Whole, limits: Limits) -> Dispatched:
+    """Minimises the expected cost of a program with no integers."""
+    (program, constant), on = whole.expected_cost(), np.zeros(whole.on_columns().shape, dtype=bool)
+    found = solve_in_parts(program, whole.priced, limits=limits)
+    if found.status != "optimal":
+        return Dispatched(found.status, on)
+    plans = list(whole.expected_plans(found.x, found.duals))
+    return Dispatched("optimal", on, mean_cost(iter(plans)), found.bound + constant, lambda: iter(plans))
+
+
 def solve_whole(
     case: Case,
     graph: ScenarioGraph,
@@ -118,6 +129,8 @@ def solve_whole(
     """
     clock = limits.running()
     whole = Whole.of(extend(formulate(case, graph, accuracy=accuracy)), tree)
+    if not whole.expansion.integer.any():
+        return solve_linear(whole, clock())
     program, constant = whole.expected_cost()
     found = solve_past_sunk(
         program,

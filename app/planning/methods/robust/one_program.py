@@ -2,16 +2,13 @@
 
 from contextlib import suppress
 
-import numpy as np
-
 from app.model.result import Termination
 from app.planning.commitment.rest import NoDualError
 from app.planning.formulation.formulate import Formulation, formulate
 from app.planning.formulation.infeasibility import no_optimum
-from app.planning.formulation.whole import Dispatched, Whole, mean_cost, solve_whole
+from app.planning.formulation.whole import Dispatched, Whole, solve_linear, solve_whole
 from app.planning.methods.robust.planner import Planner
 from app.planning.methods.robust.progress import Progress
-from app.planning.numerics.parts import solve_in_parts
 from app.planning.numerics.program import Limits
 from app.planning.uncertainty.estimates import gap_termination
 
@@ -31,7 +28,7 @@ def solve_as_one(planner: Planner, progress: Progress, accuracy: float) -> Termi
         if formulation.staircase.integer.any():
             found = _with_integers(planner, progress, accuracy)
         else:
-            found = _without_integers(Whole.of(planner.extend(formulation), problem.tree), progress.limits)
+            found = solve_linear(Whole.of(planner.extend(formulation), problem.tree), progress.limits)
         if found.status in ("infeasible", "unbounded", "failed") and not progress.best:
             limits = Limits(None, progress.context.observer.cancelled)
             raise no_optimum(formulation, problem.tree.paths, found.status, limits)
@@ -51,7 +48,7 @@ def _aim(planner: Planner, progress: Progress, formulation: Formulation) -> None
     """
     progress.check()
     model, planner.is_pinned = planner.model, True
-    found = _without_integers(Whole.of(planner.extend(formulation), planner.problem.tree), progress.limits)
+    found = solve_linear(Whole.of(planner.extend(formulation), planner.problem.tree), progress.limits)
     planner.is_pinned = False
     if found.status == "optimal":
         prices = planner.problem.prices_in(next(found.plans()))
@@ -68,12 +65,3 @@ def _with_integers(planner: Planner, progress: Progress, accuracy: float) -> Dis
         accuracy=accuracy, limits=progress.limits, gap=0.7 * progress.gap, extend=planner.extend,
         on_bounds=lambda bound, objective: progress.raise_bound(bound),
     )  # fmt: skip
-
-
-def _without_integers(whole: Whole, limits: Limits) -> Dispatched:
-    (program, constant), on = whole.expected_cost(), np.zeros(whole.on_columns().shape, dtype=bool)
-    found = solve_in_parts(program, whole.priced, limits=limits)
-    if found.status != "optimal":
-        return Dispatched(found.status, on)
-    plans = list(whole.expected_plans(found.x, found.duals))
-    return Dispatched("optimal", on, mean_cost(iter(plans)), found.bound + constant, lambda: iter(plans))

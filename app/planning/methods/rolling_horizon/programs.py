@@ -122,7 +122,8 @@ class Programs:
             f"The policy came to a state in which stage {stage} cannot keep every hard rule. "
             "Price or loosen those that it misses, or lower risk_level."
         )
-        return PlanningError("infeasible", message, error.failure.violations)
+        # Past the first stage, other decisions might have kept clear of this state.
+        return PlanningError("no_plan" if stage else "infeasible", message, error.failure.violations)
 
 
 def _weights(formulation: Formulation, rules: list[Tagged], unit: Floats, *sides: str) -> Floats:
