@@ -1,4 +1,4 @@
-"""The routes that give a result's tables as a workbook, and a case as an MPS file."""
+"""The routes that give a result's tables as a workbook, its report, and a case as an MPS file."""
 
 from uuid import UUID
 
@@ -9,7 +9,7 @@ from app.api.creation import Creating
 from app.api.downloads import attachment, attachment_headers, file_content
 from app.api.inputs import Service, off_the_loop
 from app.api.openapi import EXAMPLE, example_case, located, problems, takes
-from app.services import exports
+from app.services import exports, reports
 from app.services.job_request import CaseRequest
 from app.services.views import Job
 
@@ -25,6 +25,17 @@ async def read_workbook(id: UUID, request: Request, service: Service) -> Respons
     """All tables of the result, as an Excel workbook."""
     content = await off_the_loop(request, lambda: exports.workbook_file(service.database, id))
     return attachment(content, f"result-{id}.xlsx")
+
+
+@router.get(
+    "/jobs/{id}/report",
+    response_class=Response,
+    responses={200: {"content": file_content("html")}, **problems(404, 409)},
+)
+async def read_report(id: UUID, request: Request, service: Service) -> Response:
+    """The result with its charts, as one HTML file that needs no network."""
+    content = await off_the_loop(request, lambda: reports.report_file(service.database, id))
+    return attachment(content, f"report-{id}.html")
 
 
 @router.post(

@@ -17,6 +17,9 @@ Settings = Annotated[
     Option("--set", metavar="KEY=VALUE", help="Set a method's option, in JSON or as text. May be repeated."),
 ]
 ResultFile = Annotated[Path | None, Option(metavar="RESULT.json", help="Write the whole result here.")]
+Report = Annotated[
+    Path | None, Option(metavar="FILE.html", help="Write a report with charts here, as one file.")
+]
 Tables = Annotated[
     Path | None,
     Option(metavar="DIR", help="Write each table here; or all as one workbook, to a name in .xlsx."),

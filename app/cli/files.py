@@ -58,6 +58,11 @@ def replacing(path: Path) -> Iterator[Path]:
         raise UnavailableError(f"Cannot write {path}: {error.strerror or error}") from None
 
 
+def write_report(content: bytes, out: Path) -> None:
+    with replacing(out) as path:
+        path.write_bytes(content)
+
+
 def write_result(result: Output, out: Path) -> None:
     with replacing(out) as path:
         path.write_text(result.model_dump_json() + "\n", encoding="utf-8")

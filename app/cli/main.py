@@ -51,6 +51,7 @@ def solve(
     threads: take.Threads = None,
     settings: take.Settings = None,
     out: take.ResultFile = None,
+    report: take.Report = None,
     tables: take.Tables = None,
     table_format: take.TableFormat = "csv",
     warm_start: Annotated[
@@ -70,7 +71,7 @@ def solve(
     from app.cli.request import Request
     from app.cli.solve import solve_here
 
-    files = (out, policy_out, warm_start, policy, final_values_from)
+    files = (out, policy_out, warm_start, policy, final_values_from, report)
     with explained():
         solve_here(
             Request(case, method, gap, time_limit, threads, settings or [], *files),
@@ -90,6 +91,7 @@ def submit(
     threads: take.Threads = None,
     settings: take.Settings = None,
     out: take.ResultFile = None,
+    report: take.Report = None,
     tables: take.Tables = None,
     table_format: take.TableFormat = "csv",
     priority: Annotated[
@@ -115,11 +117,16 @@ def submit(
     from app.cli.request import Request
     from app.cli.submit import submit_file
 
-    for flag, path in {"--out": out, "--policy-out": policy_out, "--tables": tables}.items():
+    for flag, path in {
+        "--out": out,
+        "--policy-out": policy_out,
+        "--report": report,
+        "--tables": tables,
+    }.items():
         if path and not wait:
             raise typer.BadParameter("needs --wait, since there is no result before then", param_hint=flag)
     stored = {"warm_start_job_id": warm_start, "policy_id": policy, "final_values_from": final_values_from}
-    request = Request(case, method, gap, time_limit, threads, settings or [], out, policy_out)
+    request = Request(case, method, gap, time_limit, threads, settings or [], out, policy_out, report=report)
     fields = {**stored, "priority": priority, "labels": _labels(labels or [])}
     with explained():
         submit_file(

@@ -43,6 +43,7 @@ class Request:
     earlier_result: Path | None = None
     policy_file: Path | None = None
     final_values_file: Path | None = None
+    report: Path | None = None
 
     def check(self, other_faults: Sequence[Fault] = ()) -> Checked:
         """Raises `InvalidInputError` with the faults of the case, the options and the outputs together."""
@@ -74,6 +75,18 @@ class Request:
             yield from unwritable(self.policy_out, POLICY_OUT, self.case_file, self.final_values_file)
             if self.out and self.out.resolve() == self.policy_out.resolve():
                 yield Fault(path=POLICY_OUT, message="is the same file as --out")
+        if self.report:
+            yield from unwritable(
+                self.report,
+                "--report",
+                self.case_file,
+                self.policy_file,
+                self.final_values_file,
+                self.earlier_result,
+            )
+            for flag, other in {"--out": self.out, POLICY_OUT: self.policy_out}.items():
+                if other and other.resolve() == self.report.resolve():
+                    yield Fault(path="--report", message=f"is the same file as {flag}")
 
     def _admit(self, case: Case, options: dict[str, object]) -> Admission:
         policy = read_policy(self.policy_file, POLICY) if self.policy_file else None

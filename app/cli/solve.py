@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 from app.cli.exports import TableFiles
-from app.cli.files import write_result
+from app.cli.files import write_report, write_result
 from app.cli.policies import write_policy
 from app.cli.progress import ProgressDisplay
 from app.cli.request import Request
@@ -32,6 +32,13 @@ def solve_here(request: Request, tables: TableFiles) -> None:
         if request.policy_out and report.policy:
             write_policy(report.policy.document(), request.policy_out)
         tables.write(report.tables, report.result.time_zone)
+        if request.report:
+            from app.reports.report import report_html
+            from app.reports.result import Study, reader_of
+
+            write_report(
+                report_html(Study(report.result, job.case, reader_of(report.tables))), request.report
+            )
     finally:
         print_summary(report.result, job.case)
 

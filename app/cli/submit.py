@@ -8,7 +8,7 @@ import typer
 
 from app.cli.exits import NO_PLAN, printable, tell
 from app.cli.exports import TableFiles
-from app.cli.files import write_result
+from app.cli.files import write_report, write_result
 from app.cli.follow import follow, job_url
 from app.cli.policies import write_policy
 from app.cli.remote import connected, url_faults
@@ -43,6 +43,8 @@ def submit_file(
             result = await_plan(client, job, case, request.out)
             if tables.path:
                 tables.write(_fetched_tables(client, job, result), result.time_zone)
+            if request.report:
+                write_report(client.report(job.id), request.report)
             if request.policy_out:
                 write_policy(client.call("GET", f"/v1/policies/{job.id}"), request.policy_out)
         except KeyboardInterrupt:

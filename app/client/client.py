@@ -82,6 +82,10 @@ class Client:
         """The whole table, as `parquet`, `csv` or `xlsx`."""
         return self._send("GET", _path("jobs", job_id, "tables", name), True, params={"format": format})
 
+    def report(self, job_id: str) -> bytes:
+        """The HTML report."""
+        return self._send("GET", _path("jobs", job_id, "report"), True)
+
     def submit_batch(self, request: Mapping[str, object], *, idempotency_key: str | None = None) -> Batch:
         return self._view(Batch, self.call("POST", "/v1/batches", request, idempotency_key=idempotency_key))
 

@@ -26,6 +26,7 @@ DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 NUMBER = ",.6~r"
 """How a value under the pointer is written."""
 
+_FONT = 'Inter, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
 _DRAWN_DIGITS = 6
 _LONGEST_NAME = 40
 
@@ -97,7 +98,7 @@ def layout(x: dict[str, Any], y: dict[str, Any], height: int = 320, **settings: 
         "yaxis": y,
         "height": height,
         "margin": {"l": 8, "r": 16, "t": 8, "b": 8},
-        "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
+        "font": {"family": _FONT, "size": 12, "color": INK},
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
         "colorway": list(COLOURS),

@@ -36,12 +36,14 @@ def read_table(database: Database, job_id: UUID, name: str, offset: int, limit: 
     return TablePage(columns=columns, items=rows, total=sizes[name], next=following)
 
 
-def read_tables(database: Database, job_id: UUID, names: Sequence[str]) -> dict[str, pa.Table]:
-    """Each of them whole."""
+def read_tables(
+    database: Database, job_id: UUID, names: Sequence[str], columns: list[str] | None = None
+) -> dict[str, pa.Table]:
+    """All the rows of each."""
     with database.read() as session:
         sizes = _table_sizes(session, job_id, names)
         chunks = {name: results.chunks(session, job_id, name, 0, max(sizes[name], 1)) for name in names}
-    return {name: parquet.read_table(each) for name, each in chunks.items()}
+    return {name: parquet.read_table(each, columns) for name, each in chunks.items()}
 
 
 def _table_sizes(session: Session, job_id: UUID, needed: Sequence[str]) -> dict[str, int]:

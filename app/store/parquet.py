@@ -45,6 +45,6 @@ def read_rows(chunks: Sequence[Chunk], offset: int, limit: int) -> tuple[list[st
     return columns, rows
 
 
-def read_table(chunks: Sequence[Chunk]) -> pa.Table:
+def read_table(chunks: Sequence[Chunk], columns: list[str] | None = None) -> pa.Table:
     files = (pq.ParquetFile(pa.BufferReader(chunk.parquet)) for chunk in chunks)
-    return pa.concat_tables([file.read(use_threads=False) for file in files])
+    return pa.concat_tables([file.read(columns, use_threads=False) for file in files])

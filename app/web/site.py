@@ -8,13 +8,14 @@ from app.api.access import is_page
 from app.api.application import create_app
 from app.api.problems import unexpected
 from app.services.backend import Backend
-from app.web import signing, statics
+from app.web import results, signing, statics
 from app.web.errors import ErrorPages, error_page
 from app.web.headers import ON_PAGES, SecurityHeaders
 
 ROUTERS = (
     statics.router,
     signing.router,
+    results.router,
 )
 
 

@@ -8,6 +8,13 @@ from app.model.result import Interval
 from app.reports.numbers import figure, percent
 
 DIGITS = 6
+_MEASURES = {
+    "cost": "cost",
+    "shortage_mwh": "shortage, MWh",
+    "hours_under_min_zones": "hours under minimum zones",
+    "spill_mwh": "spill, MWh",
+    "spill_hm3": "spill, hm3",
+}
 
 
 def input_rows(comparison: Comparison) -> list[list[str]]:
@@ -52,7 +59,7 @@ def _distance(job: Figures) -> str | None:
 
 def difference_rows(pair: Pair) -> list[list[str]]:
     def cells(name: str, difference: Difference) -> list[str]:
-        return [name.replace("_", " "), figure(difference.mean), span(difference.interval) or ""]
+        return [_MEASURES[name], figure(difference.mean), span(difference.interval) or ""]
 
     return [cells(name, each) for name, each in pair.differences.items() if name == "cost" or each.mean]
 

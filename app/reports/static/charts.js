@@ -126,7 +126,7 @@
   for (const plot of document.querySelectorAll(".chart-plot:has(+ script)")) {
     figures.set(plot, JSON.parse(plot.nextElementSibling.textContent));
     plot.style.height = `${figures.get(plot).layout.height}px`;
-    view.observe(plot);
+    (figures.size === 1 ? sizes : view).observe(plot);
   }
   // For a figure that changes, such as a running job's.
   window.headraceCharts = {

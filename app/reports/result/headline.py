@@ -1,0 +1,82 @@
+"""What must be known of a result before anything in it is used."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from app.model.checks.wording import counted
+from app.model.result import Result
+from app.reports.numbers import figure, money, percent
+from app.reports.rows.verdict import ENDINGS, cost_kind
+from app.reports.wording import words
+
+CUT_SHORT = ("iteration_limit", "time_limit", "cancelled")
+_PENALTIES = {
+    "worst_case": "the worst demand in the set",
+    "expected": "the mean over the demands",
+    "cvar": "the costliest demands",
+    "forecast": "the forecast demand only",
+}
+
+
+class Stat(NamedTuple):
+    label: str
+    value: str
+    note: str
+
+
+class Caution(NamedTuple):
+    title: str
+    text: str
+    section: str
+    """The key of the one that says more."""
+
+
+def stats(result: Result) -> list[Stat]:
+    audit = result.audit
+    replayed = f"{counted(audit.checks, 'check')} on {counted(audit.scenarios, 'scenario')}"
+    return [
+        _cost(result),
+        _gap(result),
+        Stat("Audit", "Passed" if audit.passed else "Failed", f"{replayed}, apart from the solver."),
+        Stat("Run time", f"{figure(result.seconds, 2)} s", f"{words(ENDINGS[result.termination])}."),
+    ]
+
+
+def _cost(result: Result) -> Stat:
+    note, interval = f"{words(cost_kind(result))}.", result.objective_interval
+    if interval and interval.low < interval.high:
+        span = f"{figure(interval.low, 6)} to {figure(interval.high, 6)}"
+        note += f" {span} with {percent(interval.confidence)} confidence."
+    if robustness := result.robustness:
+        note += f" It counts {_PENALTIES[robustness.attitude]}."
+    is_mean = result.audit.scenarios > 1 and result.objective != result.cost.risk_adjusted
+    return Stat("Expected cost" if is_mean else "Cost", figure(result.objective, 6), note)
+
+
+def _gap(result: Result) -> Stat:
+    if result.lower_bound is None:
+        return Stat("Gap", "Not proven", "This run gives no bound on the best possible cost.")
+    if result.gap is None:
+        why = "an estimate" if result.objective_kind == "estimate" else "that of foresight"
+        return Stat(
+            "Gap", "Not proven", f"The cost is {why}. The proven bound is {money(result.lower_bound)}."
+        )
+    return Stat("Gap", percent(result.gap), f"No plan can cost less than {figure(result.lower_bound, 6)}.")
+
+
+def cautions(result: Result) -> Iterator[Caution]:
+    if result.termination in CUT_SHORT:
+        text = f"{words(ENDINGS[result.termination])}. It passed the audit, but a cheaper one may exist."
+        yield Caution("This run was cut short", text, "proof")
+    if result.objective_kind == "relaxation":
+        text = (
+            "Each scenario was planned knowing its whole future, as no operator can. Use it as a yardstick."
+        )
+        yield Caution("This is not a plan to follow", text, "proof")
+    if missed := result.shortfalls:
+        chance = percent(max(each.probability for each in missed))
+        cost = figure(sum(each.mean_cost for each in missed))
+        text = f"It misses {counted(len(missed), 'rule')} that may be missed, at a cost of {cost}."
+        if result.audit.scenarios > 1:
+            text = f"{text[:-1]} on average. The likeliest miss has a chance of {chance}."
+        yield Caution("This plan has shortfalls", text, "shortfalls")

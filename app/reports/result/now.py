@@ -1,0 +1,116 @@
+"""What to do in the first step."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow.compute as pc
+
+from app.model.checks.wording import counted
+from app.reports.numbers import NEGLIGIBLE, duration, figure, percent
+from app.reports.result.study import Names, Study, grouped
+from app.reports.rows.commitment import commitment_rows
+from app.reports.rows.decisions import UNITS, Assets, busiest, first_decisions
+from app.reports.section import Listing, Section
+from app.reports.wording import words
+
+MOST_OUTCOMES = 5
+SHOWN = 5
+# Water first: it is what a planner decides, and what cannot be taken back.
+_KINDS = (
+    "hydro_plants",
+    "energy_reservoirs",
+    "thermal_units",
+    "storage_units",
+    "pumps",
+    "markets",
+    "reservoirs",
+)
+_KEYS = ["kind", "name", "quantity"]
+
+Columns = dict[str, dict[Names, float]]
+"""By heading, each decision's value."""
+
+
+def now_section(study: Study) -> Section:
+    result = study.result
+    lead = f"For the {duration(result.steps[0].hours)} from {study.when(0)}."
+    if kinds := first_decisions(result):
+        if study.case.scenario_set.uncertainty_kind == "two_stage":
+            lead += (
+                " Which units run is fixed now. Their output is the plan's own, and will follow what happens."
+            )
+        tables = [_decisions(kind, kinds[kind]) for kind in sorted(kinds, key=_place)]
+        switching = commitment_rows(result, study.case.scenario_set.initial_state)
+        first = Listing("Committed units", (), [[words(label), text] for label, text in switching])
+        listings = [each for each in (first, *tables) if each.rows]
+        return Section(
+            "now", "What to do now", lead + " Nothing is to run." * (not listings), listings=listings
+        )
+    if result.objective_kind == "relaxation":
+        title, why = "The first step, with foresight", "Each scenario acts on its own future."
+    else:
+        title, why = "What to do now", "It depends on how this step turns out."
+    if not (columns := _by_outcome(study)):
+        columns = _over_outcomes(study)
+        why += " The table of the first stage, among the downloads, has each outcome."
+    return Section("now", title, f"{lead} {why}", listings=list(_alternatives(columns)))
+
+
+def heading(quantity: str) -> str:
+    name, _, unit = quantity.rpartition("_")
+    if not name:
+        return words(quantity)
+    return f"{'Storage after' if name == 'storage' else words(name)}, {UNITS[unit]}"
+
+
+def _place(kind: str) -> int:
+    return _KINDS.index(kind) if kind in _KINDS else len(_KINDS)
+
+
+def _decisions(kind: str, assets: Assets) -> Listing:
+    keys, busy = busiest(assets)
+    rows = [[name, *map(figure, now.values())] for name, now in busy.items()]
+    idle = f"{counted(len(assets) - len(busy), 'other')} at zero." if len(assets) > len(busy) else ""
+    return Listing(words(kind), ["Name", *map(heading, keys)], rows, range(1, len(keys) + 1), idle, SHOWN)
+
+
+def _by_outcome(study: Study) -> Columns:
+    """Empty if there are too many to show, or the first stage only commits units."""
+    scenarios = study.read("first_stage", ["scenario"])["scenario"].unique()
+    if len(scenarios) > MOST_OUTCOMES or study.case.scenario_set.uncertainty_kind == "two_stage":
+        return {}
+    table = study.read("first_stage", ["scenario", "label", "probability", *_KEYS, "step", "hours", "value"])
+    columns: Columns = {}
+    for scenario in scenarios:
+        rows = table.filter(pc.and_(pc.equal(table["scenario"], scenario), pc.equal(table["step"], 0)))
+        names, group = grouped(rows, _KEYS)
+        hours = rows["hours"].to_numpy()
+        means = np.bincount(group, rows["value"].to_numpy() * hours) / np.bincount(group, hours)
+        label = f"{rows['label'][0].as_py()} ({percent(rows['probability'][0].as_py())})"
+        label += f", scenario {scenario}" * (label in columns)
+        columns[label] = dict(zip(names, means.tolist(), strict=True))
+    return columns
+
+
+def _over_outcomes(study: Study) -> Columns:
+    table = study.read("operation", [*_KEYS, "step", "block", "mean", "min", "max"])
+    table = table.filter(pc.and_(pc.equal(table["step"], 0), table["block"].is_null()))
+    names, _ = grouped(table, _KEYS)
+    return {
+        label: dict(zip(names, table[column].to_pylist(), strict=True))
+        for label, column in (("Mean", "mean"), ("Least", "min"), ("Most", "max"))
+    }
+
+
+def _alternatives(columns: Columns) -> Iterator[Listing]:
+    kinds: dict[str, list[tuple[str, str, list[float]]]] = defaultdict(list)
+    for kind, name, quantity in next(iter(columns.values())):
+        values = [column[kind, name, quantity] for column in columns.values()]
+        if max(map(abs, values)) >= NEGLIGIBLE:
+            kinds[kind].append((name, quantity, values))
+    for kind in sorted(kinds, key=_place):
+        rows = [[name, heading(quantity), *map(figure, values)] for name, quantity, values in kinds[kind]]
+        yield Listing(
+            words(kind), ["Name", "Decision", *columns], rows, range(2, len(columns) + 2), shown=SHOWN
+        )

@@ -1,0 +1,39 @@
+"""A finished job, read for its page or its report."""
+
+from contextlib import suppress
+from uuid import UUID
+
+import pyarrow as pa
+
+from app.model.case import Case
+from app.model.result import Result
+from app.reports.report import report_html
+from app.reports.result import Study
+from app.services.cases import cases_of
+from app.services.comparisons import StoredComparison
+from app.services.errors import NotFoundError
+from app.services.jobs import read_case, read_job
+from app.services.results import read_result, read_tables
+from app.store.database import Database
+
+
+def read_study(database: Database, job_id: UUID, zone: str = "", store: str = "") -> Study:
+    def read(name: str, columns: list[str]) -> pa.Table:
+        return read_tables(database, job_id, [name], columns)[name]
+
+    result = Result.model_validate_json(read_result(database, job_id))
+    return Study(result, Case.model_validate_json(read_case(database, job_id)), read, zone, store)
+
+
+def report_file(database: Database, job_id: UUID) -> bytes:
+    stored = cases_of(database, [read_job(database, job_id)]).get(job_id)
+    return report_html(read_study(database, job_id), stored.name if stored else None, str(job_id))
+
+
+def compared_results(database: Database, comparison: StoredComparison) -> dict[str, Result]:
+    """By label. A comparison outlives its jobs, so some may be gone."""
+    results = {}
+    for job, job_id in zip(comparison.jobs, comparison.job_ids, strict=True):
+        with suppress(NotFoundError):
+            results[job.label] = Result.model_validate_json(read_result(database, job_id))
+    return results
