@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from app.model.arrays import Floats
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
+from app.model.quantiles import quantile
 from app.model.uncertainty import TwoStage
 
 
@@ -25,7 +25,7 @@ def planned_case(case: Case, graph: ScenarioGraph) -> Case:
         if len(values) == 1:
             planned = values[0]
         elif name in demands and uncertainty.demand_quantile is not None:
-            planned = _quantile(values, probability, uncertainty.demand_quantile)
+            planned = quantile(values, probability, uncertainty.demand_quantile)
         else:  # clipped, since rounding must not take a mean out of a field's range
             planned = np.clip(np.average(values, axis=0, weights=probability), values.min(0), values.max(0))
         series[name] = [step.tolist() for step in np.split(planned, graph.timeline.first_slot[1:-1])]
@@ -40,11 +40,3 @@ def planned_case(case: Case, graph: ScenarioGraph) -> Case:
 def revealed_case(case: Case) -> Case:
     """The case that each path's dispatch must satisfy: the reserve is there to be used."""
     return case.model_copy(update={"system": case.system.model_copy(update={"reserves": {}})})
-
-
-def _quantile(values: Floats, probability: Floats, level: float) -> Floats:
-    """By column: the least value that is not exceeded with probability `level`."""
-    order = np.argsort(values, axis=0, kind="stable")
-    rank = (np.cumsum(probability[order], axis=0) < level - 1e-9).sum(axis=0)
-    quantile: Floats = np.take_along_axis(values, order, axis=0)[rank, np.arange(values.shape[1])]
-    return quantile

@@ -72,14 +72,14 @@ def timeline_without_blocks(at: Spot, horizon: Horizon) -> Timeline | None:
 
 
 @cache
-def _time_zones() -> list[str]:
+def known_time_zones() -> list[str]:
     return sorted(available_timezones() - {"localtime"})  # which differs from one machine to the next
 
 
 @rule
 def check_time_zone(at: Spot, name: str) -> None:
-    if name != "UTC" and name not in _time_zones():
-        meant = at.report.closest(name, _time_zones())
+    if name != "UTC" and name not in known_time_zones():
+        meant = at.report.closest(name, known_time_zones())
         advice = f"did you mean {shown(meant)}?" if meant else "use an IANA name, such as 'Europe/Oslo'"
         at.fault(f"there is no time zone called {shown(name)}; {advice}")
 
