@@ -10,7 +10,7 @@ from markupsafe import Markup
 from app.model.checks.wording import counted
 from app.reports.assets import map_style_id
 from app.reports.numbers import duration, elapsed, figure, local_time, money, percent
-from app.reports.wording import sentence, words
+from app.reports.wording import method_name, sentence, words
 
 NOTHING = "\N{EN DASH}"
 
@@ -28,6 +28,7 @@ FILTERS: tuple[Callable[..., str], ...] = (
     elapsed,
     figure,
     local_time,
+    method_name,
     moment,
     money,
     percent,

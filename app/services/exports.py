@@ -55,7 +55,13 @@ def check_export(database: Database, document: object) -> CheckedJob:
         size = check_mps(source.case)
     except InvalidInputError as error:
         raise error.under("case") from None
-    columns = {"method": MPS, "options": {}, "short_size": short_size(size), **source.pins}
+    columns = {
+        "method": MPS,
+        "options": {},
+        "subject": source.case.system.name,
+        "short_size": short_size(size),
+        **source.pins,
+    }
     return CheckedJob(to_json(source.case), columns, labels={})
 
 

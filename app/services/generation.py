@@ -18,5 +18,13 @@ def check_generation(database: Database, scenario_set_id: UUID, version: int | N
         )
     pins = {"scenario_set_id": revision.id, "scenario_set_version": revision.version}
     return CheckedJob(
-        body, {"method": GENERATION, "options": {}, "short_size": SHORT_VARIABLES, **pins}, labels={}
+        body,
+        {
+            "method": GENERATION,
+            "options": {},
+            "subject": revision.name,
+            "short_size": SHORT_VARIABLES,
+            **pins,
+        },
+        labels={},
     )

@@ -9,6 +9,7 @@ from uuid import UUID, uuid4
 
 from pydantic import ValidationError
 from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from app.model.base import Input, Name
 from app.model.faults import InvalidInputError, faults_of
@@ -66,11 +67,19 @@ def read_request(document: object) -> KeyRequest:
 
 
 def create_key(database: Database, request: KeyRequest) -> NewKey:
-    secret = f"headrace_{secrets.token_hex(32)}"
+    secret = new_secret()
     with database.write() as session:
-        row = KeyRow(id=uuid4(), digest=digest(secret), created_at=now(session), **request.model_dump())
-        session.add(row)
-    return NewKey(secret=secret, **_view(row).model_dump())
+        return NewKey(secret=secret, **add_key(session, request, secret).model_dump())
+
+
+def new_secret() -> str:
+    return f"headrace_{secrets.token_hex(32)}"
+
+
+def add_key(session: Session, request: KeyRequest, secret: str) -> Key:
+    row = KeyRow(id=uuid4(), digest=digest(secret), created_at=now(session), **request.model_dump())
+    session.add(row)
+    return _view(row)
 
 
 def read_key(database: Database, key_id: UUID) -> Key:

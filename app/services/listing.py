@@ -56,7 +56,9 @@ class JobFilter(BaseModel):
     finished_before: Instant | None = None
 
 
-def list_jobs(database: Database, wanted: JobFilter, cursor: str | None, limit: int) -> Page[Job]:
+def list_jobs(
+    database: Database, wanted: JobFilter, cursor: str | None, limit: int, text: str = ""
+) -> Page[Job]:
     among = {name: [value] for name in _EXACT if (value := getattr(wanted, name)) is not None}
     with database.read() as session:
         found = listing.newest(
@@ -69,5 +71,6 @@ def list_jobs(database: Database, wanted: JobFilter, cursor: str | None, limit: 
                 "finished_at": (wanted.finished_from, wanted.finished_before),
             },
             labels=[label.partition("=")[::2] for label in wanted.label],
+            text=text.replace("\0", ""),
         )
     return page_of([(job.serial, job_view(job)) for job in found], limit)

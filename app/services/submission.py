@@ -48,6 +48,7 @@ class CheckedJob:
             "method_reason": admission.reason,
             # Only those given: a method may treat an option left out differently from one at its default.
             "options": admission.options.model_dump(mode="json", exclude_unset=True),
+            "subject": case.system.name,
             "short_size": short_size(admission.size),
             "priority": request.priority,
             "final_values_from": request.final_values_from,

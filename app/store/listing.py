@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from typing import Any
 
-from sqlalchemy import ColumnElement, Select, select
+from sqlalchemy import ColumnElement, Select, SQLColumnExpression, select
 from sqlalchemy.orm import Session, aliased
 
+from app.store.models.documents import NamedCaseRow
 from app.store.models.integration import LabelRow
 from app.store.models.jobs import JobRow
 
@@ -22,9 +24,12 @@ def newest(
     among: Mapping[str, Sequence[object]],
     spans: Mapping[str, Span],
     labels: Sequence[tuple[str, str]],
+    text: str = "",
 ) -> Sequence[JobRow]:
     """`among` and `spans` are by the name of a column."""
     query, order = select(JobRow.serial), JobRow.serial
+    if text:
+        query = query.where(_mentions(text))
     alone = []
     for name, values in among.items():
         query = query.where(getattr(JobRow, name).in_(values))
@@ -44,6 +49,19 @@ def newest(
     # Only numbers are sorted, so that whole rows are read for the page alone.
     page = session.scalars(query.where(order < before).order_by(order.desc()).limit(limit)).all()
     return session.scalars(select(JobRow).where(JobRow.serial.in_(page)).order_by(JobRow.serial.desc())).all()
+
+
+def _mentions(text: str) -> ColumnElement[bool]:
+    """In the name of its case or its system, or in a label's value."""
+
+    def has(column: SQLColumnExpression[Any]) -> ColumnElement[bool]:
+        return column.icontains(text, autoescape=True)
+
+    return (
+        has(JobRow.subject)
+        | JobRow.scenario_set_id.in_(select(NamedCaseRow.scenario_set_id).where(has(NamedCaseRow.name)))
+        | JobRow.serial.in_(select(LabelRow.job_serial).where(has(LabelRow.value)))
+    )
 
 
 def _within(name: str, start: datetime | None, end: datetime | None) -> list[ColumnElement[bool]]:

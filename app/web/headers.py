@@ -1,9 +1,9 @@
-"""Tells the browser what a page may load, and who may embed it."""
+"""Tells the browser what a page may load, who may embed it, and where its cookies may go."""
 
 import base64
 import hashlib
 
-from starlette.datastructures import MutableHeaders
+from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.access import is_page
@@ -28,9 +28,23 @@ class SecurityHeaders:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def adding(message: Message) -> None:
             if message["type"] == "http.response.start":
-                headers = MutableHeaders(scope=message)
-                for name, value in (ON_PAGES if is_page(scope["path"]) else EVERYWHERE).items():
-                    headers.setdefault(name, value)
+                secure(scope, MutableHeaders(scope=message))
             await send(message)
 
         await self._app(scope, receive, adding)
+
+
+def secure(scope: Scope, headers: MutableHeaders) -> None:
+    for name, value in (ON_PAGES if is_page(scope["path"]) else EVERYWHERE).items():
+        headers.setdefault(name, value)
+    if (cookies := headers.getlist("set-cookie")) and _is_https(scope):
+        del headers["set-cookie"]
+        for cookie in cookies:
+            headers.append("set-cookie", f"{cookie}; Secure")
+
+
+def _is_https(scope: Scope) -> bool:
+    """A proxy may have ended TLS. Anyone's word for that will do, as it only makes a cookie stricter."""
+    asked = Headers(scope=scope)
+    said = (scope["scheme"], asked.get("x-forwarded-proto", ""), asked.get("origin", ""))
+    return any(each.startswith("https") for each in said)

@@ -1,6 +1,7 @@
 """Makes the answer to a request for a page."""
 
 import secrets
+from datetime import timedelta
 from importlib.metadata import version
 from urllib.parse import quote, unquote
 
@@ -39,9 +40,9 @@ def render(request: Request, template: str, /, status: int = 200, **values: obje
     )
     response = HTMLResponse(page.encode(errors="replace"), status, {"Cache-Control": "no-store"})
     if not known:
-        set_cookie(request, response, VISITOR_COOKIE, secret)
+        set_cookie(response, VISITOR_COOKIE, secret)
     if flash:
-        drop_cookie(request, response, FLASH_COOKIE)
+        drop_cookie(response, FLASH_COOKIE)
     return response
 
 
@@ -50,5 +51,5 @@ def redirect(address: str, message: str = "") -> Response:
     response = RedirectResponse(address, 303)
     if message:
         text = quote(printable(message, LONGEST_FLASH), safe="")
-        response.set_cookie(FLASH_COOKIE, text, 60, httponly=True, samesite="lax")
+        set_cookie(response, FLASH_COOKIE, text, timedelta(minutes=1))
     return response

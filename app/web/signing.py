@@ -43,7 +43,7 @@ async def sign_in(request: Request, service: Service) -> Response:
 
     def recorded() -> None:
         serial = actions.begin(service.database, caller, address, "POST", SIGN_IN)
-        begin_session(request, response, caller)
+        set_cookie(response, SESSION_COOKIE, begin_session(request, caller), sessions.LIFE)
         actions.end(service.database, serial, response.status_code, None)
 
     await run_in_threadpool(recorded)
@@ -54,17 +54,15 @@ async def sign_in(request: Request, service: Service) -> Response:
 def sign_out(request: Request) -> Response:
     response = redirect(SIGN_IN, "You are signed out.")
     _end_session(request)
-    drop_cookie(request, response, SESSION_COOKIE)
+    drop_cookie(response, SESSION_COOKIE)
     return response
 
 
-def begin_session(request: Request, response: Response, caller: Caller) -> str:
-    """In place of any that the browser has. Gives its secret."""
+def begin_session(request: Request, caller: Caller) -> str:
+    """In place of any that the browser has. Gives the secret for its cookie."""
     assert caller.key_id is not None
     _end_session(request)
-    secret = sessions.begin(request.app.state.backend.database, caller.key_id)
-    set_cookie(request, response, SESSION_COOKIE, secret, sessions.LIFE)
-    return secret
+    return sessions.begin(request.app.state.backend.database, caller.key_id)
 
 
 def _end_session(request: Request) -> None:

@@ -8,13 +8,19 @@ from app.api.access import is_page
 from app.api.application import create_app
 from app.api.problems import unexpected
 from app.services.backend import Backend
-from app.web import results, signing, statics
+from app.web import home, keys, results, signing, statics
 from app.web.errors import ErrorPages, error_page
-from app.web.headers import ON_PAGES, SecurityHeaders
+from app.web.headers import SecurityHeaders, secure
+from app.web.jobs import finding, running, watching
 
 ROUTERS = (
     statics.router,
     signing.router,
+    home.router,
+    keys.router,
+    finding.router,
+    running.router,
+    watching.router,
     results.router,
 )
 
@@ -34,5 +40,5 @@ def _unexpected(request: Request, error: Exception) -> Response:
     answer = unexpected(request, error)
     if is_page(request.scope["path"]):
         answer = error_page(request, json.loads(bytes(answer.body)), answer.headers)
-        answer.headers.update(ON_PAGES)
+    secure(request.scope, answer.headers)
     return answer

@@ -1,4 +1,4 @@
-"""Sign-in sessions of the web application."""
+"""For the web application: sessions, and a name to show for a job."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -8,6 +8,7 @@ down_revision = "0005"
 
 
 def upgrade() -> None:
+    op.add_column("jobs", sa.Column("subject", sa.Text))
     op.create_table(
         "sessions",
         sa.Column("digest", sa.Text, primary_key=True),

@@ -4,11 +4,14 @@ import html
 import os
 import re
 import shutil
+import uuid
 from contextlib import closing, contextmanager
 
 import httpx
 from playwright.sync_api import expect, sync_playwright
 
+from app.web.forgery import TOKEN_FIELD, browser_secret, token_for
+from app.web.forms import ONCE_FIELD
 from tests.support.machine import require
 
 QUIET = [
@@ -31,8 +34,9 @@ class Visitor(httpx.Client):
 
     def hidden_fields(self):
         """Those of a form on a page that was just shown."""
-        page = self.get("/sign-in", params={"next": "/no-such-page"}).text
-        return dict(re.findall(r'name="(form_\w+)" value="(\w+)"', page))
+        if browser_secret(self) is None:
+            self.get("/no-such-page")
+        return {TOKEN_FIELD: token_for(browser_secret(self)), ONCE_FIELD: uuid.uuid4().hex}
 
     def submit(self, path, data=None, **arguments):
         return self.post(path, data=self.hidden_fields() | (data or {}), **arguments)
@@ -62,7 +66,7 @@ def chromium():
 
 @contextmanager
 def watched_page(browser, address):
-    """Fails on any console error, failed request or breach of the policy that `page.allowed` does not name."""
+    """Fails on a console error, a failed request or a breach of the policy, unless `page.allowed` has it."""
     troubles = []
 
     def failed(request):

@@ -32,6 +32,8 @@ class JobRow(Base):
     method: Mapped[str]
     method_reason: Mapped[str | None]
     options: Mapped[dict[str, Any]]
+    # The name of its system, so that a list need not open the case.
+    subject: Mapped[str | None]
     # No foreign keys: a job has its own copy of the case, and outlives the documents it came from.
     system_id: Mapped[uuid.UUID | None]
     system_version: Mapped[int | None]

@@ -1,0 +1,1 @@
+"""The pages of jobs: starting one, watching it, and finding it again."""
