@@ -23,6 +23,8 @@ class Worth(Input):
     values: list[Number] = Field(min_length=1)
     """Of a unit between each level and the next; they never rise. The first and last also hold beyond."""
     at_first_level: Number
+    safe_level: Number | None = None
+    """Of an all-or-nothing contract: what a call must leave, lest a later hard rule be out of reach."""
 
     @model_validator(mode="after")
     def _is_concave(self) -> Self:

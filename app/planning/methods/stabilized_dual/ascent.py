@@ -32,7 +32,7 @@ def climb(dual: Dual, options: StabilizedDualOptions, context: RunContext) -> Su
 
     def termination() -> Termination | None:
         # The value itself may be near zero, so the gap is a share of what the demand is worth.
-        price = max(float(np.abs(bundle.centre).mean()), 1.0)
+        price = dual.size_of(bundle.centre)
         if bundle.unsettled(price) <= gap * price * max(float(np.abs(dual.rows.target).sum()), 1.0):
             return "completed"
         if iterations >= options.max_iterations:

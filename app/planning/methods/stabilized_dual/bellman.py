@@ -108,6 +108,8 @@ def _worth(stock: Stock, corners: Corners, done: int, safe: Floats, steep: float
         levels=(levels / stock.mwh).tolist(),
         values=(values * (stock.mwh / money)).tolist(),
         at_first_level=float(first / money),
+        # No price on each MWh below the floor can stop a whole call that only just passes it.
+        safe_level=float(floor) if stock.all_or_nothing and floor > low else None,
     )
 
 

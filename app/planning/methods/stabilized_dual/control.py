@@ -13,6 +13,7 @@ from app.model.runs import first_stage
 from app.model.timeline import Timeline
 from app.planning.context import RunContext
 from app.planning.controller import Controller
+from app.planning.methods.stabilized_dual.order import by_name
 from app.planning.methods.stabilized_dual.walk import Walk
 from app.planning.plan import Plan
 from app.planning.reservoir.plans import plan_of
@@ -41,7 +42,7 @@ def warm_up() -> None:
 class MeritOrderController(Controller):
     def __init__(self, rule: BellmanValues, case: Case, steps_done: int = 0) -> None:
         """`steps_done` of the policy's steps lie before the case's first."""
-        self.rule, self.case, self.steps_done = rule, case, steps_done
+        self.rule, self.case, self.steps_done = rule, by_name(case), steps_done
         self.paths_per_batch = paths_per_batch(case)
 
     def follow(self, graph: ScenarioGraph, paths: Ints, weights: Floats) -> Iterator[Plan]:

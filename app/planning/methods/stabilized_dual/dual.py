@@ -19,6 +19,7 @@ from app.planning.reservoir.supply import Supply
 
 _CUTS = 60
 _SWEEPS = (300, 0)
+_LEAST_SHARE = 0.02  # of the offers' typical price
 
 
 class Dual:
@@ -28,6 +29,7 @@ class Dual:
         self.supply, self.deviation, self.risk_factor = supply, deviation, risk_factor
         self.programs = [Program.of(stock, offers=1) for stock in stocks]
         self.constant = float(supply.view.money(supply.least_cost)[0])
+        self._least_price = _LEAST_SHARE * _typical_price(supply)
         self.rows = _rows(supply, steepest(supply, stocks) / supply.view.clock.discount)
         slots = np.tile(np.arange(len(self.rows.target)), (len(stocks) + 1, 1))
         self.blocks = Blocks.empty(slots, self.rows.weight, _CUTS)
@@ -53,11 +55,15 @@ class Dual:
         cost, energy = self.solutions(prices)
         return rows_value(self.rows, prices) + self.constant + float(cost.sum() - (energy * prices).sum())
 
+    def size_of(self, prices: Floats) -> float:
+        """Above zero, and in proportion to the case's own prices, so that its currency plays no part."""
+        return max(float(np.abs(prices).mean()), self._least_price)
+
     def bundle(self, start: Floats | None = None) -> Bundle:
         """By default it starts from the merit order's prices, with the stores' mean output taken off."""
         prices = self._first_prices() if start is None else start
         load = float(np.abs(self.supply.merit.need).mean())
-        step = max(float(np.abs(prices).mean()), 1.0) / max(load, 1.0)
+        step = self.size_of(prices) / max(load, 1.0)
         bundle = Bundle(self.rows, [self.blocks], self._oracle, prices, step, _SWEEPS, adapts=False)
         bundle.restart()
         return bundle
@@ -86,13 +92,18 @@ def market(stock: Stock, prices: Floats) -> MeritOrder:
 
 def steepest(supply: Supply, stocks: list[Stock]) -> float:
     """More than a MWh can be worth, unless a hard rule depends on it."""
-    total = 1.0 + float(np.abs(supply.merit.cost).max())
+    total = _LEAST_SHARE * _typical_price(supply) + float(np.abs(supply.merit.cost).max())
     for stock in stocks:
         ending = stock.ending + stock.future
         costs = np.abs(stock.limits(ending).cost)
         running = float(np.abs(stock.flows.cost).max() + stock.flows.spill_cost.max())
         total += float(costs[np.isfinite(costs)].sum()) + abs(ending.value) + running
     return 2 * total
+
+
+def _typical_price(supply: Supply) -> float:
+    prices = np.abs(supply.merit.cost[supply.merit.cost != 0])
+    return float(np.median(prices)) if len(prices) else 1.0
 
 
 def _offers(supply: Supply) -> tuple[Floats, Floats]:

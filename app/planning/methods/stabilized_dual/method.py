@@ -13,6 +13,7 @@ from app.planning.methods.stabilized_dual import control
 from app.planning.methods.stabilized_dual.ascent import Summit, climb
 from app.planning.methods.stabilized_dual.bellman import bellman_values
 from app.planning.methods.stabilized_dual.landing import has_joint_future
+from app.planning.methods.stabilized_dual.order import by_name
 from app.planning.methods.stabilized_dual.problem import Problem
 from app.planning.methods.stabilized_dual.risk import penalised_series
 from app.planning.methods.stabilized_dual.safety import safe_levels, tightest
@@ -31,7 +32,7 @@ def solve(case: Case, options: StabilizedDualOptions, context: RunContext) -> An
     paths = Paths.of(case, options.simulation_paths, options.seed, context.observer.cancelled)
     left = context.seconds_left
     limits = Limits(left and left / 4, context.observer.cancelled)
-    problem = Problem.of(case, paths, options.risk_factor, limits)
+    problem = Problem.of(by_name(case), paths, options.risk_factor, limits)
     dual = problem.dual
     try:
         summit = climb(dual, options, context)
@@ -65,7 +66,7 @@ def _simulated(case: Case, problem: Problem, prices: Floats, paths: Paths, conte
             raise
     levels = problem.safe_levels
     for batch in paths.batches(paths_per_batch(case)):
-        levels = tightest([levels, safe_levels(case, View(batch.graph, batch.paths))])
+        levels = tightest([levels, safe_levels(by_name(case), View(batch.graph, batch.paths))])
         if context.interruption():
             break
     answer = attempt(levels)

@@ -12,6 +12,8 @@ from app.planning.reservoir.stores import Stock, most_output, stocks_of
 from app.planning.reservoir.supply import Supply
 from app.planning.reservoir.view import View, paths_per_batch
 
+_DUST_MWH = 1e-9
+
 
 def safe_levels(case: Case, sample: View) -> Floats:
     """By store: a row of floors and one of ceilings, at the start and after each step."""
@@ -35,6 +37,10 @@ def _of_batch(case: Case, view: View) -> Iterator[list[Floats]]:
     for stock in stocks:
         flows = stock.flows
         must = np.clip(flows.max_output - spare, flows.min_output, flows.max_output)
+        if stock.all_or_nothing:
+            must = (
+                flows.max_output * (view.step_totals(must) > _DUST_MWH)[:, view.graph.timeline.step_of_slot]
+            )
         may = np.clip(flows.min_output + room, flows.min_output, flows.max_output)
         yield [
             _edge(stock, flows.inflow - must, 1.0),

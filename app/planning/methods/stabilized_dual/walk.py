@@ -35,7 +35,7 @@ class Walk:
 
     def take_step(self, number: int, worths: list[Worth]) -> None:
         step, stores = self._step(number, worths), len(self.stocks)
-        done = _whole_contracts(self.supply.merit, step, self.stocks)
+        done = _whole_contracts(self.supply.merit, step, self.stocks, worths)
         if done.missed.any():
             raise self._dead_end(number, step, done.missed)
         self.level = step.level - done.output.sum(axis=2) - done.spill.sum(axis=2)
@@ -84,12 +84,15 @@ class Walk:
         return DeadEndError("no_plan", message, [violation])
 
 
-def _whole_contracts(merit: MeritOrder, step: Step, stocks: list[Stock]) -> Dispatch:
-    """Calls each all-or-nothing contract in turn if that is cheaper, with those after it still divisible."""
+def _whole_contracts(merit: MeritOrder, step: Step, stocks: list[Stock], worths: list[Worth]) -> Dispatch:
+    """Calls each all-or-nothing contract in turn, with those after it still divisible: if a hard rule needs
+    that, or if it is cheaper and safe."""
     for store in (store for store, stock in enumerate(stocks) if stock.all_or_nothing):
         off, on = (_dispatched(merit, _held(step, store, np.array(called))) for called in (False, True))
         fewer = np.abs(off.missed).sum(axis=1) - np.abs(on.missed).sum(axis=1)
         cheaper = on.cost < off.cost - 1e-12 * np.abs(off.cost)
+        if (safe := worths[store].safe_level) is not None:
+            cheaper &= step.level[:, store] - step.most[:, store].sum(axis=1) >= safe - 1e-9 * abs(safe)
         step = _held(step, store, np.where(fewer == 0, cheaper, fewer > 0))
     return _dispatched(merit, step)
 

@@ -50,6 +50,22 @@ def test_water_is_kept_for_a_hard_rule_that_only_some_paths_put_at_risk():
     assert any("only the mean of 'inflow'" in note for note in result.notes)
 
 
+@pytest.mark.parametrize(
+    ("stock", "demand", "target"),
+    [(100, [40, 40, 5], {"final_target": {"level_mwh": 42}}), (50, [40, 5, 41], {})],
+    ids=["for a target", "for a peak that needs a sliver of it"],
+)
+def test_a_whole_call_is_kept_back(stock, demand, target):
+    system = {
+        "zones": {"z": {"demand_mw": "demand", "surplus_cost_per_mwh": 0}},
+        "thermal_units": {"gas": {"zone": "z", "max_mw": 40, "cost_per_mwh": "price"}},
+        "peak_contracts": {"ejp": {"zone": "z", "max_mw": 30, "all_or_nothing": True} | target},
+    }
+    state = {"peak_contracts": {"ejp": {"storage_mwh": stock}}}
+    case = case_of(system, 3, state=state, series={"demand": demand, "price": [90, 80, 10]})
+    assert solved(case, "stabilized-dual").objective == pytest.approx(solved(case, "extensive").objective)
+
+
 def test_a_simulated_path_harsher_than_any_learned_from_is_allowed_for(monkeypatch):
     monkeypatch.setattr("app.planning.methods.stabilized_dual.problem._MOST_DRAWS", 3)
     source = {"kind": "gaussian", "series": "inflow", "covariance": [[0, 0], [0, 0.25]]}
