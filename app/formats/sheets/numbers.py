@@ -12,10 +12,11 @@ from app.model.checks.wording import printable
 
 Decimal = Literal["point", "comma"]
 
-_MISSING = frozenset(
-    "- -- --- \u2013 \u2014 \u2212 . .. ... \u2026 ? * *** na n/a n.a. n.a n/e nan null none nil nd n/d n.d. "
-    "k.a. n.v. s/d missing #n/a #nv #n/d #n/b #i/t \\n <na>".split()
-) | {""}
+_MARKS = (
+    "- -- --- \u2013 \u2014 \u2212 . .. ... \u2026 ? * *** na n/a n.a. n.a n/e nan null none nd n/d n.d. "
+    "k.a. n.v. s/d missing #n/a #nv #n/d #n/b #i/t \\n <na>"
+)
+_MISSING = frozenset(["", *_MARKS.split()])
 _SIGNS = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u2019": "'", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2007": " "}
 )

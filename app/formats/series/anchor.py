@@ -1,0 +1,80 @@
+"""Finds the column of dates, on which the rest of a table hangs."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from app.formats.series.columns import Turned
+from app.formats.series.stamps import stamp_of
+from app.formats.series.words import month_of, role_of
+from app.formats.sheets import Cell, Grid
+from app.model.faults import InvalidInputError
+
+_ROWS, _COLUMNS = 500, 40
+_DATED = ("year", "water_year", "month", "week", "quarter", "day", "time", "period", "hour")
+
+
+class NoTableError(InvalidInputError):
+    """There are no times in it, so another sheet may be meant."""
+
+
+class Anchor(NamedTuple):
+    dates: int
+    column: int
+    role: str | None
+    span: str
+    """How much most of its cells name: a day, a month and so on."""
+
+    def holds(self, cell: Cell) -> bool:
+        stamp = stamp_of(cell, self.role)
+        return bool(stamp and stamp.day and stamp.day.span == self.span)
+
+
+def find_anchor(grid: Grid, first_row: int) -> tuple[Grid, Anchor]:
+    """The grid comes back turned if its times run across."""
+    rows = list(islice((row for row in grid.rows[first_row:] if row.count("") < len(row)), _ROWS))
+    down = _best(rows)
+    if not first_row and (down is None or down.dates == 1):
+        across = _best(list(islice(zip(*rows[:_COLUMNS], strict=True), _ROWS)))
+        if across and across.dates > 1:
+            turned = Turned.of(grid)
+            across = _best([row for row in turned.rows if row.count("") < len(row)][:_ROWS])
+            if across:
+                return turned, across
+    if down is None:
+        message = "has no column of dates; write them like 2030-01-31 14:00, or under headers such as Year and Month"
+        raise NoTableError([grid.fault(message if rows else "is empty")])
+    return grid, down
+
+
+def _best(rows: Sequence[Sequence[Cell]]) -> Anchor | None:
+    width = len(rows[0]) if rows else 0
+    months = next(
+        (row for row in rows[:50] if len({month_of(c) for c in row[:60] if type(c) is str}) > 6), None
+    )
+    columns = [column for column in range(width) if column < _COLUMNS or column >= width - 3]
+    found = [
+        anchor for column in columns if (anchor := _tried([row[column] for row in rows], column, months))
+    ]
+    most = max((anchor.dates for anchor in found), default=0)
+    # Dates may be given on each day's first row alone, and a title may hold one too.
+    found = [anchor for anchor in found if 10 * anchor.dates >= 9 * most]
+    return max(found, key=lambda it: (it.role != "other_time", it.span == "day", it.dates), default=None)
+
+
+def _tried(cells: list[Cell], column: int, months: Sequence[Cell] | None) -> Anchor | None:
+    spans: Counter[str] = Counter()
+    role = None
+    if months and not any(month_of(cell) for cell in months[: column + 1] if isinstance(cell, str)):
+        role = "year"
+    for cell in cells:
+        if (stamp := stamp_of(cell, role)) and stamp.day:
+            spans[stamp.day.span] += 1
+        elif isinstance(cell, str) and cell[:1].isalpha() | (cell[:1] in "#%") and spans.total() < 3:
+            said = role_of(cell)
+            role = said if said in (*_DATED, "other_time") and (said, role) != ("time", "year") else role
+    if not spans:
+        return None
+    span, dates = spans.most_common(1)[0]
+    return Anchor(dates, column, role, span)

@@ -1,0 +1,169 @@
+"""Which columns give the time, which hold values, and which only describe them."""
+
+import re
+from dataclasses import dataclass, field
+
+from app.formats.series.columns import Column, whole
+from app.formats.series.frame import Frame
+from app.formats.series.lengths import DAY
+from app.formats.series.stamps import Stamp, stamp_of
+from app.formats.series.words import PARTS, month_of, says_end
+from app.formats.series.zones import ABBREVIATIONS, offset_seconds, zone_in
+from app.formats.sheets import Broken, Cell, is_number, text_of
+
+TRUTHS = {"true": 1.0, "false": 0.0}
+_WITH_UNIT = re.compile(r"[-+]?[$\u20ac\xa3]? ?[-+]?\d[\d.,' ]*(?: [^\d\s]\S{0,9}|[$\u20ac\xa3*]|[kMG]Wh?)?")
+_NEEDS = {
+    "year": ("month", "week", "quarter", "day_of_year"),
+    "split_year": ("month", "week"),
+    "month": ("day",),
+}
+_PERIODS_A_DAY = (24, 25, 48, 50, 96, 100, 288)
+
+
+@dataclass
+class TimeColumns:
+    date: Column
+    span: str
+    """The smallest part of the calendar that they name."""
+    has_clock: bool = False
+    clock: Column | None = None
+    until: Column | None = None
+    until_clock: Column | None = None
+    zone: Column | None = None
+    parts: dict[str, Column] = field(default_factory=dict)
+    spare: list[Column] = field(default_factory=list)
+    """They tell the time again."""
+
+    @property
+    def read(self) -> list[Column]:
+        columns = [self.date, self.clock, *self.parts.values(), self.until, self.until_clock, self.zone]
+        return [column for column in columns if column]
+
+    @property
+    def used(self) -> list[Column]:
+        return self.read + self.spare
+
+    @property
+    def lacking(self) -> tuple[str, ...]:
+        """The parts of a time that the headers could add."""
+        if self.span == "day":
+            return () if self.has_clock or {"hour", "period"} & self.parts.keys() else ("hour", "period")
+        return {"year": ("month", "week"), "split_year": ("month",), "month": ("day",)}.get(self.span, ())
+
+
+def time_columns(frame: Frame) -> TimeColumns:
+    stamps = {column: _stamps(column) for column in frame.columns}
+    dated = [c for c, found in stamps.items() if c is frame.anchor or (found and all(it.day for it in found))]
+    date = max(dated, key=lambda column: _merit(column, stamps[column], frame.anchor))
+    spans = [it.day.span for it in stamps[date] if it.day]
+    times = TimeColumns(date, max(set(spans), key=spans.count), _has_clock(date, stamps[date]))
+    clocks = [
+        c for c, found in stamps.items() if found and c not in dated and not any(it.day for it in found)
+    ]
+    parts = {
+        c.role: c for c in frame.columns[::-1] if c.role in PARTS and c not in dated + clocks and _is_part(c)
+    }
+    while role := next((role for role in _NEEDS.get(times.span, ()) if role in parts), None):
+        times.parts[role], times.span = parts[role], "day" if role == "day_of_year" else role
+    if times.span == "day" and not times.has_clock:
+        _add_time_of_day(times, frame, clocks, parts)
+    if not says_end(date.label):
+        ends = [c for c in dated if c is not date and says_end(c.label) and c.role != "other_time"]
+        times.until = max(
+            ends, key=lambda c: _is_absolute(c, stamps[c]) == _is_absolute(date, stamps[date]), default=None
+        )
+    times.zone = next((c for c in frame.columns if c not in times.read and _is_zones(c)), None)
+    again = dated + clocks + [c for c in frame.columns if c.role in PARTS and _is_part(c)]
+    times.spare = [column for column in dict.fromkeys(again) if column not in times.read]
+    return times
+
+
+def _add_time_of_day(
+    times: TimeColumns, frame: Frame, clocks: list[Column], parts: dict[str, Column]
+) -> None:
+    if clocks:
+        times.clock = min(clocks, key=lambda column: says_end(column.label))
+        later = [column for column in clocks if column is not times.clock and says_end(column.label)]
+        times.until_clock, times.has_clock = next(iter(later), None), True
+        return
+    times.parts |= {role: parts[role] for role in ("hour", "period") if role in parts}
+    if "hour" in parts and "minute" in parts:
+        times.parts["minute"] = parts["minute"]
+        times.parts.pop("period", None)
+    if "hour" in parts or "period" in parts:
+        return
+    for column in frame.columns:
+        if column not in times.read and column.role == "time" and all(map(is_number, column.sample)):
+            times.parts["hour"] = column
+            return
+        if column not in times.read and column.role != "key" and _counts_periods(column, times):
+            times.parts["period"] = column
+            return
+
+
+def _counts_periods(column: Column, times: TimeColumns) -> bool:
+    """Whether it counts through one day, whatever its header."""
+    numbers = [whole(cell) for cell in column.cells[:300]]
+    count = next((at for at, number in enumerate(numbers) if number != at + 1), len(numbers))
+    days = [each.cells[:count] for each in times.read]
+    return count in _PERIODS_A_DAY and all(len(set(cells) - {""}) == 1 for cells in days)
+
+
+def is_values(column: Column) -> bool:
+    """A few slips do not make it text: they are reported as faults."""
+    sample = column.sample
+    if column.role in ("flag", "zone") and not any(map(is_number, sample)):
+        return False
+    if all(text_of(cell).lower() in TRUTHS for cell in sample):
+        return True
+    return 4 * sum(map(_is_amount, sample)) >= len(sample)
+
+
+def _is_amount(cell: Cell) -> bool:
+    return is_number(cell) or isinstance(cell, Broken) or bool(_WITH_UNIT.fullmatch(text_of(cell)[:60]))
+
+
+def _stamps(column: Column) -> list[Stamp]:
+    """Those of its sample, if most of the sample are times."""
+    if column.role is None and all(map(is_number, column.sample[:5])):
+        return []
+    stamps = [stamp for cell in column.sample if (stamp := stamp_of(cell, column.role))]
+    return stamps if 2 * len(stamps) > len(column.sample) else []
+
+
+def _merit(column: Column, stamps: list[Stamp], anchor: Column) -> tuple[bool, ...]:
+    has_clock = _has_clock(column, stamps)
+    is_day = any(stamp.day and stamp.day.span == "day" for stamp in stamps)
+    is_start, is_absolute = not says_end(column.label), has_clock and _is_absolute(column, stamps)
+    return column.role != "other_time", is_day, has_clock, is_start, is_absolute, column is anchor
+
+
+def _has_clock(column: Column, stamps: list[Stamp]) -> bool:
+    """Midnight or 23:59 in every row is only how some programs write a date."""
+    if all(stamp.seconds is None for stamp in stamps):
+        return False
+    return any(it and (0 < (it.seconds or 0) < DAY - 60 or it.until) for it in column.stamps)
+
+
+def _is_absolute(column: Column, stamps: list[Stamp]) -> bool:
+    zone = zone_in(column.label, None)
+    return all(it.offset is not None or it.zone_name for it in stamps) or str(zone).startswith("UTC")
+
+
+def _is_part(column: Column) -> bool:
+    found = sum(whole(c) is not None or bool(month_of(text_of(c))) or _is_labelled(c) for c in column.sample)
+    return 2 * found > len(column.sample)
+
+
+def _is_labelled(cell: Cell) -> bool:
+    return bool(re.fullmatch(r"(?i)(?:he?|p|q|w) ?\d{1,3}|\d\d?[ab*]", text_of(cell)))
+
+
+def _is_zones(column: Column) -> bool:
+    texts = {text_of(cell).upper() for cell in column.sample}
+    if column.role == "zone":
+        return bool(texts) and all(
+            text in ABBREVIATIONS or offset_seconds(text) is not None for text in texts
+        )
+    return not column.label and bool(texts) and texts <= ABBREVIATIONS.keys()
