@@ -16,7 +16,7 @@ from app.web.rendering import redirect, render
 
 TITLES = {
     403: "That is not allowed",
-    404: "There is nothing here",
+    404: "That was not found",
     409: "That cannot be done just now",
     413: "That is too large",
     422: "That could not be used",

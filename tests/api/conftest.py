@@ -1,4 +1,4 @@
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 
 import httpx
@@ -15,13 +15,19 @@ from tests.support.jobs import ListBroker, work_on
 from tests.support.servers import settings_with
 
 
-@pytest.fixture
-def backend(tmp_path):
+@contextmanager
+def idle_backend(folder):
     """With no worker: tests move jobs along themselves."""
     settings, broker = settings_with(), ListBroker()
-    with closing(Database(f"sqlite:///{tmp_path}/test.db")) as database:
+    with closing(Database(f"sqlite:///{folder}/test.db")) as database:
         schema.migrate(database)
         yield Backend(settings, database, broker, Sweeper(database, broker, settings))
+
+
+@pytest.fixture
+def backend(tmp_path):
+    with idle_backend(tmp_path) as made:
+        yield made
 
 
 @pytest.fixture

@@ -30,7 +30,8 @@ addEventListener("securitypolicyviolation", (event) =>
 
 class Visitor(httpx.Client):
     def __init__(self, address):
-        super().__init__(base_url=address, follow_redirects=True, timeout=60, trust_env=False)
+        # It speaks no TLS, and loading certificates would cost more than most tests do.
+        super().__init__(base_url=address, follow_redirects=True, timeout=60, trust_env=False, verify=False)
 
     def hidden_fields(self):
         """Those of a form on a page that was just shown."""

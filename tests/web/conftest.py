@@ -3,17 +3,35 @@ from contextlib import closing
 import pytest
 
 from app.api.server import listen, serving
+from app.store.models.base import Base
 from app.web.site import create_site
-from tests.api.conftest import attempts, backend, finish, key_for, solve  # noqa: F401
+from tests.api.conftest import attempts, finish, idle_backend, key_for, solve  # noqa: F401
 from tests.support.browsing import Visitor, chromium, watched_page
 from tests.support.deployment import Deployment
 
 
+@pytest.fixture(scope="module")
+def local_site(tmp_path_factory):
+    """In this process, with no worker. Building one costs more than most tests do, so they take turns."""
+    with idle_backend(tmp_path_factory.mktemp("local")) as backend, listen("127.0.0.1", 0) as listener:
+        app = create_site(backend, on_loopback=True)
+        with serving(backend, listener, lambda *_, **__: app) as url:
+            yield app, url
+
+
 @pytest.fixture
-def address(backend):  # noqa: F811
-    """Of a site in this process, with no worker."""
-    with listen("127.0.0.1", 0) as listener, serving(backend, listener, create_site) as url:
-        yield url
+def backend(local_site):
+    state = local_site[0].state
+    with state.backend.database.write() as session:
+        for table in reversed(Base.metadata.sorted_tables):
+            session.execute(table.delete())
+    state.keyring.changed()
+    return state.backend
+
+
+@pytest.fixture
+def address(local_site, backend):
+    return local_site[1]
 
 
 @pytest.fixture
@@ -51,6 +69,6 @@ def page(browser, site):
 
 @pytest.fixture
 def local_page(browser, address):
-    """On the site in this process, which is the test's own."""
+    """On the site in this process, whose database is the test's own."""
     with watched_page(browser, address) as made:
         yield made

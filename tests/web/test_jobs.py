@@ -40,7 +40,7 @@ def test_the_form_offers_just_the_methods_that_would_be_admitted(visitor, run):
     for name in METHODS:
         answer = visitor.post("/v1/jobs", json={"case": example_document("first-plan"), "method": name})
         assert (answer.status_code == 202) == (name in offered), name
-    assert "Robust It does not take" in text_of(page) or "robust" in offered
+    assert "Robust It does not take outcomes drawn stage by stage." in text_of(page)
 
 
 def test_entries_become_the_options_of_the_chosen_method_alone(visitor, run):

@@ -29,8 +29,8 @@ def sign_in(visitor, key_for):
     return lambda role: visitor.sign_in(key_for(role)["Authorization"])
 
 
-def everything_stored(database):
-    with database.read() as session:
+def everything_stored(backend):
+    with backend.database.read() as session:
         return str([session.execute(select(table)).all() for table in Base.metadata.sorted_tables])
 
 
@@ -74,7 +74,7 @@ def test_the_cookie_is_guarded_and_not_stored(visitor, key_for, backend, headers
     cookie = visitor.submit("/sign-in", fields, headers=headers, follow_redirects=False).headers["set-cookie"]
     assert {"HttpOnly", "SameSite=lax", "Max-Age=43200"} <= set(cookie.split("; "))
     assert cookie.endswith("; Secure") == is_secure
-    assert visitor.cookies[SESSION_COOKIE] not in everything_stored(backend.database)
+    assert visitor.cookies[SESSION_COOKIE] not in everything_stored(backend)
 
 
 def test_a_session_reads_the_api_but_cannot_change_through_it(visitor, sign_in, backend):
@@ -150,7 +150,7 @@ def test_the_first_key_is_an_admins_and_signs_its_maker_in(visitor, backend, add
     made = visitor.submit("/keys", {"name": "Zoë <ops>", "role": "read"})
     secret = re.search(r"headrace_[0-9a-f]{64}", made.text)[0]
     assert "Zoë <ops> Yours Administrator" in text_of(visitor.get("/keys"))
-    assert secret not in everything_stored(backend.database)
+    assert secret not in everything_stored(backend)
     with Visitor(address) as other:
         assert other.get("/").url.path == "/sign-in"
         assert other.sign_in(secret).url.path == "/"

@@ -1,5 +1,6 @@
 """What the form for running a case offers, and the request that its entries make."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -22,6 +23,18 @@ PRIORITY = Option(
 )
 # Fields of the request that belong to the method chosen, and so appear once for each that takes them.
 BY_METHOD = ("policy_id", "warm_start_job_id")
+KINDS = {
+    "none": "a case with no uncertainty",
+    "fan": "a fan of scenarios",
+    "tree": "a tree of scenarios",
+    "memory_loss": "a tree with memory loss",
+    "independent": "outcomes drawn stage by stage",
+    "markov": "a Markov chain",
+    "two_stage": "scenarios that are revealed all at once",
+    "recipe": "a recipe for scenarios",
+    "demand_set": "a set of demands",
+}
+_KIND = re.compile(r"uncertainty of the kind '(\w+)'")
 
 
 @dataclass(frozen=True)
@@ -43,13 +56,17 @@ def offers(case: Case, *, has_policies: bool) -> list[Offer]:
 
     def refusal(method: Method) -> str | None:
         if refused := method.refusal(case, size):
-            return sentence(refused.replace(f"{method.name} ", "it ", 1))
+            return sentence(_KIND.sub(_plain_kind, refused.replace(f"{method.name} ", "it ", 1)))
         if method.takes_policy == "always" and not has_policies:
             return "It follows the policy that an earlier run learned, and there is none yet."
         return None
 
     found = [Offer(each, refusal(each), reason if each.name == chosen else None) for each in METHODS.values()]
     return sorted(found, key=lambda offer: (offer.reason is None, not offer.method.plans))
+
+
+def _plain_kind(found: re.Match[str]) -> str:
+    return KINDS.get(found[1], found[0])
 
 
 def field_name(method: str, key: str) -> str:

@@ -38,7 +38,7 @@ COLUMNS = pa.schema(
 BOUNDS = Chart(
     "bounds",
     "Cost and bound",
-    "No plan can cost less than the bound. The closer the two lines, the less there is left to gain.",
+    "No plan can cost less than the bound. The cost is the method's own figure; the result has the audited one.",
     [
         {
             "meta": field,
@@ -51,7 +51,7 @@ BOUNDS = Chart(
         }
         for field, name, line in (
             ("objective", "Cost", {"color": ORANGE, "shape": "hv"}),
-            ("lower_bound", "Lower bound", {"color": BLUE, "shape": "hv", "dash": "dash"}),
+            ("lower_bound", "Proven bound", {"color": BLUE, "shape": "hv", "dash": "dash"}),
         )
     ],
     layout(

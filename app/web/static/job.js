@@ -41,6 +41,8 @@
     reports = []; // each attempt counts its seconds anew
     if (!isLive) return;
     const badge = card.querySelector(".badge"), isRunning = status === "running";
+    const history = byId("history");
+    if (isRunning && history.children.length === 1) history.appendChild(document.createElement("li")).append("Started");
     badge.textContent = isRunning ? "Running" : "Queued";
     badge.classList.toggle("busy", isRunning);
     document.title = document.title.replace(/^\w+/, badge.textContent);
