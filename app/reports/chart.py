@@ -1,5 +1,6 @@
 """A chart, and the style that all charts share. `static/charts.js` draws them with plotly.js."""
 
+import math
 import re
 from base64 import b64encode
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from app.formats.exports import table_bytes
+from app.model.arrays import Floats, Ints
 from app.model.checks.wording import printable
 from app.reports.numbers import NEGLIGIBLE
 
@@ -29,6 +31,7 @@ NUMBER = ",.6~r"
 _FONT = 'Inter, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
 _DRAWN_DIGITS = 6
 _LONGEST_NAME = 40
+_MOST_STEPS = 3000
 
 
 @dataclass(frozen=True)
@@ -45,12 +48,35 @@ class Chart:
 
     @property
     def figure(self) -> dict[str, Any]:
-        return {"data": self.traces, "layout": self.layout}
+        if self.steps_together == 1:
+            return {"data": self.traces, "layout": self.layout}
+        edges = np.array(self.layout["meta"]["edges"])
+        kept = np.append(np.arange(0, len(edges) - 1, self.steps_together), len(edges) - 1)
+        meta = self.layout["meta"] | {"edges": edges[kept].tolist()}
+        return {
+            "data": [_merged(each, edges, kept) for each in self.traces],
+            "layout": self.layout | {"meta": meta},
+        }
+
+    @property
+    def steps_together(self) -> int:
+        """How many steps of a time axis are drawn as one, so that a long horizon does not stall a browser."""
+        steps = len(self.layout.get("meta", {}).get("edges", ())) - 1
+        return max(1, math.ceil(steps / _MOST_STEPS))
 
     @property
     def data_url(self) -> str:
         """The data as a link that needs no server."""
         return f"data:text/csv;base64,{b64encode(table_bytes(self.data, 'csv')).decode()}"
+
+
+def _merged(trace: Trace, edges: Floats, kept: Ints) -> Trace:
+    if trace.get("meta") not in ("steps", "edges"):
+        return trace
+    values = np.array(trace["y"], dtype=float)
+    if trace["meta"] == "edges":
+        return trace | {"y": drawn(values[kept])}
+    return trace | {"y": drawn(np.add.reduceat(values * np.diff(edges), kept[:-1]) / np.diff(edges[kept]))}
 
 
 def plain(text: str) -> str:
@@ -83,6 +109,7 @@ def axis(title: str = "", **settings: Any) -> dict[str, Any]:
     return {
         "title": {"text": title, "standoff": 10},
         "automargin": True,
+        "ticklabelstandoff": 4,
         "gridcolor": RULE,
         "zerolinecolor": GREY,
         "exponentformat": "B",
@@ -97,7 +124,7 @@ def layout(x: dict[str, Any], y: dict[str, Any], height: int = 320, **settings: 
         "xaxis": x,
         "yaxis": y,
         "height": height,
-        "margin": {"l": 8, "r": 16, "t": 8, "b": 8},
+        "margin": {"l": 8, "r": 28, "t": 8, "b": 8},
         "font": {"family": _FONT, "size": 12, "color": INK},
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",

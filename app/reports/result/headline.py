@@ -37,7 +37,7 @@ def stats(result: Result) -> list[Stat]:
     return [
         _cost(result),
         _gap(result),
-        Stat("Audit", "Passed" if audit.passed else "Failed", f"{replayed}, apart from the solver."),
+        Stat("Audit", "Passed" if audit.passed else "Failed", f"{replayed}, independent of the solver."),
         Stat("Run time", f"{figure(result.seconds, 2)} s", f"{words(ENDINGS[result.termination])}."),
     ]
 

@@ -9,13 +9,14 @@ import pyarrow.compute as pc
 from app.model.checks.wording import counted
 from app.reports.numbers import NEGLIGIBLE, duration, figure, percent
 from app.reports.result.study import Names, Study, grouped
-from app.reports.rows.commitment import commitment_rows
+from app.reports.rows.commitment import MOST_NAMES, commitment_rows
 from app.reports.rows.decisions import UNITS, Assets, busiest, first_decisions
 from app.reports.section import Listing, Section
 from app.reports.wording import words
 
 MOST_OUTCOMES = 5
 SHOWN = 5
+_NARROW = 5  # columns, of a table that can stand beside another
 # Water first: it is what a planner decides, and what cannot be taken back.
 _KINDS = (
     "hydro_plants",
@@ -41,12 +42,8 @@ def now_section(study: Study) -> Section:
                 " Which units run is fixed now. Their output is the plan's own, and will follow what happens."
             )
         tables = [_decisions(kind, kinds[kind]) for kind in sorted(kinds, key=_place)]
-        switching = commitment_rows(result, study.case.scenario_set.initial_state)
-        first = Listing("Committed units", (), [[words(label), text] for label, text in switching])
-        listings = [each for each in (first, *tables) if each.rows]
-        return Section(
-            "now", "What to do now", lead + " Nothing is to run." * (not listings), listings=listings
-        )
+        listings = [each for each in (*_switching(study), *tables) if each.rows]
+        return _section("What to do now", lead + " Nothing is to run." * (not listings), listings)
     if result.objective_kind == "relaxation":
         title, why = "The first step, with foresight", "Each scenario acts on its own future."
     else:
@@ -54,7 +51,28 @@ def now_section(study: Study) -> Section:
     if not (columns := _by_outcome(study)):
         columns = _over_outcomes(study)
         why += " The table of the first stage, among the downloads, has each outcome."
-    return Section("now", title, f"{lead} {why}", listings=list(_alternatives(columns)))
+    return _section(title, f"{lead} {why}", list(_alternatives(columns)))
+
+
+def _section(title: str, lead: str, listings: list[Listing]) -> Section:
+    narrow = [each for each in listings if len(each.columns) <= _NARROW]
+    wide = [each for each in listings if len(each.columns) > _NARROW]
+    return Section("now", title, lead, listings=narrow, wide_listings=wide)
+
+
+def _switching(study: Study) -> Iterator[Listing]:
+    state = study.case.scenario_set.initial_state
+    rows = [[words(label), text] for label, text in commitment_rows(study.result, state)]
+    yield Listing("Committed units", (), rows)
+    changes = [
+        [name, "Start" if unit["on"][0] else "Stop"]
+        for name, unit in study.result.schedule.get("thermal_units", {}).items()
+        if unit.get("on") and name in state.thermal_units and unit["on"][0] != state.thermal_units[name].on
+    ]
+    if len(changes) > MOST_NAMES:  # the rows above then name only some
+        yield Listing(
+            "All starts and stops", ["Name", "Now"], sorted(changes, key=lambda row: row[1]), shown=SHOWN
+        )
 
 
 def heading(quantity: str) -> str:

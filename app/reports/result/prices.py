@@ -9,7 +9,7 @@ from app.model.result import Band
 from app.reports.chart import INK, ORANGE, PINK, Chart
 from app.reports.result.bands import SPREAD, columns_of, fan
 from app.reports.result.study import Study
-from app.reports.section import Section
+from app.reports.section import Choice, Section
 from app.reports.time_axis import line
 
 
@@ -33,7 +33,10 @@ def price_section(study: Study) -> Section:
         lead += " The price takes it as fixed which units are on, so it leaves out starts."
     if len(zones) < len(result.zone_prices) and study.zone not in zones:
         lead += f" These are the first {len(zones)} of {counted(len(result.zone_prices), 'zone')}."
-    return Section("prices", "Prices", lead * bool(charts), small_charts=charts)
+    choice = None
+    if len(zones) < len(result.zone_prices):
+        choice = Choice("zone", "Zone", "All zones", list(result.zone_prices), study.zone)
+    return Section("prices", "Prices", lead * bool(charts), small_charts=charts, choice=choice)
 
 
 def _charts(

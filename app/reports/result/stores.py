@@ -43,9 +43,7 @@ class Stores:
             lead + _which(len(shown), len(names), study.store in names),
             small_charts=[self._storage(name) for name in shown],
             wide_listings=[self._overview()],
-            choice=Choice("store", "Store", "The largest", sorted(names), study.store)
-            if len(names) > study.most_charts
-            else None,
+            choice=self._choice(names),
         )
 
     def value_section(self) -> Section:
@@ -63,7 +61,18 @@ class Stores:
             "What one more unit in store would save. Release water when it earns more than this. "
             f"{SPREAD * study.is_spread}{_which(len(shown), len(names), study.store in names)}"
         )
-        return Section("water-values", "Water values", lead * bool(charts), small_charts=charts)
+        return Section(
+            "water-values",
+            "Water values",
+            lead * bool(charts),
+            small_charts=charts,
+            choice=self._choice(names),
+        )
+
+    def _choice(self, names: list[str]) -> Choice | None:
+        if len(self._study.some(names, "")) == len(names) and not self._study.store:
+            return None
+        return Choice("store", "Store", "The largest", sorted(names), self._study.store)
 
     def _key(self, word: str, name: str) -> str:
         return f"{word}-{self._names.index(name) + 1}"

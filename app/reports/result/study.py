@@ -57,7 +57,10 @@ class Study:
         return dict(zip(names, sums.astype(float).reshape(-1, steps), strict=True))
 
     def some(self, names: Sequence[str], chosen: str) -> Sequence[str]:
-        return [chosen] if chosen in names else names[: self.most_charts]
+        """The one that was chosen, or else the first few. It is not worth leaving out just one or two."""
+        if chosen in names:
+            return [chosen]
+        return names if len(names) <= self.most_charts + 2 else names[: self.most_charts]
 
 
 def grouped(table: pa.Table, keys: Sequence[str]) -> tuple[list[Names], Ints]:

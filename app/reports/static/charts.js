@@ -4,7 +4,7 @@
   const HOUR = 3600e3;
   const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
   const PAPER_WIDTH = 660;
-  const TICK_WIDTH = 84;
+  const TICK_WIDTH = 76;
   // Within a step, so that the point nearest the pointer always belongs to the step under it.
   const INSET = 1e-4;
   const CONFIG = { displayModeBar: false, showTips: false, typesetMath: false, doubleClick: "reset" };
@@ -57,11 +57,14 @@
     return found;
   }
 
-  // Ticks are written with three decimals and the pointer's place with six; aliases turn both into times.
+  // Aliases turn hours into times. A tick sits a hair off its hour, whose own alias is for the pointer.
   function timeLabels({ layout: { meta }, hover }, range, width) {
-    const found = ticks(meta, range, width), labelalias = { ...hover };
-    found.forEach((label, hours) => (labelalias[hours.toFixed(3)] = label));
-    return { tickmode: "array", tickvals: [...found.keys()], tickformat: ".3f", hoverformat: ".6f", labelalias };
+    const tickvals = [], labelalias = { ...hover };
+    ticks(meta, range, width).forEach((label, hours) => {
+      tickvals.push(hours + (hours < range[1] ? INSET : -INSET) / 2);
+      labelalias[tickvals.at(-1).toFixed(6)] = label;
+    });
+    return { tickmode: "array", tickangle: 0, tickformat: ".6f", hoverformat: ".6f", tickvals, labelalias };
   }
 
   function placeInTime(figure) {
