@@ -17,10 +17,12 @@ from sqlalchemy.orm import Session
 from app.model.base import Input, Name
 from app.model.case import Case
 from app.model.checks import parse_case
-from app.model.faults import Fault, InvalidInputError, collected
+from app.model.checks.wording import shown
+from app.model.faults import Fault, InvalidInputError
 from app.model.output import Output
 from app.services.documents import SCENARIO_SETS, SYSTEMS, to_json
 from app.services.errors import NotFoundError, StaleError
+from app.services.idempotency import Write
 from app.services.listing import JobFilter, list_jobs
 from app.services.paging import page_of, position
 from app.services.views import Job, Page
@@ -61,15 +63,14 @@ class _Named(Input):
     name: Name
 
 
-def create_case(database: Database, name: str, case: Case, note: str = "Made") -> CaseInfo:
+def check_new_case(name: str, case: Case, note: str) -> Write[CaseInfo]:
     """`case` has been checked."""
     _check_name(name)
     bodies = _bodies(case)
-    with database.write() as session:
+
+    def write(session: Session) -> CaseInfo:
         moment = now(session)
-        rows = [
-            DocumentRow(id=uuid4(), kind=each.kind, latest_version=0, created_at=moment) for each in LIBRARIES
-        ]
+        rows = [DocumentRow(id=uuid4(), kind=kind, latest_version=0, created_at=moment) for kind in bodies]
         session.add_all(rows)
         session.flush()
         for row in rows:
@@ -77,6 +78,14 @@ def create_case(database: Database, name: str, case: Case, note: str = "Made") -
         named = NamedCaseRow(id=uuid4(), name=name, system_id=rows[0].id, scenario_set_id=rows[1].id)
         session.add(named)
         return _info(*_find(session, named.id))
+
+    return write
+
+
+def create_case(database: Database, name: str, case: Case, note: str = "Made") -> CaseInfo:
+    write = check_new_case(name, case, note)
+    with database.write() as session:
+        return write(session)
 
 
 def read_info(database: Database, case_id: UUID) -> CaseInfo:
@@ -102,12 +111,14 @@ def revise_case(database: Database, case_id: UUID, stamp: str, case: Case, note:
     with database.write() as session:
         rows = _lock(session, case_id)
         found = _find(session, case_id)
-        if _info(*found).stamp != stamp:
+        changed = [
+            row for row, latest in zip(rows, found[1:], strict=True) if bodies[row.kind] != latest.body
+        ]
+        if changed and _info(*found).stamp != stamp:
             raise StaleError("the case has been changed since this page was opened")
         moment = now(session)
-        for row, latest in zip(rows, found[1:], strict=True):
-            if bodies[row.kind] != latest.body:
-                _add_version(session, row, case, bodies[row.kind], note, moment)
+        for row in changed:
+            _add_version(session, row, case, bodies[row.kind], note, moment)
         return _info(*_find(session, case_id))
 
 
@@ -118,24 +129,11 @@ def rename_case(database: Database, case_id: UUID, name: str) -> None:
         _find(session, case_id)[0].name = name
 
 
-def copy_case(database: Database, info: CaseInfo, name: str) -> CaseInfo:
-    return create_case(database, name, load_case(database, info), f"Copied from {info.name}")
-
-
-def join_documents(database: Database, name: str, system_id: UUID, scenario_set_id: UUID) -> CaseInfo:
-    """Takes copies, so that a planner's edits never reach what another system stored for itself."""
-    faults: list[Fault] = []
-    document = {"format_version": 1} | {
-        library.kind: json.loads(library.read(database, document_id)[1])
-        for library, document_id in zip(LIBRARIES, (system_id, scenario_set_id), strict=True)
-    }
-    with collected(faults):
-        _check_name(name)
-    with collected(faults):
-        case = parse_case(document)
-    if faults:
-        raise InvalidInputError(faults)
-    return create_case(database, name, case, "Made from a stored system and scenario set")
+def join_documents(database: Database, system_id: UUID, scenario_set_id: UUID) -> Case:
+    """A new case takes copies, so that a planner's edits never reach what another system stored."""
+    ids = zip(LIBRARIES, (system_id, scenario_set_id), strict=True)
+    parts = {library.kind: json.loads(library.read(database, id)[1]) for library, id in ids}
+    return parse_case({"format_version": 1, **parts})
 
 
 def delete_case(database: Database, case_id: UUID) -> None:
@@ -183,6 +181,15 @@ def list_versions(database: Database, info: CaseInfo) -> list[CaseInfo]:
             history[-1].model_copy(update={"revised_at": moment, "note": saved[0].note, **numbers})
         )
     return history[:0:-1]
+
+
+def read_version(database: Database, info: CaseInfo, stamp: str) -> CaseInfo:
+    if stamp == info.stamp:
+        return info
+    for version in list_versions(database, info):
+        if version.stamp == stamp:
+            return version
+    raise NotFoundError(f"the case has no version {shown(stamp)}")
 
 
 def _check_name(name: str) -> None:

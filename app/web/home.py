@@ -13,6 +13,7 @@ from app.services.replans.latest import read_latest
 from app.services.replans.replans import list_replans
 from app.services.replans.views import Latest
 from app.store.database import Database
+from app.web.cases.starting import TILES
 from app.web.rendering import render
 from app.web.routing import page_router
 
@@ -28,6 +29,7 @@ def home_page(request: Request, service: Service) -> Response:
     return render(
         request,
         "home.html",
+        examples=TILES,
         recent=titled(service.database, recent),
         alarmed=[latest for latest in _latest(service.database) if latest.alarms],
     )

@@ -9,9 +9,11 @@ from app.api.application import create_app
 from app.api.problems import unexpected
 from app.services.backend import Backend
 from app.web import home, keys, results, signing, statics
+from app.web.cases import routes as cases
 from app.web.errors import ErrorPages, error_page
 from app.web.headers import SecurityHeaders, secure
 from app.web.jobs import finding, running, watching
+from app.web.replans import routes as replans
 
 ROUTERS = (
     statics.router,
@@ -22,6 +24,8 @@ ROUTERS = (
     running.router,
     watching.router,
     results.router,
+    cases.router,
+    replans.router,
 )
 
 

@@ -1,0 +1,148 @@
+"""Browsing a case's assets, and adding, changing and deleting one."""
+
+from dataclasses import replace
+from typing import Annotated, Any
+
+from fastapi import Depends, Response
+
+from app.model.checks.schema import fields_of
+from app.model.checks.wording import shown
+from app.services.editing import Document
+from app.services.editing.assets import REFERS_TO, remove_asset, rename_asset, users_of
+from app.services.editing.series import series_names
+from app.services.errors import NotFoundError
+from app.web.cases.browsing import PageNumber, find
+from app.web.cases.kinds import KINDS, Kind
+from app.web.cases.opened import SHOW_AND_SAVE, OpenCase, Opened
+from app.web.editor.building import group_of
+from app.web.editor.form import Form
+from app.web.editor.labels import label_of
+from app.web.editor.parts import Entry
+from app.web.editor.typed import series_text
+from app.web.routing import page_router
+
+router = page_router("/cases/{id}/assets")
+_NAME = Entry(label="Name", kind="text", required=True)
+_STATE_HINTS = {
+    "thermal_units": "For a unit with on/off decisions.",
+    "waterways": "For one with a travel time.",
+}
+
+
+def _kind(kind: str) -> Kind:
+    if kind not in KINDS:
+        raise NotFoundError(f"there is no kind of asset called {shown(kind)}")
+    return KINDS[kind]
+
+
+OfKind = Annotated[Kind, Depends(_kind)]
+
+
+@router.get("")
+def first_kind(opened: Opened) -> Response:
+    system = opened.document["system"]
+    return list_assets(opened, KINDS[max(KINDS, key=lambda key: len(system.get(key, ())))])
+
+
+@router.get("/{kind}")
+def list_assets(opened: Opened, of: OfKind, search: str = "", page: PageNumber = 1) -> Response:
+    assets, fields = getattr(opened.case.system, of.key), fields_of(of.model)
+    found = find(assets, search, page)
+    return opened.show(
+        "assets",
+        kind=of,
+        counts=[(kind, len(getattr(opened.case.system, key))) for key, kind in KINDS.items()],
+        found=found,
+        columns=[(*label_of(key), key in REFERS_TO) for key in of.columns],
+        rows={
+            name: [getattr(assets[name], fields[key].attribute) for key in of.columns] for name in found.names
+        },
+    )
+
+
+@router.api_route("/{kind}/new", methods=SHOW_AND_SAVE)
+def add_asset(opened: Opened, of: OfKind, like: str | None = None) -> Response:
+    return _edit(opened, of, None, like)
+
+
+@router.api_route("/{kind}/edit", methods=SHOW_AND_SAVE)
+def edit_asset(opened: Opened, of: OfKind, name: str) -> Response:
+    return _edit(opened, of, name, name)
+
+
+@router.api_route("/{kind}/delete", methods=SHOW_AND_SAVE)
+def delete_asset(opened: Opened, of: OfKind, name: str) -> Response:
+    def change(document: Document) -> str:
+        remove_asset(document, of.key, name)
+        return f"Deleted the {of.noun} {name}"
+
+    _require(opened.document, of, name)
+    users = users_of(opened.document, of.key, name)
+    back = f"{opened.links.case}/assets/{of.key}"
+    return opened.edit("delete", change, back, noun=of.noun, name=name, users=users)
+
+
+def _edit(opened: OpenCase, kind: Kind, name: str | None, source: str | None) -> Response:
+    if source is not None:
+        _require(opened.document, kind, source)
+    fill_form(opened.form, opened.document, kind, name, source)
+    return opened.edit(
+        "asset",
+        lambda document: apply_form(opened.form, document, kind, name),
+        f"{opened.links.case}/assets/{kind.key}",
+        kind=kind,
+        name=name,
+        series=[series_text(each) for each in series_names(opened.document["scenario_set"])],
+    )
+
+
+def fill_form(form: Form, document: Document, kind: Kind, name: str | None, source: str | None) -> None:
+    """With the values of the asset `source`, if any."""
+    system, states = document["system"], document["scenario_set"].get("initial_state", {})
+    choices = {
+        field: [(each, each) for key in kinds for each in system.get(key, {})]
+        for field, kinds in REFERS_TO.items()
+    }
+    group = replace(group_of(kind.model, choices), required=True)
+    fresh = {"zone": choices["zone"][0][0]} if "zone" in group.parts and len(choices["zone"]) == 1 else {}
+    form.add("name", _NAME, name)
+    form.add("asset", group, system.get(kind.key, {}).get(source, fresh))
+    if kind.state_model:
+        start = replace(group_of(kind.state_model), label="At the start", required=True)
+        hint = _STATE_HINTS.get(kind.key, start.hint)
+        form.add("state", replace(start, hint=hint), states.get(kind.key, {}).get(source))
+
+
+def apply_form(form: Form, document: Document, kind: Kind, old: str | None) -> str:
+    assets, name = document["system"].setdefault(kind.key, {}), form.read("name")
+    if name is None or (name != old and name in assets):
+        form.refuse("name", "Name", "is missing" if name is None else f"is that of another {kind.noun}")
+        name = old or "?" * 199  # so that the other fields can be checked meanwhile
+    elif old is not None and name != old:
+        rename_asset(document, kind.key, old, name)
+    assets[name] = form.read("asset", "system", kind.key, name)
+    if kind.state_model:
+        start = form.read("state", "scenario_set", "initial_state", kind.key, name)
+        states = document["scenario_set"].get("initial_state", {}).get(kind.key, {})
+        if _has_state(kind, assets[name], start, states.get(name)):
+            document["scenario_set"].setdefault("initial_state", {}).setdefault(kind.key, states)[name] = (
+                start
+            )
+        else:
+            states.pop(name, None)
+    if old is None or name == old:
+        return f"{'Added' if old is None else 'Changed'} the {kind.noun} {name}"
+    return f"Changed the {kind.noun} {old}, now called {name}"
+
+
+def _has_state(kind: Kind, asset: Document, start: Document, before: Any) -> bool:
+    if kind.key == "thermal_units":
+        return asset.get("commitment") is not None
+    return kind.key != "waterways" or bool(
+        asset.get("travel_hours") or start["in_transit"] or start == before
+    )
+
+
+def _require(document: Document, kind: Kind, name: str) -> None:
+    if name not in document["system"].get(kind.key, {}):
+        raise NotFoundError(f"the case has no {kind.noun} called {shown(name)}")

@@ -1,0 +1,9 @@
+"""Every page of cases. Fixed addresses come before those that begin with an id."""
+
+from fastapi import APIRouter
+
+from app.web.cases import assets, keeping, overview, scenarios, series, settings, starting
+
+router = APIRouter()
+for pages in (starting, overview, keeping, assets, series, scenarios, settings):
+    router.include_router(pages.router)

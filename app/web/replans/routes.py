@@ -1,0 +1,9 @@
+"""Every page of replans. Fixed addresses come before those that begin with an id."""
+
+from fastapi import APIRouter
+
+from app.web.replans import defining, measuring, watching
+
+router = APIRouter()
+for pages in (defining, measuring, watching):
+    router.include_router(pages.router)
