@@ -9,7 +9,7 @@ from uuid import UUID
 import typer
 
 from app.cli import arguments as take
-from app.cli import keys, replans, service
+from app.cli import keys, replans, series, service
 from app.cli.exits import explained
 from app.examples import EXAMPLES
 
@@ -17,6 +17,7 @@ cli = typer.Typer(
     no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
 )
 importers = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+importers.command()(series.series)
 cli.add_typer(importers, name="import", help="Turn another program's files into a case.")
 cli.add_typer(replans.commands, name="replans")
 cli.add_typer(keys.commands, name="keys")
@@ -187,7 +188,10 @@ def compare(
 def scenarios(
     file: Annotated[Path, typer.Argument(metavar="CASE", help="A case, or a scenario set, with a recipe.")],
     out: Annotated[
-        Path | None, typer.Option(metavar="CASE.json", help="Write it here, with scenarios for the recipe.")
+        Path | None,
+        typer.Option(
+            metavar="CASE.json", parser=take.case_path, help="Write it here, with scenarios for the recipe."
+        ),
     ] = None,
     report: Annotated[
         Path | None, typer.Option(metavar="REPORT.json", help="Write the whole report here.")
@@ -215,6 +219,43 @@ def example(
 
     with explained():
         write_example(name, scenarios, seed, out)
+
+
+@cli.command()
+def template(
+    out: Annotated[
+        Path,
+        typer.Option(
+            metavar="CASE.xlsx", parser=take.case_path, help="Or a .zip, or a folder that ends in /"
+        ),
+    ],
+) -> None:
+    """Write a workbook to fill in. It holds a small example that solves as it is."""
+    from app.cli.cases import write_new_template
+
+    with explained():
+        write_new_template(out)
+
+
+@importers.command("case")
+def import_case(
+    case: take.CaseFile,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="CASE.json", parser=take.case_path, help="Or .yaml, .xlsx, .zip or a folder/"),
+    ] = None,
+    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="Of text, such as cp1252.")] = None,
+    decimal: Annotated[str | None, typer.Option(metavar="MARK", help="point or comma.")] = None,
+    date_order: Annotated[str | None, typer.Option(metavar="ORDER", help="dmy, mdy or ymd.")] = None,
+    fill: Annotated[
+        str | None, typer.Option(metavar="RULE", help="For gaps in series: previous, linear or zero.")
+    ] = None,
+) -> None:
+    """Check a case in any format, say what was understood, and write it in another."""
+    from app.cli.cases import convert_case
+
+    with explained():
+        convert_case(case, out, encoding=encoding, decimal=decimal, date_order=date_order, fill=fill)
 
 
 @importers.command()
