@@ -13,6 +13,7 @@ from app.api import (
     comparisons,
     documents,
     exports,
+    imports,
     jobs,
     keys,
     metrics,
@@ -34,6 +35,7 @@ READINESS_THREADS = 2
 ROUTERS = (
     jobs.router,
     exports.router,
+    imports.router,
     documents.systems,
     documents.scenario_sets,
     policies.router,

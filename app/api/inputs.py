@@ -8,7 +8,7 @@ from fastapi import Depends, HTTPException, Query, Request
 from starlette.requests import ClientDisconnect
 
 from app.api.bodies import decompressed
-from app.formats.case import decode_document
+from app.formats.document import decode_document
 from app.services.backend import Backend
 
 Answer = TypeVar("Answer")

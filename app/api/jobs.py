@@ -24,10 +24,11 @@ from app.api.openapi import (
     returns,
     takes,
 )
+from app.formats.case_bytes import CaseFormat
 from app.formats.exports import TableFormat
 from app.model.case import Case
 from app.model.result import Progress, Result
-from app.services import exports, jobs, listing, results
+from app.services import exports, imports, jobs, listing, results
 from app.services.job_request import JobRequest
 from app.services.submission import check_job
 from app.services.views import Job, JobState, Page, TablePage
@@ -82,10 +83,23 @@ async def read_job(id: UUID, request: Request) -> Response:
     return Response(job.model_dump_json(), media_type="application/json")
 
 
-@router.get("/{id}/case", responses=returns(Case) | problems(404))
-def read_case(id: UUID, service: Service) -> Response:
-    """The exact case that the job runs."""
-    return Response(jobs.read_case(service.database, id), media_type="application/json")
+@router.get(
+    "/{id}/case",
+    responses={
+        200: {"content": returns(Case)[200]["content"] | file_content("yaml", "xlsx", "zip")},
+        **problems(404, 422),
+    },
+)
+async def read_case(
+    id: UUID, request: Request, service: Service, format: CaseFormat | None = None
+) -> Response:
+    """The exact case that the job runs; with `format`, as a file. A `zip` holds CSV files."""
+    if format is None:
+        return Response(
+            await run_in_threadpool(jobs.read_case, service.database, id), media_type="application/json"
+        )
+    content = await off_the_loop(request, lambda: imports.job_case_file(service.database, id, format))
+    return attachment(content, f"case-{id}.{format}")
 
 
 @router.get("/{id}/events", response_class=StreamingResponse, responses=EVENT_STREAM | problems(404, 422))

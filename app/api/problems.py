@@ -11,6 +11,7 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.routing import Match
 
+from app.formats.imported import PlacedFault
 from app.model.checks.wording import counted
 from app.model.faults import Fault, InvalidInputError, field_path
 from app.model.output import Output
@@ -33,8 +34,8 @@ class Problem(Output):
     title: str
     status: int
     detail: str
-    errors: list[Fault] | None = None
-    """With 422: every fault in the request."""
+    errors: list[PlacedFault | Fault] | None = None
+    """With 422: every fault in the request. One in a workbook has its sheet and cell."""
     job_status: Status | None = None
     """With 409."""
     error: JobError | None = None

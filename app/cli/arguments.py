@@ -5,7 +5,18 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-CaseFile = Annotated[Path, Argument(metavar="CASE", help="A case in JSON or YAML, or a pglib-uc file.")]
+
+def case_path(name: str) -> Path:
+    """A path forgets the slash that makes it a folder, so the folder's settings stand for it."""
+    return Path(name, "settings.csv") if name.endswith("/") else Path(name)
+
+
+CaseFile = Annotated[
+    Path,
+    Argument(
+        metavar="CASE", help="A workbook, a folder or zip of CSV files, JSON, YAML, or a pglib-uc file."
+    ),
+]
 Method = Annotated[str, Option(metavar="M", help="One of those that `headrace methods` lists.")]
 Gap = Annotated[float | None, Option(metavar="G", help="Stop at this gap, as a fraction of the cost.")]
 TimeLimit = Annotated[
@@ -26,7 +37,12 @@ Tables = Annotated[
 ]
 TableFormat = Annotated[Literal["csv", "parquet"], Option(help="Of the files in the folder of --tables.")]
 NewCaseFile = Annotated[
-    Path, Option(metavar="CASE.json", help="The case to write; in YAML if the name ends in .yaml or .yml.")
+    Path,
+    Option(
+        metavar="CASE.json",
+        parser=case_path,
+        help="The case to write. It may also end in .yaml, .xlsx, .zip or, for a folder of CSV files, /",
+    ),
 ]
 PolicyOut = Annotated[
     Path | None, Option(metavar="POLICY.json", help="Write the policy that is learned here.")

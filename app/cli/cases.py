@@ -1,16 +1,20 @@
-"""The commands that write a case: `headrace example` and `headrace import`."""
+"""The commands that write a case: `headrace example`, `headrace template` and `headrace import`."""
 
 from pathlib import Path
 
+from pydantic import ValidationError
+
 from app.cli.exits import tell
-from app.cli.files import replacing, unwritable
-from app.examples import example_document, first_plan
-from app.formats.case import read_document, write_case
+from app.cli.files import replacing, unwritable_case
+from app.examples import example_document, first_plan, template_document
+from app.formats.case import import_path, read_document, write_case, write_template
+from app.formats.imported import SETTINGS_FILE, ReadOptions
 from app.formats.jade import import_jade
 from app.formats.pglib import import_pglib, is_pglib
 from app.model.case import Case
 from app.model.checks import parse_case
-from app.model.faults import Fault, InvalidInputError
+from app.model.checks.wording import counted
+from app.model.faults import Fault, InvalidInputError, faults_of
 from app.planning.size import Size
 
 
@@ -19,6 +23,36 @@ def write_example(name: str, scenarios: int | None, seed: int | None, out: Path)
     case = parse_case(example_document(name, scenarios, seed))
     with_comments = name == "first-plan" and out.suffix.lower() in (".yaml", ".yml")
     _write(case, out, first_plan.text() if with_comments else None)
+
+
+def write_new_template(out: Path) -> None:
+    _check(out)
+    if out.exists():  # it is there to be filled in, and may have been
+        raise InvalidInputError([Fault(path="--out", message=f"{out} exists, and would be overwritten")])
+    write_template(parse_case(template_document()), out)
+    tell(f"Wrote {_named(out)}. Fill it in, then run: headrace solve {_named(out)}")
+
+
+def convert_case(file: Path, out: Path | None, **options: str | None) -> None:
+    if out:
+        _check(out, file)
+    try:
+        given = ReadOptions.model_validate(options)
+    except ValidationError as error:
+        flags = (
+            Fault(path=f"--{each.path}".replace("_", "-"), message=each.message) for each in faults_of(error)
+        )
+        raise InvalidInputError(flags) from None
+    imported = import_path(file, given)
+    sheets = [
+        f"{each.name}: {counted(each.rows, 'row')} with {', '.join(each.columns)}" for each in imported.sheets
+    ]
+    tell(f"Read {file}, with {Size.of(imported.case)}{':' if sheets else '.'}", sheets)
+    if imported.notes:
+        tell("Notes:", imported.notes)
+    if out:
+        write_case(imported.case, out)
+        tell(f"Wrote {_named(out)}.")
 
 
 def write_jade(folder: Path, run: str, out: Path) -> None:
@@ -42,7 +76,7 @@ def _write_imported(case: Case, notes: list[str], out: Path) -> None:
 
 
 def _check(out: Path, source: Path | None = None) -> None:
-    if faults := unwritable(out, "--out", source):
+    if faults := unwritable_case(out, "--out", source):
         raise InvalidInputError(faults)
 
 
@@ -52,4 +86,8 @@ def _write(case: Case, out: Path, text: str | None = None) -> None:
             path.write_text(text, encoding="utf-8")
     else:
         write_case(case, out)
-    tell(f"Wrote {out}, with {Size.of(case)}.")
+    tell(f"Wrote {_named(out)}, with {Size.of(case)}.")
+
+
+def _named(out: Path) -> str:
+    return f"{out.parent}/" if out.name == SETTINGS_FILE else str(out)

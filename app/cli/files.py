@@ -8,6 +8,7 @@ from pathlib import Path
 
 from app.cli.exits import UnavailableError
 from app.formats.atomic import draft_of, is_stream
+from app.formats.imported import SETTINGS_FILE
 from app.model.faults import Fault, InvalidInputError
 from app.model.output import Output
 
@@ -35,6 +36,16 @@ def unwritable(path: Path, flag: str, *sources: Path | None) -> list[Fault]:
     except OSError as error:
         return [Fault(path=flag, message=f"cannot write {path}: {error.strerror}")]
     return []
+
+
+def unwritable_case(path: Path, flag: str, source: Path | None) -> list[Fault]:
+    """A case in CSV files needs a folder of its own, as any file left in it would be read as part of it."""
+    if path.name != SETTINGS_FILE:
+        return unwritable(path, flag, source)
+    folder = path.parent
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        return [Fault(path=flag, message=f"{folder} must be a new or empty folder")]
+    return unwritable_folder(folder.absolute().parent, flag)
 
 
 def unwritable_folder(path: Path, flag: str) -> list[Fault]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from app.cli.exits import tell
 from app.cli.files import read_bytes, unwritable
 from app.cli.policies import read_policy
-from app.formats.case import read_case_and_notes
+from app.formats.case import import_path
 from app.model.case import Case
 from app.model.checks.wording import listed
 from app.model.faults import Fault, InvalidInputError, collected
@@ -139,10 +139,10 @@ class Request:
 
 
 def case_in(file: Path) -> Case:
-    case, notes = read_case_and_notes(file)
-    if notes:
-        tell(f"Notes on reading {file}:", notes)
-    return case
+    imported = import_path(file)
+    if imported.notes:
+        tell(f"Notes on reading {file}:", imported.notes)
+    return imported.case
 
 
 def _value(text: str) -> object:

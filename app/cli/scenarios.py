@@ -1,28 +1,30 @@
 """`headrace scenarios`, and how a recipe's scenarios are reported."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 
-from app.cli.files import unwritable, write_result
+from app.cli.files import unwritable, unwritable_case, write_result
 from app.cli.printing import print_section, print_table, stdout_console
+from app.cli.request import case_in
 from app.formats.case import read_document, write_case
-from app.model.checks import parse_case, parse_scenario_set
+from app.model.case import Case
+from app.model.checks import parse_scenario_set
 from app.model.checks.draws import check_draws
 from app.model.checks.wording import counted
 from app.model.faults import Fault, InvalidInputError
 from app.model.generation import Generation, Match, SeriesFit
 from app.model.graph import ScenarioGraph
 from app.model.recipe import Recipe
+from app.model.scenario_set import ScenarioSet
 from app.reports.numbers import figure, percent
 
 
 def follow_recipe(file: Path, out: Path | None, report: Path | None) -> None:
-    outputs = {"--out": out, "--report": report}
-    if faults := [fault for flag, path in outputs.items() if path for fault in unwritable(path, flag, file)]:
+    faults = unwritable_case(out, "--out", file) if out else []
+    if faults := faults + (unwritable(report, "--report", file) if report else []):
         raise InvalidInputError(faults)
-    document = read_document(file)
-    case = None if isinstance(document, Mapping) and "horizon" in document else parse_case(document)
-    given = case.scenario_set if case else parse_scenario_set(document)
+    case, given = _read(file)
     if not isinstance(given.uncertainty, Recipe):
         path = "scenario_set.uncertainty" if case else "uncertainty"
         raise InvalidInputError([Fault(path=path, message="is no recipe, so there is nothing to make")])
@@ -36,6 +38,19 @@ def follow_recipe(file: Path, out: Path | None, report: Path | None) -> None:
     if report:
         write_result(generation, report)
     _print(generation)
+
+
+def _read(file: Path) -> tuple[Case | None, ScenarioSet]:
+    try:
+        case = case_in(file)
+    except InvalidInputError:
+        document = None
+        with suppress(InvalidInputError):
+            document = read_document(file)
+        if not (isinstance(document, Mapping) and "horizon" in document):
+            raise
+        return None, parse_scenario_set(document)
+    return case, case.scenario_set
 
 
 def _print(generation: Generation) -> None:

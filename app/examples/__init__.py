@@ -23,3 +23,11 @@ def example_document(name: str, scenarios: int | None = None, seed: int | None =
     builder = import_module(f"{__name__}.{name.replace('-', '_')}")
     document: dict[str, Any] = builder.document(scenarios, seed)
     return document
+
+
+def template_document() -> dict[str, Any]:
+    """What the template holds. It names its time zone, so that its times are on that clock."""
+    document = example_document("first-plan")
+    document["system"]["description"] = "A synthetic valley over four weeks. Replace it with your own system."
+    document["scenario_set"]["horizon"]["time_zone"] = "UTC"
+    return document

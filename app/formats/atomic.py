@@ -31,3 +31,16 @@ def draft_of(path: Path) -> Iterator[Path]:
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def folder_draft_of(path: Path) -> Iterator[Path]:
+    """The same for a folder, which must be new or empty: old files would be read with the new."""
+    target = path.resolve()
+    draft = target.with_name(f".headrace-{secrets.token_hex(6)}.tmp")
+    draft.mkdir()
+    try:
+        yield draft
+        draft.replace(target)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)

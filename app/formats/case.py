@@ -1,81 +1,93 @@
-"""Case files, in JSON or YAML."""
+"""Cases in files and folders."""
 
-import math
-import re
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Literal
 
-from app.formats.atomic import draft_of
-from app.formats.json_text import dump_json, load_json
-from app.formats.pglib import import_pglib, is_pglib
-from app.formats.syntax import decode_text
-from app.formats.yaml_text import dump_yaml, load_yaml
+from app.formats.atomic import draft_of, folder_draft_of
+from app.formats.case_bytes import document_bytes, import_case, is_table_name
+from app.formats.document import decode_document, syntax_of
+from app.formats.imported import SETTINGS_FILE, ImportedCase, ReadOptions
 from app.model.case import Case
-from app.model.checks import parse_case
-from app.model.checks.report import Report, Spot
-from app.model.checks.wording import printable, shown
+from app.model.checks.wording import printable
 from app.model.faults import Fault, InvalidInputError
 from app.model.scenario_set import ScenarioSet
 
-Syntax = Literal["json", "yaml"]
-
-_SYNTAXES: dict[str, Syntax] = {".json": "json", ".yaml": "yaml", ".yml": "yaml"}
-_LOOKS_LIKE_JSON = re.compile(r'\s*(\[|\{\s*["}])')
-
-
-def decode_document(data: bytes, syntax: Syntax | None = None, *, allow_nan: bool = False) -> object:
-    """The data in a JSON or YAML text; with no `syntax`, its first characters tell which.
-
-    `allow_nan` lets NaN and infinities through, for a parser that will report them with all other faults.
-    """
-    text = decode_text(data)
-    if not text.strip():
-        raise _error("the document is empty")
-    is_json = syntax == "json" or (syntax is None and _LOOKS_LIKE_JSON.match(text))
-    document = load_json(text) if is_json else load_yaml(text)
-    if not allow_nan:
-        report = Report()
-        _check_finite(Spot(report), document)
-        if report.count:
-            raise InvalidInputError(report.faults())
-    return document
-
-
-def _check_finite(at: Spot, value: object) -> None:
-    if isinstance(value, dict | list):
-        for part, entry in value.items() if isinstance(value, dict) else enumerate(value):
-            if type(entry) is not float or not math.isfinite(entry):
-                _check_finite(at / part, entry)
-    elif isinstance(value, float) and not math.isfinite(value):
-        at.fault(f"must be a finite number, but is {shown(value)}")
+_UNWRITTEN = (".csv", ".tsv", ".xls", ".xlsm", ".ods", ".parquet")
 
 
 def read_case(path: Path) -> Case:
-    """A case file, or a pglib-uc file."""
-    return read_case_and_notes(path)[0]
+    return import_path(path).case
 
 
-def read_case_and_notes(path: Path) -> tuple[Case, list[str]]:
-    """The notes say what was assumed or left out in making a case of another program's file."""
-    document = read_document(path)
-    return import_pglib(document) if is_pglib(document) else (parse_case(document), [])
+def import_path(path: Path, options: ReadOptions | None = None) -> ImportedCase:
+    """A case in a file of any format, or in a folder of CSV files."""
+    try:
+        folder = path.parent if path.name.lower() == SETTINGS_FILE and path.is_file() else path
+        files = [path]
+        if folder.is_dir():
+            files = [file for file in sorted(folder.iterdir()) if is_table_name(file.name) and file.is_file()]
+    except OSError as error:
+        raise _file_error("read", path, error) from None
+    if not files:
+        raise _error(f"cannot read {printable(str(path), 1000)}: the folder has no CSV files")
+    return import_case({file.name: _read(file) for file in files}, options)
 
 
 def read_document(path: Path) -> object:
+    return decode_document(_read(path), syntax_of(path.name), allow_nan=True)
+
+
+def _read(path: Path) -> bytes:
     try:
-        data = path.read_bytes()
+        return path.read_bytes()
     except (OSError, ValueError) as error:
         raise _file_error("read", path, error) from None
-    return decode_document(data, _SYNTAXES.get(path.suffix.lower()), allow_nan=True)
 
 
 def write_case(case: Case | ScenarioSet, path: Path) -> None:
-    """Writes YAML to a `.yaml` or `.yml` file and JSON to any other, either whole or not at all."""
-    document = case.model_dump(mode="json", exclude_unset=True)
-    text = dump_yaml(document) if _SYNTAXES.get(path.suffix.lower()) == "yaml" else dump_json(document) + "\n"
+    """In the format that the name ends in, or else as JSON; either whole or not at all."""
+    if path.suffix.lower() in _UNWRITTEN and not _is_sheets(path):
+        raise _error(f"cannot write a case as {path.suffix}; use .xlsx, .zip, or a folder that ends in /")
+    if not _is_sheets(path):
+        document = case.model_dump(mode="json", exclude_unset=True)
+        _write(document_bytes(document, syntax_of(path.name) or "json"), path)
+    elif isinstance(case, Case):
+        _write_sheets(case, path, as_template=False)
+    else:
+        raise _error("a scenario set alone can be written only as JSON or YAML")
+
+
+def write_template(example: Case, path: Path) -> None:
+    if not _is_sheets(path):
+        raise _error("the template's name must end in .xlsx, .zip or, for a folder of CSV files, /")
+    _write_sheets(example, path, as_template=True)
+
+
+def _is_sheets(path: Path) -> bool:
+    return path.name == SETTINGS_FILE or path.suffix.lower() in (".xlsx", ".zip")
+
+
+def _write_sheets(case: Case, path: Path, *, as_template: bool) -> None:
+    from app.formats.workbook.writing import sheet_files, sheets_bytes  # a slow import
+
+    if path.name == SETTINGS_FILE:
+        _write(sheet_files(case, as_template=as_template), path)
+    else:
+        _write(
+            sheets_bytes(case, "zip" if path.suffix.lower() == ".zip" else "xlsx", as_template=as_template),
+            path,
+        )
+
+
+def _write(content: bytes | Mapping[str, bytes], path: Path) -> None:
     try:
-        with draft_of(path) as draft:
-            draft.write_bytes(text.encode())
+        if isinstance(content, bytes):
+            with draft_of(path) as draft:
+                draft.write_bytes(content)
+            return
+        with folder_draft_of(path := path.parent) as folder:
+            for name, data in content.items():
+                (folder / name).write_bytes(data)
     except (OSError, ValueError) as error:
         raise _file_error("write", path, error) from None
 

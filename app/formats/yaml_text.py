@@ -5,6 +5,7 @@ a case expects a name. So `no`, `1:30` and `zone: 007` mean what they say, and `
 """
 
 import re
+from itertools import pairwise
 from typing import Any
 
 import yaml
@@ -127,6 +128,12 @@ class _Builder:
         return built
 
     def _collection(self, node: yaml.Node, shape: Shape | None, path: Path) -> Any:
+        if split := _split_number(node):
+            written = f"{split[0].value},{split[1].value}"
+            message = (
+                f"{written} reads as two values; write a number as in 1234.5, or put a space after the comma"
+            )
+            self._report(split[0], message, path)
         if node.tag == _LIST and isinstance(node, yaml.SequenceNode):
             entry = shape and shape.list_entry
             return [self.build(part, entry, (*path, number)) for number, part in enumerate(node.value)]
@@ -166,6 +173,26 @@ class _Builder:
     def _report(self, node: yaml.Node, message: str, path: Path) -> None:
         if len(self.faults) < MOST_FAULTS:
             self.faults.append(_fault(node.start_mark, message, path))
+
+
+def _split_number(node: yaml.Node) -> tuple[yaml.Node, yaml.Node] | None:
+    """A decimal comma or a thousands mark, as in `[1,5, 2,5]` and `{cost: 1,5}`. `[1,5,2,5]` is a list."""
+    if not getattr(node, "flow_style", False):
+        return None
+    is_list = isinstance(node, yaml.SequenceNode)
+    parts = node.value if is_list else [part for pair in node.value for part in pair]
+    tight, is_spaced = [], not is_list
+    for left, right in pairwise(parts):
+        if left.end_mark.line != right.start_mark.line or {left.tag, right.tag} != {_PLAIN}:
+            continue
+        if right.start_mark.column - left.end_mark.column > 1:
+            is_spaced = True
+        elif _NUMBER.match(left.value) and right.value[:1].isdigit() and _NUMBER.match(right.value):
+            tight.append((left, right))
+    if not is_list:
+        alone = [key for key, value in node.value if value.value == ""]
+        tight = [pair for pair in tight if pair[1] in alone]
+    return tight[0] if tight and is_spaced else None
 
 
 def _plain(text: str, is_text: bool) -> object:

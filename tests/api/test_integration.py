@@ -23,7 +23,10 @@ def paths(response):
 
 def test_every_route_that_creates_takes_an_idempotency_key(client):
     for path, item in client.get("/openapi.json").json()["paths"].items():
-        if "post" in item and not path.endswith(("/cancel", "/pause", "/resume")) and "/v1/keys" not in path:
+        is_exempt = path.endswith(("/cancel", "/pause", "/resume")) or path.startswith(
+            ("/v1/keys", "/v1/imports")
+        )
+        if "post" in item and not is_exempt:
             assert "Idempotency-Key" in [each["name"] for each in item["post"]["parameters"]], path
 
 

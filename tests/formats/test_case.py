@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 import yaml
 
-from app.formats.case import decode_document, read_case, write_case
+from app.formats.case import read_case, write_case
+from app.formats.document import decode_document
 from app.model.checks import parse_case
 from app.model.faults import InvalidInputError
 from tests.support.faulty_cases import UNCERTAINTIES, changed, faults, sound_case

@@ -1,0 +1,1 @@
+"""A whole case as sheets: an Excel workbook, or CSV files."""

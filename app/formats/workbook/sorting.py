@@ -1,0 +1,87 @@
+"""Tells from its name what each sheet is."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from app.formats.sheets import Grid
+from app.formats.sheets.grid import stem
+from app.formats.workbook.findings import Findings, Place, advice
+from app.formats.workbook.layout import HISTORY, KINDS, SERIES, SETTINGS, Table, layout
+from app.formats.workbook.names import folded, is_note
+from app.formats.workbook.options import READING
+from app.formats.workbook.sheet import filled_rows
+from app.model.checks.wording import listed, shown
+
+
+@dataclass
+class Sorted:
+    tables: dict[str, Grid] = field(default_factory=dict)
+    series: list[Grid] = field(default_factory=list)
+    history: dict[str, Grid] = field(default_factory=dict)
+    """By folded name."""
+
+
+def sort_grids(grids: Sequence[Grid], root: Table, found: Findings) -> Sorted:
+    names = [SETTINGS, READING.name, *(table.name for table in root.descendants() if table.has_sheet)]
+    known, sheets = {folded(name): name for name in names}, Sorted()
+    seen: dict[str, Grid] = {}
+    unknown = []
+    for grid in grids:
+        name = folded(grid.name)
+        if is_note(grid.name) or (name not in known and len(list(filled_rows(grid))) < 1):
+            continue
+        found.notes += [f"Sheet {shown(grid.name)}: {note}" for note in grid.notes]
+        if (first := seen.setdefault(name, grid)) is not grid:
+            found.fault(Place(grid), f"is given twice: {first.place()} and {grid.place()}")
+        elif name in known:
+            sheets.tables[known[name]] = grid
+        elif name.startswith(SERIES):
+            sheets.series += [grid] if has_rows(grid) else []
+        elif name.startswith(HISTORY):
+            sheets.history |= {name: grid} if has_rows(grid) else {}
+        else:
+            unknown.append(grid)
+    for grid in unknown:
+        _report(grid, names, sheets, found)
+    return sheets
+
+
+def named_by_file(grids: list[Grid]) -> list[Grid]:
+    """Among CSV files, an export may be a workbook, whose sheet has some name of its own."""
+    files = Counter(grid.file for grid in grids if grid.rows)
+    return [
+        replace(grid, name=stem(grid.file))
+        if folded(stem(grid.file)).startswith((SERIES, HISTORY)) and grid.rows and files[grid.file] == 1
+        else grid
+        for grid in grids
+    ]
+
+
+def has_rows(grid: Grid) -> bool:
+    """Besides a header."""
+    rows = filled_rows(grid)
+    return next(rows, None) is not None and next(rows, None) is not None
+
+
+def _report(grid: Grid, names: list[str], sheets: Sorted, found: Findings) -> None:
+    kinds = [
+        kind
+        for kind in KINDS
+        if any(
+            folded(each.name) == folded(grid.name) for each in layout(kind).descendants() if each.has_sheet
+        )
+    ]
+    if kinds:
+        if has_rows(grid):
+            found.fault(Place(grid), f"is read only if the setting uncertainty is {listed(kinds, 'or')}")
+    elif grid.hidden:
+        found.note(grid, "left out, as it is hidden and no part of a case.")
+    else:
+        meant = found.closest(
+            grid.name, [*(name for name in names if name not in sheets.tables), SERIES, HISTORY]
+        )
+        otherwise = "start its name with series or history if it holds those, or with # to keep it as a note"
+        found.fault(Place(grid), f"unknown sheet; {advice(meant, otherwise)}")
+        if meant in names:  # so that its rows are checked too
+            sheets.tables[str(meant)] = grid
