@@ -87,7 +87,8 @@ def watched_page(browser, address):
             "dialog", lambda dialog: dialog.accept() if dialog.type == "confirm" else troubles.append("alert")
         )
         yield page
-    assert [each for each in troubles if not any(word in each for word in page.allowed)] == []
+    unexpected = [each for each in troubles if not any(word in each for word in page.allowed)]
+    assert not unexpected, unexpected
 
 
 def scrolls_sideways(page):

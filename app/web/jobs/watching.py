@@ -38,7 +38,7 @@ COLUMNS = pa.schema(
 BOUNDS = Chart(
     "bounds",
     "Cost and bound",
-    "No plan can cost less than the bound. The cost is the method's own figure; the result has the audited one.",
+    "No plan can cost less than the bound. The cost here is not audited yet.",
     [
         {
             "meta": field,

@@ -51,17 +51,18 @@
 
   function progressed(report) {
     if (isLive && byId("phase").textContent !== phases[report.phase]) byId("phase").textContent = phases[report.phase];
-    if (!plot || (report.lower_bound === null && report.objective === null)) return;
+    if (!plot) return;
     reports.push(report);
     redraw ??= setTimeout(show, REDRAW_MS);
   }
 
   function show() {
     redraw = window.headraceCharts ? null : setTimeout(show, REDRAW_MS);
-    byId("convergence").hidden = !reports.length;
-    byId("no-bounds").hidden = reports.length > 0;
     const last = (field) => reports.findLast((report) => report[field] !== null)?.[field];
     const [cost, bound, iteration] = ["objective", "lower_bound", "iteration"].map(last);
+    const hasBounds = cost !== undefined || bound !== undefined;
+    byId("convergence").hidden = !hasBounds;
+    byId("no-bounds").hidden = hasBounds;
     const gap = (cost - bound) / Math.max(1, Math.abs(cost));
     const texts = {
       objective: cost !== undefined && number(cost, 8),
@@ -70,10 +71,12 @@
       iteration: iteration !== undefined && number(iteration, 21),
     };
     for (const stat of card.querySelectorAll("[data-field]")) {
-      stat.querySelector(".value").textContent = texts[stat.dataset.field] || "–";
+      stat.hidden = !texts[stat.dataset.field];
+      stat.querySelector(".value").textContent = texts[stat.dataset.field];
     }
-    if (!window.headraceCharts || !reports.length) return;
+    if (!window.headraceCharts || !hasBounds) return;
     const figure = JSON.parse(plot.nextElementSibling.textContent);
+    figure.data = figure.data.filter((trace) => last(trace.meta) !== undefined);
     for (const trace of figure.data) {
       const known = reports.filter((report) => report[trace.meta] !== null);
       Object.assign(trace, { x: known.map((each) => each.seconds), y: known.map((each) => each[trace.meta]) });
