@@ -19,9 +19,9 @@ def test_every_body_has_a_schema_that_resolves(client):
     for path, _, operation in operations(document):
         for status, response in operation["responses"].items():
             if status != "204":
-                [(media_type, content)] = response["content"].items()
-                assert "$ref" in content["schema"] or media_type.startswith("text/"), (path, status)
-                assert (media_type == "application/problem+json") == (not status.startswith("2"))
+                for media_type, content in response["content"].items():
+                    assert not media_type.endswith("json") or "$ref" in content["schema"], (path, status)
+                    assert (media_type == "application/problem+json") == (not status.startswith("2"))
 
 
 def test_every_example_is_accepted(client):

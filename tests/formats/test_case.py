@@ -9,7 +9,9 @@ import pytest
 import yaml
 
 from app.formats.case import read_case, write_case
+from app.formats.case_bytes import import_case
 from app.formats.document import decode_document
+from app.formats.imported import ReadOptions
 from app.model.checks import parse_case
 from app.model.faults import InvalidInputError
 from tests.support.faulty_cases import UNCERTAINTIES, changed, faults, sound_case
@@ -142,6 +144,8 @@ BAD_TEXTS = [
     (b"a: [1\nb: 2", "line 2, column 2: not valid YAML"),
     (b"a:\n\tb: 1", "line 2, column 1: not valid YAML: indent with spaces"),
     ("a:\xa01\nb: 2".encode(), "has a no-break space"),
+    (b"a: [60,5, 70,5]", "a: line 1, column 5: 60,5 reads as two values"),
+    (b"a: {b: 1,200, c: 2}", "1,200 reads as two values"),
     (b"a: @b", "line 1, column 4: not valid YAML: a value cannot start with @"),
     (b"a: 1\n---\na: 2", "single document"),
     (b"a: \x01", r"line 1, column 4: YAML cannot hold the character \x01"),
@@ -167,6 +171,27 @@ BAD_TEXTS = [
 def test_a_bad_text_says_where_and_why(data, words):
     with pytest.raises(InvalidInputError, match=re.escape(words)):
         decode_document(data)
+
+
+def test_a_list_without_spaces_is_a_list():
+    assert decode_document(b"a: [1,5,2,\n  5]\nb: {1: 2,3: 4}") == {"a": [1, 5, 2, 5], "b": {"1": 2, "3": 4}}
+
+
+def test_a_case_file_may_be_in_a_code_page_which_a_note_names():
+    files = {"CASE.YML": case_with_zone("Tåsjö").encode("cp1252")}
+    imported = import_case(files)
+    assert (list(imported.case.system.zones), "cp1252" in imported.notes[0]) == (["Tåsjö"], True)
+    assert list(import_case(files, ReadOptions(encoding="cp1251")).case.system.zones) == ["Tеsjц"]  # noqa: RUF001
+
+
+def test_fields_and_fixed_words_may_be_in_any_letter_case_but_names_stay():
+    text = json.dumps(sound_case("markov"))
+    loose = text.replace('"max_mw"', '"Max MW"').replace('"kind": "markov"', '"KIND": "Markov"')
+    imported = import_case({"case.json": loose.replace('"system"', '"System"').encode()})
+    assert imported.case == parse_case(json.loads(text))
+    assert "'Max MW' for 'max_mw'" in imported.notes[0]
+    with pytest.raises(InvalidInputError, match="MAX_MW: unknown field"):
+        import_case({"case.json": text.replace('"max_mw"', '"MAX_MW": 1, "max_mw"', 1).encode()})
 
 
 def test_a_json_file_is_not_read_as_yaml(tmp_path):

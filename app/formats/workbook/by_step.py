@@ -17,6 +17,7 @@ class StepReader:
     sheet: Sheet
     numbers: Numbers
     found: Findings
+    may_fill: bool
 
     def read(self, name: str, points: Sequence[Point], steps: int) -> tuple[object, SeriesPlace]:
         grid, column = self.sheet.grid, self.sheet.series[name]
@@ -51,7 +52,8 @@ class StepReader:
         if len(values) == steps:
             return values
         row = next((point.row for point in points if point.step == len(values)), None)
-        return self.found.fault(self._at(name, row), f"has no value for step {len(values)}")
+        advice = "; give it, or set the option `fill`" if self.may_fill else ""
+        return self.found.fault(self._at(name, row), f"has no value for step {len(values)}{advice}")
 
     def _at(self, name: str, row: int | None) -> Place:
         return Place(self.sheet.grid, row, self.sheet.series[name], name)

@@ -59,7 +59,7 @@ def is_quoted(text: str) -> bool:
 
 def quoted(text: str) -> str:
     plain = text.replace("\\U", _escaped("\\") + "U")
-    plain = _ESCAPE_IN_EXCEL.sub(_escaped("_"), plain)
+    plain = _ESCAPE_IN_EXCEL.sub(lambda match: _escaped(match[0]), plain)
     return '"' + "".join(char if char.isprintable() else _escaped(char) for char in plain) + '"'
 
 

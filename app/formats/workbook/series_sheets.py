@@ -103,7 +103,9 @@ class SeriesReader:
                 at,
                 "names a unit, but these rows are not converted; remove it, or put the name in quotes",
             )
-        reader = StepReader(sheet, pointer.numbers, self.found)
+        rows = [point.row for point in points]
+        may_fill = pointer.has(TIME, rows) and not pointer.has(BLOCK, rows)
+        reader = StepReader(sheet, pointer.numbers, self.found, may_fill)
         return {name: reader.read(name, points, steps) for name in names}
 
     def _converted(self, grid: Grid, options: SeriesOptions, rows: list[int] | None = None) -> Read | None:
@@ -122,7 +124,7 @@ class SeriesReader:
 
 
 def _is_in_our_form(sheet: Sheet, trial: Findings) -> bool:
-    """It starts with a column `time` or `step`, and has no titles, which might name a unit, unless it must."""
+    """It starts with `time` or `step`. One with a title, which may name a unit, is an export if it can be."""
     places = {slot.column: place for slot, place in sheet.slots.items()}
     first = min(places.get(TIME, sheet.grid.width), places.get(STEP, sheet.grid.width))
     if first > min(sheet.series.values(), default=first):
