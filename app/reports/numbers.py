@@ -18,9 +18,14 @@ def figure(value: float, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
-def money(amount: float) -> str:
+def amount(value: float, digits: int = 4) -> str:
+    """Of power, energy or water, in which less than a thousandth is a solver's dust."""
+    return figure(round(value, 3), digits)
+
+
+def money(value: float) -> str:
     """A case names no currency."""
-    return figure(amount, _COST_DIGITS)
+    return figure(value, _COST_DIGITS)
 
 
 def percent(fraction: float) -> str:

@@ -9,9 +9,9 @@ from app.model.case import Case
 from app.model.result import Result
 from app.reports.report import report_html
 from app.reports.result import Study
-from app.services.cases import cases_of
 from app.services.comparisons import StoredComparison
 from app.services.errors import NotFoundError
+from app.services.job_titles import titled
 from app.services.jobs import read_case, read_job
 from app.services.results import read_result, read_tables
 from app.store.database import Database
@@ -26,8 +26,8 @@ def read_study(database: Database, job_id: UUID, zone: str = "", store: str = ""
 
 
 def report_file(database: Database, job_id: UUID) -> bytes:
-    stored = cases_of(database, [read_job(database, job_id)]).get(job_id)
-    return report_html(read_study(database, job_id), stored.name if stored else None, str(job_id))
+    (named,) = titled(database, [read_job(database, job_id)])
+    return report_html(read_study(database, job_id), named.title, str(job_id))
 
 
 def compared_results(database: Database, comparison: StoredComparison) -> dict[str, Result]:

@@ -140,3 +140,22 @@ def test_what_reading_a_pglib_file_left_out_is_said_by_every_command(headrace, u
         assert "the start is a placeholder" in done.stderr
         assert "1 unit ('base') leave out points" in done.stderr
     assert "Notes" not in headrace("solve", "case.json").stderr
+
+
+def test_solve_and_submit_write_the_same_report(headrace, case_file, url, tmp_path):
+    headrace("submit", case_file(), "--url", url, "--wait", "--report", "there.html")
+    headrace("solve", case_file(), "--report", "here.html")
+    there, here = (
+        re.findall(
+            r'href="data:text/csv[^"]*" download="(?!convergence)', (tmp_path / name).read_text("utf-8")
+        )
+        for name in ("there.html", "here.html")
+    )
+    assert len(here) > 5
+    assert there == here
+    for arguments, fault in [
+        (("submit", "--url", url, "--report", "r.html"), "needs --wait"),
+        (("solve", "--report", "case.json"), "would be overwritten"),
+        (("solve", "--report", "same", "--out", "same"), "is the same file as --out"),
+    ]:
+        assert fault in headrace(*arguments, case_file()).stderr

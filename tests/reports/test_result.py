@@ -97,10 +97,10 @@ def test_an_uncertain_first_step_gives_a_decision_for_each_outcome():
     system = {"zones": {"z": {"demand_mw": "d"}}, "thermal_units": {"gas": GAS}}
     few = case_of(system, 1, uncertainty=independent([{"d": 20, "p": 0.25}, {"d": 60, "p": 0.75}]))
     (table,) = section_of(study_of(few), "now").listings
-    assert table.columns[2:] == ["outcome 0 (25 %)", "outcome 1 (75 %)"]
-    assert table.rows == [["gas", "Output, MW", "20", "60"]]
+    assert table.columns[1:] == ["outcome 0 (25 %)", "outcome 1 (75 %)"]
+    assert table.rows == [["gas: output MW", "20", "60"]]
     many = case_of(system, 1, uncertainty=independent([{"d": 10 * each} for each in range(1, 8)]))
-    assert section_of(study_of(many), "now").listings[0].rows == [["gas", "Output, MW", "40", "10", "70"]]
+    assert section_of(study_of(many), "now").listings[0].rows == [["gas: output MW", "40", "10", "70"]]
 
 
 def test_shortfalls_and_costs_are_drawn_as_worked_by_hand():
@@ -108,7 +108,10 @@ def test_shortfalls_and_costs_are_drawn_as_worked_by_hand():
     outcomes = independent([{"d": 50}], [{"d": 50, "p": 0.75}, {"d": 120, "p": 0.25}])
     study = study_of(case_of({"zones": {"z": zone}, "thermal_units": {"gas": GAS}}, 2, uncertainty=outcomes))
     (caution,) = account_of(study).cautions
-    assert "a cost of 5,000 on average. The likeliest miss has a chance of 25 %" in caution.text
+    assert (
+        caution.text
+        == "Shortage in z, by up to 20 MW, with a chance of 25 %. It adds 5,000 to the mean cost."
+    )
     assert lines_of(chart_of(study, "shortfalls-1"))["z: shortage"].tolist() == [0, 5]
     bars = chart_of(study, "cost-distribution").traces[0]
     assert bars["y"] == [75, *[0] * 10, 25]

@@ -54,10 +54,9 @@ def test_a_comparison_is_made_read_listed_and_deleted(visitor, solve, backend):
     dear, cheap = solve(priced(10)), solve(priced(8))
     assert visitor.get("/comparisons/new", params={"job": [cheap]}).text.count(" checked") == 1
     page = visitor.submit("/comparisons", {"job": [cheap, dear], "name": "<i>Gas</i>"})
-    assert "Run 2 (extensive) is cheaper than Run 1 (extensive), by 100 (20 % of the baseline)" in text_of(
-        page
-    )
-    assert "system.thermal_units.gas.cost_per_mwh 10.0 8.0" in text_of(page)
+    assert "Run 2 (Extensive form) is cheaper than Run 1 (Extensive form)" in text_of(page)
+    assert "by 100 (20 % of the baseline)" in text_of(page)
+    assert "Thermal units / gas / cost per MWh 10.0 8.0" in text_of(page)
     assert "gas Thermal units Output, MW 50 50" in text_of(page)
     assert [row["mean_cost"] for row in rows_of(visitor.get(f"{page.url}/figures"))] == ["500", "400"]
     assert list(rows_of(visitor.get(f"{page.url}/data/price-1"))[0].values())[2:] == ["10", "8"]
@@ -76,13 +75,14 @@ def test_a_comparison_says_what_it_can_tell(visitor, solve):
     plan, knowing = (
         solve(example_document("first-plan"), method=each) for each in ("extensive", "wait-and-see")
     )
-    assert re.search("wait-and-see is cheaper than extensive.*no sampling error", said(plan, knowing))
-    assert "The baseline is wait-and-see" in said(plan, knowing, baseline=knowing)
+    assert re.search("Wait and see is cheaper than Extensive.*no sampling error", said(plan, knowing))
+    assert "The baseline is Wait and see" in said(plan, knowing, baseline=knowing)
     assert "cannot be compared" in said(plan, solve(priced(10)))
-    assert "cost the same" in said(solve(priced(10)), solve(priced(10)))
+    named = [solve(priced(10), labels={"name": name}) for name in ("Monday", "Tuesday")]
+    assert "Tuesday and Monday cost the same" in said(*named)
 
 
-@pytest.mark.parametrize(("paths", "verdict"), [(2, "is not significant"), (40, "is significant")])
+@pytest.mark.parametrize(("paths", "verdict"), [(2, "is not significant"), (16, "is significant")])
 def test_a_sampled_difference_is_significant_only_with_enough_paths(visitor, solve, paths, verdict):
     jobs = [
         solve(lake(paths=paths), method=each, options=QUICK) for each in ("rolling-horizon", "wait-and-see")
@@ -91,7 +91,7 @@ def test_a_sampled_difference_is_significant_only_with_enough_paths(visitor, sol
     assert verdict in text_of(page)
     assert ("is cheaper than" in text_of(page)) == (verdict == "is significant")
     rows = rows_of(visitor.get(f"{page.url}/data/cost-distributions"))
-    mean = sum(float(row["cost"]) * float(row["probability"]) for row in rows if row["job"] == "wait-and-see")
+    mean = sum(float(row["cost"]) * float(row["probability"]) for row in rows if row["job"] == "Wait and see")
     assert mean == pytest.approx(visitor.get(f"/v1/jobs/{jobs[1]}/result").json()["cost"]["mean"])
 
 

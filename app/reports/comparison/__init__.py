@@ -8,11 +8,11 @@ from app.model.comparison import Comparison, Figures
 from app.model.result import Result
 from app.reports.comparison.charts import Entry, distributions, price_charts, storage_charts
 from app.reports.comparison.verdicts import verdicts
-from app.reports.numbers import NEGLIGIBLE, figure, local_time, percent
+from app.reports.numbers import amount, figure, local_time, percent
 from app.reports.result.costs import cost_name
 from app.reports.result.now import heading
 from app.reports.rows.comparison import difference_rows, figure_rows, input_rows
-from app.reports.rows.decisions import first_decisions
+from app.reports.rows.decisions import first_decisions, quantity_label
 from app.reports.section import Listing, Section
 from app.reports.wording import words
 
@@ -25,11 +25,9 @@ def comparison_sections(comparison: Comparison, results: Mapping[str, Result]) -
     """`results` holds, by label, those that are still stored."""
     labels = [job.label for job in comparison.jobs]
     entries = [Entry(place, label, results[label]) for place, label in enumerate(labels) if label in results]
-    inputs = [
-        [path.replace("_", " ", path.startswith("scenario_set")), *rest]
-        for path, *rest in input_rows(comparison)
-    ]
+    inputs = [[_field(path), *values] for path, *values in input_rows(comparison)]
     sections = [
+        Section("notes", "Keep in mind", remarks=comparison.notes),
         Section(
             "inputs",
             "What differed in the inputs",
@@ -39,9 +37,13 @@ def comparison_sections(comparison: Comparison, results: Mapping[str, Result]) -
             wide_listings=[Listing("Fields", ["Field", *labels], inputs)] * bool(inputs),
         ),
         _figures(comparison),
-        Section("cost", "Cost", charts=list(distributions(entries)), wide_listings=list(_totals(entries))),
+        Section(
+            "cost",
+            "The costs in detail",
+            charts=list(distributions(entries)),
+            listings=list(_totals(entries)),
+        ),
         *(_decisions(entries) if entries else ()),
-        Section("notes", "Notes", remarks=comparison.notes),
     ]
     return [section for section in sections if section]
 
@@ -51,6 +53,15 @@ def figures_table(comparison: Comparison) -> pa.Table:
     nested = {"mean_cost_interval", "price_per_mwh", "distance_from_wait_and_see"}
     names = [name for name in Figures.model_fields if name not in nested]
     return pa.table({name: [getattr(job, name) for job in comparison.jobs] for name in names})
+
+
+def _field(path: str) -> str:
+    """A path such as `system.thermal_units.gas.max_mw`, in words. The name in its middle may hold dots."""
+    kind, _, rest = path.removeprefix("system.").removeprefix("scenario_set.").partition(".")
+    name, _, last = rest.rpartition(".")
+    if not (last.isidentifier() and (name or kind in ("options", "horizon", "uncertainty", "risk"))):
+        name, last = rest, ""
+    return " / ".join(filter(None, [words(kind), name, quantity_label(last)]))
 
 
 def _figures(comparison: Comparison) -> Section:
@@ -79,10 +90,8 @@ def _totals(entries: Sequence[Entry]) -> Iterator[Listing]:
     energy = [{words(kind): mwh for kind, mwh in each.result.energy_mwh.items()} for each in entries]
     for title, totals in (("Mean cost by kind", costs), ("Mean energy by kind, MWh", energy)):
         rows = [
-            [kind, *(figure(each[kind]) if kind in each else "-" for each in totals)]
-            for kind in dict.fromkeys(
-                kind for each in totals for kind in each if abs(each[kind]) >= NEGLIGIBLE
-            )
+            [kind, *(amount(each[kind]) if kind in each else "-" for each in totals)]
+            for kind in dict.fromkeys(kind for each in totals for kind in each if round(each[kind], 3))
         ]
         if rows:
             columns = ["Kind", *(each.label for each in entries)]
@@ -93,7 +102,7 @@ def _decisions(entries: Sequence[Entry]) -> Iterator[Section]:
     first = entries[0].result
     decided = {
         entry.label: {
-            (kind, name, quantity): value
+            (kind, name, quantity): round(value, 3)
             for kind, assets in first_decisions(entry.result).items()
             for name, now in assets.items()
             for quantity, value in now.items()
@@ -120,7 +129,7 @@ def _differing(decided: Mapping[str, Mapping[tuple[str, str, str], float]]) -> I
         return (True, apart) if apart > 1e-6 * max(1.0, size) else (False, size)
 
     keys = {key: reach(key) for values in decided.values() for key in values}
-    order = sorted((key for key in keys if keys[key][1] >= NEGLIGIBLE), key=keys.__getitem__, reverse=True)
+    order = sorted((key for key in keys if keys[key][1]), key=keys.__getitem__, reverse=True)
     rows = [
         [
             key[1],

@@ -42,6 +42,8 @@ def _verdict(pair: Pair, base_cost: float, results: Mapping[str, Result]) -> Ver
         said.append(f"The difference is within the gap of {dearer}, so a longer run might close it.")
     if not is_clear:
         return Verdict(f"No significant difference between {both}", "plain", said)
+    if (run := results.get(cheaper)) and run.objective_kind == "relaxation":
+        said.append(f"But {cheaper} knows the future, so it is a yardstick and not a plan.")
     share = f" ({percent(abs(extra.mean / base_cost))} of the baseline)" if abs(base_cost) >= 1 else ""
     return Verdict(f"{cheaper} is cheaper than {dearer}, by {figure(abs(extra.mean))}{share}", "good", said)
 

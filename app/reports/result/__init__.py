@@ -16,6 +16,7 @@ from app.reports.result.shortfalls import shortfall_section
 from app.reports.result.stores import Stores
 from app.reports.result.study import Study, reader_of
 from app.reports.section import Section
+from app.reports.wording import method_name
 
 __all__ = ["Account", "Study", "account_of", "reader_of"]
 
@@ -30,7 +31,7 @@ class Account:
 
 
 def account_of(study: Study, name: str | None = None) -> Account:
-    """`name` is that under which the case is stored, if it is."""
+    """`name` is what the service calls the job."""
     result, case, stores = study.result, study.case, Stores(study)
     sections = [
         now_section(study),
@@ -47,9 +48,10 @@ def account_of(study: Study, name: str | None = None) -> Account:
         notes_section(study),
     ]
     end = local_time(study.time.at(study.time.edges[-1]), result.time_zone)
+    steps = counted(len(result.steps), "step")
     return Account(
-        name or case.system.name or case.scenario_set.name or "Plan",
-        f"{study.when(0)} to {end}, in {counted(len(result.steps), 'step')}. Planned by {result.method}.",
+        name or case.system.name or case.scenario_set.name or "Unnamed case",
+        f"{study.when(0)} to {end}, in {steps}. Method: {method_name(result.method)}.",
         stats(result),
         list(cautions(result)),
         [section for section in sections if section],

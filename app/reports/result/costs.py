@@ -83,16 +83,15 @@ def _distribution(study: Study) -> Iterator[Chart]:
 
 def _by_kind(study: Study) -> Iterator[Chart]:
     by_kind = study.result.cost.by_kind
-    kinds = sorted(
-        (kind for kind in by_kind if abs(by_kind[kind]) >= NEGLIGIBLE), key=lambda kind: -by_kind[kind]
-    )
+    dust = NEGLIGIBLE * max(1.0, sum(map(abs, by_kind.values())))
+    kinds = sorted((kind for kind in by_kind if abs(by_kind[kind]) > dust), key=lambda kind: -by_kind[kind])
     if not kinds:
         return
     costs = [by_kind[kind] for kind in kinds]
     bars = {
         "type": "bar",
         "orientation": "h",
-        "y": [f"{cost_name(kind)}  {figure(by_kind[kind])} " for kind in kinds],
+        "y": [f"{cost_name(kind)}<br>{figure(by_kind[kind])}" for kind in kinds],
         "x": drawn(costs),
         "width": min(0.7, 0.2 * len(kinds)),
         "marker": {"color": [BLUE if cost > 0 else GREEN for cost in costs]},
@@ -102,6 +101,6 @@ def _by_kind(study: Study) -> Iterator[Chart]:
     title = "Mean cost by kind" if study.is_spread else "Cost by kind"
     where = ", on the forecast" if study.result.robustness else ""
     reading = f"They add up to {money(study.result.cost.mean)}{where}."
-    height = max(320 if study.is_spread else 160, 70 + 28 * len(kinds))
+    height = max(320 if study.is_spread else 160, 70 + 38 * len(kinds))
     data = pa.table({"kind": list(by_kind), "mean_cost": list(by_kind.values())})
     yield Chart("cost-by-kind", title, reading, [bars], layout(axis("Cost"), y, height), data)

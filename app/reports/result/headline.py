@@ -6,10 +6,12 @@ from typing import NamedTuple
 from app.model.checks.wording import counted
 from app.model.result import Result
 from app.reports.numbers import figure, money, percent
+from app.reports.result.shortfalls import asset_name, rule_name
 from app.reports.rows.verdict import ENDINGS, cost_kind
 from app.reports.wording import words
 
 CUT_SHORT = ("iteration_limit", "time_limit", "cancelled")
+_FINEST_GAP = 1e-6
 _PENALTIES = {
     "worst_case": "the worst demand in the set",
     "expected": "the mean over the demands",
@@ -61,7 +63,8 @@ def _gap(result: Result) -> Stat:
         return Stat(
             "Gap", "Not proven", f"The cost is {why}. The proven bound is {money(result.lower_bound)}."
         )
-    return Stat("Gap", percent(result.gap), f"No plan can cost less than {figure(result.lower_bound, 6)}.")
+    gap = f"< {percent(_FINEST_GAP)}" if 0 < result.gap < _FINEST_GAP else percent(result.gap)
+    return Stat("Gap", gap, f"No plan can cost less than {figure(result.lower_bound, 6)}.")
 
 
 def cautions(result: Result) -> Iterator[Caution]:
@@ -73,10 +76,19 @@ def cautions(result: Result) -> Iterator[Caution]:
             "Each scenario was planned knowing its whole future, as no operator can. Use it as a yardstick."
         )
         yield Caution("This is not a plan to follow", text, "proof")
-    if missed := result.shortfalls:
-        chance = percent(max(each.probability for each in missed))
-        cost = figure(sum(each.mean_cost for each in missed))
-        text = f"It misses {counted(len(missed), 'rule')} that may be missed, at a cost of {cost}."
-        if result.audit.scenarios > 1:
-            text = f"{text[:-1]} on average. The likeliest miss has a chance of {chance}."
-        yield Caution("This plan has shortfalls", text, "shortfalls")
+    if result.shortfalls:
+        yield Caution("This plan has shortfalls", _shortfalls(result), "shortfalls")
+
+
+def _shortfalls(result: Result) -> str:
+    (first, *others), is_spread = result.shortfalls, result.audit.scenarios > 1
+    text = f"{rule_name(first)} in {asset_name(first.asset)}"
+    text += f", by up to {figure(first.largest_amount)} {first.unit}"
+    if is_spread:
+        text += f", with a chance of {percent(first.probability)}"
+    text += " against the forecast." if result.robustness else "."
+    if others:
+        text += f" That is the costliest of {len(others) + 1:,}."
+    if (cost := sum(each.mean_cost for each in result.shortfalls)) > 0:
+        text += f" {'They add' if others else 'It adds'} {figure(cost)} to the {'mean ' * is_spread}cost."
+    return text

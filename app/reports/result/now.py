@@ -7,16 +7,16 @@ import numpy as np
 import pyarrow.compute as pc
 
 from app.model.checks.wording import counted
-from app.reports.numbers import NEGLIGIBLE, duration, figure, percent
+from app.reports.numbers import duration, figure, percent
 from app.reports.result.study import Names, Study, grouped
 from app.reports.rows.commitment import MOST_NAMES, commitment_rows
-from app.reports.rows.decisions import UNITS, Assets, busiest, first_decisions
+from app.reports.rows.decisions import UNITS, Assets, busiest, first_decisions, quantity_label
 from app.reports.section import Listing, Section
 from app.reports.wording import words
 
 MOST_OUTCOMES = 5
 SHOWN = 5
-_NARROW = 5  # columns, of a table that can stand beside another
+_NARROW = 4  # columns, of a table that can stand beside another
 # Water first: it is what a planner decides, and what cannot be taken back.
 _KINDS = (
     "hydro_plants",
@@ -50,7 +50,7 @@ def now_section(study: Study) -> Section:
         title, why = "What to do now", "It depends on how this step turns out."
     if not (columns := _by_outcome(study)):
         columns = _over_outcomes(study)
-        why += " The table of the first stage, among the downloads, has each outcome."
+        why += " The result's table of the first stage has each outcome."
     return _section(title, f"{lead} {why}", list(_alternatives(columns)))
 
 
@@ -87,7 +87,7 @@ def _place(kind: str) -> int:
 
 
 def _decisions(kind: str, assets: Assets) -> Listing:
-    keys, busy = busiest(assets)
+    keys, busy = busiest({name: {key: round(x, 3) for key, x in now.items()} for name, now in assets.items()})
     rows = [[name, *map(figure, now.values())] for name, now in busy.items()]
     idle = f"{counted(len(assets) - len(busy), 'other')} at zero." if len(assets) > len(busy) else ""
     return Listing(words(kind), ["Name", *map(heading, keys)], rows, range(1, len(keys) + 1), idle, SHOWN)
@@ -124,11 +124,9 @@ def _over_outcomes(study: Study) -> Columns:
 def _alternatives(columns: Columns) -> Iterator[Listing]:
     kinds: dict[str, list[tuple[str, str, list[float]]]] = defaultdict(list)
     for kind, name, quantity in next(iter(columns.values())):
-        values = [column[kind, name, quantity] for column in columns.values()]
-        if max(map(abs, values)) >= NEGLIGIBLE:
+        values = [round(column[kind, name, quantity], 3) for column in columns.values()]
+        if any(values):
             kinds[kind].append((name, quantity, values))
     for kind in sorted(kinds, key=_place):
-        rows = [[name, heading(quantity), *map(figure, values)] for name, quantity, values in kinds[kind]]
-        yield Listing(
-            words(kind), ["Name", "Decision", *columns], rows, range(2, len(columns) + 2), shown=SHOWN
-        )
+        rows = [[f"{name}: {quantity_label(key)}", *map(figure, values)] for name, key, values in kinds[kind]]
+        yield Listing(words(kind), ["Decision", *columns], rows, range(1, len(columns) + 1), shown=SHOWN)

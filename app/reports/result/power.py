@@ -9,7 +9,7 @@ import numpy as np
 from app.model.arrays import Floats
 from app.reports import chart as style
 from app.reports.chart import COLOURS, GREY, INK, Chart, Trace, plain, tint
-from app.reports.numbers import NEGLIGIBLE, figure, percent
+from app.reports.numbers import amount, percent
 from app.reports.result.study import Study
 from app.reports.section import Choice, Listing, Section
 from app.reports.time_axis import line
@@ -39,6 +39,7 @@ USES = {
 _PLANTS = ("thermal_units", "hydro_plants", "energy_reservoirs", "renewables")
 # Among more plants than this, the largest few are too little of the whole to tell anything.
 _MOST_PLANTS = 80
+_DUST_MW = 1e-4
 
 
 def power_section(study: Study) -> Section:
@@ -59,7 +60,7 @@ def power_section(study: Study) -> Section:
 
 
 def _is_seen(power: Floats) -> bool:
-    return bool(np.abs(power).max() >= 10 * NEGLIGIBLE)
+    return bool(np.abs(power).max() >= _DUST_MW)
 
 
 def _layers(name: str, power: Floats, colour: str, hatching: str) -> Iterator[Trace]:
@@ -143,7 +144,7 @@ def _energy(study: Study, kinds: Mapping[str, Floats]) -> list[Listing]:
         totals = {known[kind][0]: float(kinds[kind] @ study.time.hours) for kind in known if kind in kinds}
         whole = sum(totals.values()) or 1.0
         rows = [
-            [name, figure(mwh), percent(mwh / whole)]
+            [name, amount(mwh), percent(mwh / whole)]
             for name, mwh in sorted(totals.items(), key=lambda each: -each[1])
         ]
         listings.append(Listing(title, ["Kind", "MWh", "Share"], rows, (1, 2), shown=len(SUPPLY)))

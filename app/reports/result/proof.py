@@ -12,7 +12,7 @@ from app.reports.rows.verdict import notes_of, verdict_rows
 from app.reports.section import Listing, Section
 from app.reports.wording import words
 
-_MOST_POINTS = 500
+_FEWEST_POINTS, _MOST_POINTS = 3, 500
 
 
 def proof_section(study: Study) -> Section:
@@ -38,12 +38,14 @@ def notes_section(study: Study) -> Section:
 def _option(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return "given" if isinstance(value, dict | list) else str(value)
+    if isinstance(value, float):
+        return f"{value:g}"
+    return "given" if isinstance(value, dict | list) else str(value).replace("_", " ")
 
 
 def _convergence(result: Result) -> Iterator[Chart]:
     rows = result.convergence
-    if len(rows) < 2:
+    if len(rows) < _FEWEST_POINTS:
         return
     traces, late = [], []
     for name, field, style in (
@@ -76,6 +78,6 @@ def _convergence(result: Result) -> Iterator[Chart]:
         "Convergence",
         reading,
         traces,
-        layout(axis("Seconds"), y_axis, 280, showlegend=True),
+        layout(axis("Seconds", rangemode="tozero"), y_axis, 280, showlegend=True),
         data,
     )

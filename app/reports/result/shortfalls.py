@@ -31,7 +31,7 @@ def shortfall_section(study: Study) -> Section:
     rows = [
         [
             asset_name(each.asset),
-            _rule(each),
+            rule_name(each),
             study.when(each.first_step),
             percent(each.probability),
             f"{figure(each.largest_amount)} {each.unit}",
@@ -54,7 +54,7 @@ def asset_name(path: str) -> str:
     return path.split(".", 2)[-1]
 
 
-def _rule(shortfall: Shortfall) -> str:
+def rule_name(shortfall: Shortfall) -> str:
     rule, _, place = shortfall.rule.removesuffix("]").partition("[")
     return _RULES.get(rule, words(rule)) + (f" {int(place) + 1}" if place else "")
 
@@ -64,7 +64,7 @@ def _charts(study: Study) -> list[Chart]:
     missed, charts = study.result.shortfalls, []
     for place, unit in enumerate(dict.fromkeys(each.unit for each in missed), 1):
         lines = [
-            (f"{asset_name(each.asset)}: {_rule(each).lower()}", amounts[each.asset, each.rule])
+            (f"{asset_name(each.asset)}: {rule_name(each).lower()}", amounts[each.asset, each.rule])
             for each in missed
             if each.unit == unit
         ]

@@ -12,7 +12,7 @@ from app.model.rules.rolling import uncertain_series
 from app.model.stores import ReservoirGroup, Store
 from app.model.timeline import Timeline
 from app.reports.chart import GREEN, GREY, INDIGO, INK, RED, Chart, drawn, tint
-from app.reports.numbers import figure
+from app.reports.numbers import amount, figure
 from app.reports.result.bands import SPREAD, columns_of, fan
 from app.reports.result.study import Study
 from app.reports.section import Choice, Listing, Section
@@ -126,7 +126,7 @@ class Stores:
             storage, value = self._result.storage[name], self._result.water_values.get(name)
             means = [each for each in storage.mean if each is not None]
             now = "-" if value is None or value.mean[0] is None else figure(value.mean[0])
-            rows.append([name, storage.unit, *map(figure, (self._start[name], min(means), means[-1])), now])
+            rows.append([name, storage.unit, *map(amount, (self._start[name], min(means), means[-1])), now])
         lowest, end = (
             ("Lowest mean", "Mean at the end") if self._study.is_spread else ("Lowest", "At the end")
         )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from app.model.comparison import Comparison, Difference, Figures, Pair
 from app.model.result import Interval
-from app.reports.numbers import figure, percent
+from app.reports.numbers import amount, figure, percent
 
 DIGITS = 6
 _MEASURES = {
@@ -30,7 +30,7 @@ def _written(value: object) -> str:
 def figure_rows(jobs: list[Figures], level: float) -> Iterator[list[str]]:
     def row(title: str, cell: Callable[[Figures], float | str | None]) -> list[str]:
         cells = map(cell, jobs)
-        return [title, *(x if isinstance(x, str) else "-" if x is None else figure(x, DIGITS) for x in cells)]
+        return [title, *(x if isinstance(x, str) else "-" if x is None else amount(x, DIGITS) for x in cells)]
 
     yield row("", lambda job: job.label)
     yield row("Method", lambda job: job.method)
@@ -48,7 +48,7 @@ def figure_rows(jobs: list[Figures], level: float) -> Iterator[list[str]]:
     yield row("Spill, hm3", lambda job: job.spill_hm3)
     for zone in dict.fromkeys(zone for job in jobs for zone in job.price_per_mwh):
         prices = (job.price_per_mwh.get(zone) for job in jobs)
-        yield [f"Price in {zone}", *("-" if price is None else figure(price) for price in prices)]
+        yield [f"Price in {zone}, per MWh", *("-" if price is None else figure(price) for price in prices)]
     yield row("Run time, s", lambda job: figure(job.seconds, 2))
 
 
@@ -59,9 +59,11 @@ def _distance(job: Figures) -> str | None:
 
 def difference_rows(pair: Pair) -> list[list[str]]:
     def cells(name: str, difference: Difference) -> list[str]:
-        return [_MEASURES[name], figure(difference.mean), span(difference.interval) or ""]
+        return [_MEASURES[name], amount(difference.mean), span(difference.interval) or ""]
 
-    return [cells(name, each) for name, each in pair.differences.items() if name == "cost" or each.mean]
+    return [
+        cells(name, each) for name, each in pair.differences.items() if name == "cost" or round(each.mean, 3)
+    ]
 
 
 def span(interval: Interval | None) -> str | None:

@@ -93,12 +93,17 @@
     if (fresh && timed) placeInTime(figure);
     figure.width = width;
     const xaxis = { ...layout.xaxis, ...(timed && timeLabels(figure, layout.xaxis.range, width)) };
+    // On a phone a key has a line for each entry, and must not squeeze the plot.
+    const entries = figure.data.filter((trace) => trace.name && trace.showlegend !== false).length;
+    const height = layout.height + (width < 480 && !printing ? 19 * Math.min(Math.max(entries - 3, 0), 10) : 0);
+    plot.style.height = `${height}px`;
     // A finger that drags should scroll the page.
     const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
-    Plotly.react(plot, figure.data, structuredClone({ ...layout, xaxis, width, dragmode }), CONFIG).then(() => {
+    Plotly.react(plot, figure.data, structuredClone({ ...layout, xaxis, width, height, dragmode }), CONFIG).then(() => {
       plot.dataset.drawn = "";
     });
     if (!fresh || !timed) return;
+    plot.removeAllListeners("plotly_relayout");
     plot.on("plotly_relayout", (change) => {
       if (!Object.keys(change).some((key) => /^xaxis\.(auto)?range/.test(key))) return;
       const { tickvals, labelalias } = timeLabels(figure, plot.layout.xaxis.range, figure.width);
@@ -142,7 +147,8 @@
   };
   addEventListener("beforeprint", () => {
     printing = true;
-    figures.forEach((_, plot) => draw(plot, plot.closest(".chart-grid") ? PAPER_WIDTH / 2 - 10 : PAPER_WIDTH));
+    const isHalf = (plot) => plot.closest(".chart-grid > :not(:only-child)");
+    figures.forEach((_, plot) => draw(plot, isHalf(plot) ? PAPER_WIDTH / 2 - 10 : PAPER_WIDTH));
   });
   addEventListener("afterprint", () => {
     printing = false;

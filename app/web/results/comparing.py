@@ -11,8 +11,9 @@ from app.api.inputs import Service
 from app.model.checks.wording import listed, printable
 from app.model.comparison import DEFAULT_LEVEL
 from app.model.faults import Fault, InvalidInputError
-from app.services.cases import cases_of
+from app.reports.wording import method_name
 from app.services.comparisons import MOST_JOBS, check_comparison
+from app.services.job_titles import NAME_LABEL, titled
 from app.services.jobs import read_jobs
 from app.services.listing import JobFilter, list_jobs
 from app.services.views import Job
@@ -23,7 +24,7 @@ from app.web.routing import page_router
 
 OFFERED = 40
 LEVELS = ("0.9", "0.95", "0.99")
-_LONGEST_CASE = 60
+_LONGEST_PART = 60
 
 router = page_router("/comparisons")
 
@@ -73,14 +74,14 @@ def _in_order(found: Mapping[UUID, Job], ticked: Sequence[UUID], baseline: str) 
 
 
 def _labels(database: Database, jobs: Sequence[Job]) -> list[str]:
-    """Each says what tells its job from the others: the case, the method, or failing that a number."""
-    cases = cases_of(database, jobs)
-    names = [printable(cases[job.id].name, _LONGEST_CASE) if job.id in cases else "" for job in jobs]
-    by_case, by_method = len(set(names)) > 1, len({job.method for job in jobs}) > 1
-    labels = [
-        f"{name} ({job.method})" if by_case and by_method and name else (by_case and name) or job.method
-        for name, job in zip(names, jobs, strict=True)
-    ]
+    """Each says what tells its job from the others: its case, its name, its method, or else a number."""
+    subjects = [printable(each.subject, _LONGEST_PART) for each in titled(database, jobs)]
+    by_subject, by_method = len(set(subjects)) > 1, len({job.method for job in jobs}) > 1
+    labels = []
+    for subject, job in zip(subjects, jobs, strict=True):
+        parts = [subject * by_subject, printable(job.labels.get(NAME_LABEL, ""), _LONGEST_PART)]
+        name, method = ": ".join(filter(None, parts)), method_name(job.method)
+        labels.append(f"{name} ({method})" if name and by_method else name or method)
     if len(set(labels)) == len(labels):
         return labels
     return [f"Run {place} ({label})" for place, label in enumerate(labels, 1)]
@@ -101,8 +102,7 @@ def _form(
         request,
         "results/comparing.html",
         status=422 if faults else 200,
-        jobs=jobs,
-        cases=cases_of(database, jobs),
+        rows=titled(database, jobs),
         ticked=ticked,
         left_out=len(set(ticked) - {job.id for job in jobs}),
         values=values,

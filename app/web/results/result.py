@@ -10,8 +10,8 @@ from app.api.inputs import Service
 from app.formats.exports import table_bytes
 from app.reports.result import account_of
 from app.reports.section import Section, chart_named
-from app.services.cases import cases_of
 from app.services.errors import NotFoundError
+from app.services.job_titles import titled
 from app.services.jobs import read_job
 from app.services.reports import read_study
 from app.web.rendering import redirect, render
@@ -25,13 +25,13 @@ def show_result(id: UUID, request: Request, service: Service, zone: str = "", st
     job = read_job(service.database, id)
     if not job.has_result:
         return redirect(f"/jobs/{id}")
-    study, case = read_study(service.database, id, zone, store), cases_of(service.database, [job]).get(id)
+    study, (named,) = read_study(service.database, id, zone, store), titled(service.database, [job])
     return render(
         request,
         "results/result.html",
         job=job,
-        case=case,
-        account=account_of(study, case.name if case else None),
+        named=named,
+        account=account_of(study, named.title),
         tables=study.result.tables,
         chosen={field: name for field, name in (("zone", zone), ("store", store)) if name},
     )
