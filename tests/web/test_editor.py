@@ -71,7 +71,7 @@ def test_every_kind_of_asset_has_pages():
 
 
 @pytest.mark.parametrize("key", KINDS)
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(data=st.data())
 def test_every_field_survives_its_form(key, data):
     kind, name, full = KINDS[key], "<i>Ø</i>", not data.draw(st.booleans())

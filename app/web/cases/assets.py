@@ -22,6 +22,7 @@ from app.web.editor.typed import series_text
 from app.web.routing import page_router
 
 router = page_router("/cases/{id}/assets")
+_CURVES = ("cost_curve", "quadratic_costs")
 _NAME = Entry(label="Name", kind="text", required=True)
 _STATE_HINTS = {
     "thermal_units": "For a unit with on/off decisions.",
@@ -53,6 +54,7 @@ def list_assets(opened: Opened, of: OfKind, search: str = "", page: PageNumber =
         kind=of,
         counts=[(kind, len(getattr(opened.case.system, key))) for key, kind in KINDS.items()],
         found=found,
+        curved=[name for name in found.names if any(getattr(assets[name], key, None) for key in _CURVES)],
         columns=[(*label_of(key), key in REFERS_TO) for key in of.columns],
         rows={
             name: [getattr(assets[name], fields[key].attribute) for key in of.columns] for name in found.names

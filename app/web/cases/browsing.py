@@ -7,7 +7,7 @@ from unicodedata import combining, normalize
 
 from fastapi import Query
 
-PER_PAGE = 50
+PER_PAGE = 30
 PageNumber = Annotated[int, Query(ge=1)]
 
 

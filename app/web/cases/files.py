@@ -15,11 +15,12 @@ from app.services.exports import check_export
 from app.services.imports import case_file, import_case
 from app.services.replans.definition import read_body
 from app.web.cases.kinds import KINDS
+from app.web.cases.links import Links
 from app.web.cases.opened import LONGEST_NAME, SHOW_AND_SAVE, Opened
-from app.web.cases.pictures.series import Pictures
+from app.web.cases.pictures.canvas import Canvas
 from app.web.cases.pictures.words import describe_steps, describe_uncertainty
 from app.web.editor.form import Form
-from app.web.editor.reading_options import NO_FILE, options_named, options_of
+from app.web.editor.reading_options import NO_FILE, options_of
 from app.web.forms import Posted, Upload
 from app.web.rendering import redirect, render
 from app.web.routing import page_router
@@ -63,7 +64,7 @@ def upload(request: Request, service: Service, posted: Posted, case: UUID | None
         outline=found and _outline(found),
         placed=[fault for fault in faults if isinstance(fault, PlacedFault)],
         others=[fault for fault in faults if not isinstance(fault, PlacedFault)],
-        asked=options_named(form, faults),
+        links=Links("", dict),
     )
 
 
@@ -94,10 +95,10 @@ def _stem(files: list[Upload]) -> str:
 
 
 def _outline(found: ImportedCase) -> dict[str, object]:
-    system, pictures = found.case.system, Pictures(found.case)
+    system, canvas = found.case.system, Canvas(found.case)
     return {
         "counts": [(kind, count) for key, kind in KINDS.items() if (count := len(getattr(system, key)))],
         "horizon": found.case.scenario_set.horizon,
-        "steps": describe_steps(pictures.timeline),
-        "uncertainty": describe_uncertainty(pictures),
+        "steps": describe_steps(canvas.timeline),
+        "uncertainty": describe_uncertainty(canvas),
     }

@@ -10,6 +10,12 @@ from app.model.state import State
 from app.model.system import System
 from app.web.editor.labels import in_plain_words
 
+# Where the model's own docstring does not say what the asset is.
+_MEANINGS = {
+    "thermal_units": "Burns fuel. Its cost adds up from a price per MWh, a curve, and its fuel with its CO₂.",
+    "fuels": "What thermal units burn, with its price and its CO₂.",
+}
+
 
 @dataclass(frozen=True)
 class Kind:
@@ -32,7 +38,7 @@ class Kind:
 
     @property
     def meaning(self) -> str:
-        return in_plain_words(meaning_of(self.model))
+        return _MEANINGS.get(self.key) or in_plain_words(meaning_of(self.model))
 
 
 def _entry_model(owner: type[BaseModel], key: str) -> type[BaseModel]:

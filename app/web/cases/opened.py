@@ -40,6 +40,10 @@ class OpenCase:
 
     @cached_property
     def document(self) -> Document:
+        return self.draft()
+
+    def draft(self) -> Document:
+        """A copy to change."""
         return cases.read_document(self.service.database, self.info)
 
     @cached_property
@@ -71,7 +75,7 @@ class OpenCase:
         """Shows the form; or saves what was posted; or shows that again, with what is wrong."""
         status, unused = 200, list[str]()
         if self.form.is_posted:
-            document = cases.read_document(self.service.database, self.info)
+            document = self.draft()
             try:
                 return self._save(document, change(document), back)
             except InvalidInputError as error:

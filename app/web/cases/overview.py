@@ -1,6 +1,5 @@
 """A case at a glance, and its jobs."""
 
-from datetime import timedelta
 from typing import Literal
 
 from fastapi import Response
@@ -13,18 +12,20 @@ from app.web.cases.drawing.rivers import draw_rivers
 from app.web.cases.drawing.zones import draw_zones
 from app.web.cases.kinds import KINDS
 from app.web.cases.opened import Opened
-from app.web.cases.pictures.series import Pictures
+from app.web.cases.pictures.canvas import Canvas
+from app.web.cases.pictures.series import series_charts
+from app.web.cases.pictures.structure import demand_set_charts
 from app.web.cases.pictures.words import describe_steps, describe_uncertainty
 from app.web.routing import page_router
 
 router = page_router("/cases/{id}")
-FIRST_RIVERS, MOST_RIVERS = 8, 300
+FIRST_RIVERS, MOST_RIVERS = 12, 300
 
 
 @router.get("")
 def overview(opened: Opened, rivers: Literal["first", "all"] = "first") -> Response:
     system, scenario_set = opened.case.system, opened.case.scenario_set
-    timeline, pictures = Timeline.of(scenario_set.horizon), Pictures(opened.case)
+    timeline, canvas = Timeline.of(scenario_set.horizon), Canvas(opened.case)
     drawn, river_count = draw_rivers(system, FIRST_RIVERS if rivers == "first" else MOST_RIVERS)
     demands = [zone.demand_mw for zone in system.zones.values() if zone.demand_mw in scenario_set.series]
     shown = [*uncertain_series(opened.document["scenario_set"]), *map(str, demands)][:1]
@@ -34,15 +35,14 @@ def overview(opened: Opened, rivers: Literal["first", "all"] = "first") -> Respo
         faults=opened.faults,
         counts=[(kind, count) for key, kind in KINDS.items() if (count := len(getattr(system, key)))],
         hours=float(timeline.elapsed_hours[-1]),
-        end=timeline.start + timedelta(hours=float(timeline.elapsed_hours[-1])),
         steps=describe_steps(timeline),
-        uncertainty=describe_uncertainty(pictures),
+        uncertainty=describe_uncertainty(canvas),
         zones=draw_zones(system),
         rivers=drawn,
         river_count=river_count,
         kinds=KINDS,
-        charts=pictures.of_demand_set()
-        or [chart for name in shown for chart in pictures.of_series(name)[:1]],
+        charts=demand_set_charts(canvas)
+        or [chart for name in shown for chart in series_charts(canvas, name)[:1]],
     )
 
 

@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter
 
-from app.web.cases import assets, keeping, overview, scenarios, series, settings, starting
+from app.web.cases import assets, files, keeping, loading, overview, scenarios, series, settings, starting
 
 router = APIRouter()
-for pages in (starting, overview, keeping, assets, series, scenarios, settings):
+for pages in (starting, files, overview, keeping, loading, assets, series, scenarios, settings):
     router.include_router(pages.router)

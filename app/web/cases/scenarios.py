@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from fastapi import Query, Response
 
+from app.model.checks.report import spelled
 from app.model.checks.wording import listed
 from app.model.demand_set import DemandSet, PastErrors
 from app.model.recipe import Recipe
@@ -16,7 +17,9 @@ from app.services.editing.outcomes import Alternatives, alternatives
 from app.services.editing.series import drawn_by, uncertain_series
 from app.services.errors import NotFoundError
 from app.web.cases.opened import SHOW_AND_SAVE, OpenCase, Opened
-from app.web.cases.pictures.series import Pictures
+from app.web.cases.pictures.canvas import Canvas
+from app.web.cases.pictures.series import series_charts
+from app.web.cases.pictures.structure import demand_set_charts, tree_charts
 from app.web.cases.pictures.words import SOURCES, describe_uncertainty
 from app.web.editor.building import group_of
 from app.web.editor.parts import Entry, Group, Part
@@ -42,19 +45,19 @@ _DATA = {
 
 @router.get("")
 def scenarios(opened: Opened, series: str = "") -> Response:
-    given, pictures = opened.document["scenario_set"], Pictures(opened.case)
+    given, canvas = opened.document["scenario_set"], Canvas(opened.case)
     names = uncertain_series(given)
     series = series if series in names else next(iter(names), "")
     groups = list(enumerate(alternatives(given)))
     return opened.show(
         "scenarios",
-        uncertainty=describe_uncertainty(pictures),
+        uncertainty=describe_uncertainty(canvas),
         names=names,
         series=series,
         charts=[
-            *pictures.of_demand_set(),
-            *(pictures.of_series(series) if names else ()),
-            *pictures.of_tree(),
+            *demand_set_charts(canvas),
+            *(series_charts(canvas, series) if names else ()),
+            *tree_charts(canvas),
         ],
         groups=[(n, each) for n, each in groups if len(each.outcomes) > 1 or each.is_whole_list],
         sources=[
@@ -95,7 +98,7 @@ def edit_outcomes(opened: Opened, group: Annotated[int, Query(ge=0)] = 0) -> Res
             "the case has no such outcomes, or too many for a page; edit them in its workbook"
         )
     chosen, form, at = groups[group], opened.form, ("scenario_set", "uncertainty", *groups[group].path)
-    rows, has_values = _outcome_rows(chosen, Pictures(opened.case))
+    rows, has_values = _outcome_rows(chosen, Canvas(opened.case))
     form.add("outcomes", rows, chosen.outcomes)
 
     def change(document: Document) -> str:
@@ -105,6 +108,8 @@ def edit_outcomes(opened: Opened, group: Annotated[int, Query(ge=0)] = 0) -> Res
         else:
             for place, outcome in zip(chosen.places, form.read("outcomes"), strict=True):
                 whole[place] = outcome
+            for row, place in enumerate(chosen.places):
+                form.stands_for(f"outcomes.{row}", f"Outcomes, row {row + 1}", spelled((*at, place)))
         return f"Changed the outcomes: {chosen.label}"
 
     note = "" if has_values else "There are too many values for a page. Change those in the case's workbook."
@@ -134,7 +139,7 @@ def _settings(opened: OpenCase) -> Group | None:
     return None
 
 
-def _outcome_rows(chosen: Alternatives, pictures: Pictures) -> tuple[Rows, bool]:
+def _outcome_rows(chosen: Alternatives, canvas: Canvas) -> tuple[Rows, bool]:
     tables = [outcome.get("series", {}) for outcome in chosen.outcomes]
     names = list(dict.fromkeys(name for table in tables for name in table))
     size = sum(
@@ -146,7 +151,7 @@ def _outcome_rows(chosen: Alternatives, pictures: Pictures) -> tuple[Rows, bool]
     }
     hint = "Give probabilities that add up to 1, or none to make the outcomes equally likely."
     if has_values := size <= MOST_VALUES:
-        values = [Entry(label=name, unit=pictures.unit(name), kind="list", may_be_one=True) for name in names]
+        values = [Entry(label=name, unit=canvas.unit(name), kind="list", may_be_one=True) for name in names]
         keys = [str(number) for number in range(len(names))]
         parts["series"] = Group(
             label="", parts=dict(zip(keys, values, strict=True)), keys=dict(zip(keys, names, strict=True))

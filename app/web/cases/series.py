@@ -10,7 +10,8 @@ from app.services.editing.series import remove_series, scale_series, series_name
 from app.services.errors import NotFoundError
 from app.web.cases.browsing import PageNumber, find
 from app.web.cases.opened import SHOW_AND_SAVE, OpenCase, Opened
-from app.web.cases.pictures.series import Pictures
+from app.web.cases.pictures.canvas import Canvas
+from app.web.cases.pictures.series import series_charts
 from app.web.editor.parts import Entry
 from app.web.routing import page_router
 
@@ -31,7 +32,7 @@ _FACTOR = Entry(label="Multiply by", kind="number", default=1.0, hint="1.1 raise
 def list_series(opened: Opened, search: str = "", page: PageNumber = 1) -> Response:
     given = opened.document["scenario_set"]
     found, uncertain = find(series_names(given), search, page), uncertain_series(given)
-    return opened.show("series_list", found=found, pictures=Pictures(opened.case), uncertain=uncertain)
+    return opened.show("series_list", found=found, canvas=Canvas(opened.case), uncertain=uncertain)
 
 
 @router.api_route("/new", methods=SHOW_AND_SAVE)
@@ -48,15 +49,15 @@ def add_series(opened: Opened) -> Response:
             _set_values(opened, given, name, is_needed=True)
         return f"Added the series {name}"
 
-    values = {"name": None, "charts": [], "is_uncertain": False, "pictures": Pictures(opened.case)}
+    values = {"name": None, "charts": [], "is_uncertain": False, "canvas": Canvas(opened.case)}
     return opened.edit("series", change, f"{opened.links.case}/series", **values)
 
 
 @router.api_route("/edit", methods=SHOW_AND_SAVE)
 def edit_series(opened: Opened, name: str) -> Response:
-    form, given, pictures = opened.form, _require(opened, name), Pictures(opened.case)
+    form, given, canvas = opened.form, _require(opened, name), Canvas(opened.case)
     is_uncertain = name in uncertain_series(given)
-    form.add("values", replace(_VALUES, unit=pictures.unit(name)), given.get("series", {}).get(name))
+    form.add("values", replace(_VALUES, unit=canvas.unit(name)), given.get("series", {}).get(name))
     form.add("factor", _FACTOR)
 
     def change(document: Document) -> str:
@@ -69,8 +70,8 @@ def edit_series(opened: Opened, name: str) -> Response:
             form.refuse("factor", _FACTOR.label, "must be a number above 0, and at most 1e9")
         return f"Multiplied the series {name} by {_FACTOR.text(factor)}"
 
-    values = {"name": name, "charts": pictures.of_series(name), "is_uncertain": is_uncertain}
-    return opened.edit("series", change, opened.links.series(name), pictures=pictures, **values)
+    values = {"name": name, "charts": series_charts(canvas, name), "is_uncertain": is_uncertain}
+    return opened.edit("series", change, opened.links.series(name), canvas=canvas, **values)
 
 
 @router.api_route("/delete", methods=SHOW_AND_SAVE)
@@ -80,7 +81,7 @@ def delete_series(opened: Opened, name: str) -> Response:
         return f"Deleted the series {name}"
 
     _require(opened, name)
-    users = Pictures(opened.case).users(name)
+    users = Canvas(opened.case).users(name)
     return opened.edit("delete", change, f"{opened.links.case}/series", noun="series", name=name, users=users)
 
 

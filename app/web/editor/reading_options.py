@@ -1,6 +1,6 @@
 """The options that settle what a file leaves open, as a form offers them."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import replace
 
 from pydantic import BaseModel
@@ -8,7 +8,6 @@ from pydantic import BaseModel
 from app.model.faults import Fault
 from app.web.editor.building import group_of
 from app.web.editor.clock import time_zones
-from app.web.editor.form import Form
 from app.web.editor.parts import Entry, Group
 
 NO_FILE = Fault(path="", message="choose a file; if you just did, choose it once more")
@@ -22,23 +21,35 @@ _LABELS = {
     "decimal": "Decimal mark",
     "fill": "Fill gaps with",
     "stamps": "Times mark",
+    "missing": "Marks for no value",
     "blocks_by": "Order load blocks by",
+    "step": "Length of its steps",
+    "resample": "Resample to",
 }
-_UNSET = {"fill": "Nothing: refuse them", "time_zone": "That of the case", "blocks_by": None}
+_UNSET = {
+    "fill": "Nothing",
+    "time_zone": "That of the case",
+    "blocks_by": None,
+    "resample": None,
+    "missing": None,
+}
+_HINTS = {
+    "time_zone": "The clock of times that have no offset.",
+    "missing": "Such as -9999. Put semicolons between several.",
+}
 
 
 def options_of(model: type[BaseModel], without: Collection[str] = ()) -> Group:
     group = group_of(model, _CHOICES | {"time_zone": time_zones()}, model.model_fields.keys() - without)
     parts = {
-        key: replace(part, label=_LABELS.get(key, part.label), default=_UNSET.get(key, "As the file shows"))
+        key: replace(
+            part,
+            label=_LABELS.get(key, part.label),
+            hint=_HINTS.get(key, part.hint),
+            default=_UNSET.get(key, "As the file shows"),
+            kind="text" if part.kind == "list" else part.kind,
+        )
         for key, part in group.parts.items()
         if isinstance(part, Entry)
     }
     return replace(group, parts=parts)
-
-
-def options_named(form: Form, faults: Iterable[Fault]) -> list[str]:
-    """Those that a fault says would settle it, or that are themselves at fault."""
-    group = form.parts["options"]
-    assert isinstance(group, Group)
-    return [key for key in group.parts if any(f"`{key}`" in f.message or f.path == key for f in faults)]

@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter
 
-from app.web.replans import defining, measuring, watching
+from app.web.replans import defining, forecasting, measuring, watching
 
 router = APIRouter()
-for pages in (defining, measuring, watching):
+for pages in (defining, forecasting, measuring, watching):
     router.include_router(pages.router)

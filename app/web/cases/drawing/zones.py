@@ -2,7 +2,8 @@
 
 from collections import Counter, defaultdict
 
-from app.model.checks.wording import counted
+from app.model.checks.wording import counted, printable
+from app.model.power import Line
 from app.model.system import System
 from app.reports.numbers import figure
 from app.web.cases.drawing.rivers import MOST_PARTS, reached
@@ -11,7 +12,7 @@ from app.web.cases.kinds import KINDS
 
 TITLE = "The zones and the lines between them"
 MOST_ZONES = 60
-MOST_ACROSS = 1150
+MOST_ACROSS = 1400
 
 
 def draw_zones(system: System) -> Drawing:
@@ -27,13 +28,18 @@ def draw_zones(system: System) -> Drawing:
     links = []
     for name, line in system.lines.items():
         first, second = sorted((order.index(line.from_zone), order.index(line.to_zone)))
-        limits = [line.max_mw] if line.reverse_max_mw is None else [line.max_mw, line.reverse_max_mw]
-        numbers = [figure(each) for each in dict.fromkeys(limits) if isinstance(each, float)]
-        is_fixed = not any(isinstance(each, str) for each in limits)
         links += [Link(first, len(nodes), "lines"), Link(len(nodes), second, "lines")]
-        nodes.append(Node("lines", name, [f"{' / '.join(numbers)} MW" if is_fixed else "limit varies"]))
+        nodes.append(Node("lines", name, _limits(line)))
     drawing = draw(TITLE, nodes, links, sideways=True)
     return drawing if drawing.width <= MOST_ACROSS else draw(TITLE, nodes, links)
+
+
+def _limits(line: Line) -> list[str]:
+    ways = [(line.max_mw, line.to_zone), (line.reverse_max_mw, line.from_zone)]
+    limits = [(mw, f" to {printable(zone, 12)}") for mw, zone in ways]
+    if line.reverse_max_mw in (None, line.max_mw):
+        limits = [(line.max_mw, "")]
+    return [(f"{figure(mw)} MW" if isinstance(mw, float) else "varying") + way for mw, way in limits if mw]
 
 
 def _order(system: System) -> list[str]:

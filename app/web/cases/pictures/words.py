@@ -8,7 +8,7 @@ from app.model.demand_set import DemandSet
 from app.model.recipe import Recipe
 from app.model.timeline import Timeline
 from app.reports.numbers import duration
-from app.web.cases.pictures.series import Pictures
+from app.web.cases.pictures.canvas import Canvas
 
 SOURCES = {
     "autoregressive": "An autoregressive model, which goes on from the latest values",
@@ -51,15 +51,15 @@ def describe_steps(timeline: Timeline) -> tuple[int, str]:
     return timeline.steps, f"of {' to '.join(lengths)}{blocks}"
 
 
-def describe_uncertainty(pictures: Pictures) -> Described:
-    scenario_set = pictures.case.scenario_set
+def describe_uncertainty(canvas: Canvas) -> Described:
+    scenario_set = canvas.case.scenario_set
     match given := scenario_set.uncertainty:
         case DemandSet():
-            size = counted(len(given.scenarios), "demand") if given.scenarios else "A set"
+            size = counted(len(given.scenarios), "demand") if given.scenarios else "Countless"
         case Recipe():
             size = _count(given.scenarios ** (len(given.memory_loss_after_steps) + 1))
         case _:
-            size = _count(pictures.graph.tree_widths()[-1])
+            size = _count(canvas.graph.tree_widths()[-1])
     return Described(*_KINDS[scenario_set.uncertainty_kind], size)
 
 
