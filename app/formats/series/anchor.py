@@ -12,7 +12,7 @@ from app.formats.sheets import Cell, Grid
 from app.model.faults import InvalidInputError
 
 _ROWS, _COLUMNS = 500, 40
-_DATED = ("year", "water_year", "month", "week", "quarter", "day", "time", "period", "hour")
+_DATED = ("year", "water_year", "month", "week", "quarter", "day", "time", "period", "hour", "other_time")
 
 
 class NoTableError(InvalidInputError):
@@ -43,7 +43,7 @@ def find_anchor(grid: Grid, first_row: int) -> tuple[Grid, Anchor]:
             if across:
                 return turned, across
     if down is None:
-        message = "has no column of dates; write them like 2030-01-31 14:00, or under headers such as Year and Month"
+        message = "has no column of dates, such as 2030-01-31 14:00, and no header such as Year"
         raise NoTableError([grid.fault(message if rows else "is empty")])
     return grid, down
 
@@ -68,12 +68,14 @@ def _tried(cells: list[Cell], column: int, months: Sequence[Cell] | None) -> Anc
     role = None
     if months and not any(month_of(cell) for cell in months[: column + 1] if isinstance(cell, str)):
         role = "year"
+    is_fixed = role == "year"
     for cell in cells:
         if (stamp := stamp_of(cell, role)) and stamp.day:
             spans[stamp.day.span] += 1
-        elif isinstance(cell, str) and cell[:1].isalpha() | (cell[:1] in "#%") and spans.total() < 3:
+        elif isinstance(cell, str) and cell and not cell[0].isdigit() and spans.total() < 3:
             said = role_of(cell)
-            role = said if said in (*_DATED, "other_time") and (said, role) != ("time", "year") else role
+            if said in _DATED and (not is_fixed or said == "water_year"):
+                role = said
     if not spans:
         return None
     span, dates = spans.most_common(1)[0]

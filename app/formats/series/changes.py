@@ -91,7 +91,7 @@ def _per_step(record: Record, series: Series) -> Unit | None:
     if unit is None or unit.per is None:
         return unit
     if record.axis.length != LENGTHS[unit.per]:
-        message = f"{quoted(series.name)} is in {unit.name}, but its steps are not {unit.per}s; set the option `unit`"
+        message = f"{quoted(series.name)} cannot be in {unit.name}, as its steps are not {unit.per}s"
         raise InvalidInputError([Fault(path=record.source, message=message)])
     return replace(unit, name=unit.name.partition("/")[0] if unit.is_amount else "MW", per=None)
 

@@ -7,8 +7,9 @@ from itertools import pairwise
 from app.formats.series.anchor import Anchor, NoTableError, find_anchor
 from app.formats.series.columns import Column, Turned, quoted, refuse, some
 from app.formats.series.headers import Header, find_header
+from app.formats.series.spaced import split_at_spaces
 from app.formats.series.stamps import stamp_of
-from app.formats.series.words import PARTS, is_total, month_of
+from app.formats.series.words import PARTS, is_total, month_of, role_of
 from app.formats.sheets import Cell, Grid, Numbers, column_name, is_number, text_of
 
 _LIKE_A_TIME = re.compile(r"\d.*[-/.:].*\d|^[^a-z]*\d[^a-z]*$|^#[a-z/]+[!?0]*$|^=$|^#+$", re.IGNORECASE)
@@ -26,7 +27,7 @@ class Frame:
 def find_frame(grid: Grid, header_row: int | None, notes: list[str]) -> Frame:
     if header_row and header_row >= len(grid.rows):
         raise grid.error(f"has no data below row {header_row}, which the option `header_row` names")
-    grid, anchor = find_anchor(grid.unmerged(), header_row - 1 if header_row else 0)
+    grid, anchor = find_anchor(split_at_spaces(grid.unmerged()), header_row - 1 if header_row else 0)
     known: dict[Cell, bool] = {}
     dated = [
         number
@@ -49,8 +50,7 @@ def find_frame(grid: Grid, header_row: int | None, notes: list[str]) -> Frame:
             columns.append(column)
     main = next(column for column in columns if column.columns[0] == anchor.column)
     main.role = main.role if main.role == "water_year" else anchor.role
-    if isinstance(grid, Turned):
-        notes.append("The times run across the table.")
+    notes += header.notes
     return Frame(grid, columns, main, header.titles)
 
 
@@ -60,19 +60,14 @@ def _without_asides(grid: Grid, anchor: Anchor, dated: list[int]) -> list[int]:
     def has_numbers(row: int) -> bool:
         return any(is_number(cell) for at, cell in enumerate(grid.rows[row]) if at != anchor.column)
 
-    def is_words(row: int) -> bool:
-        words = [cell for cell in grid.rows[row] if isinstance(cell, str) and cell and not is_number(cell)]
-        return bool(words) and not has_numbers(row) and not any(map(is_total, words[:1]))
+    def heads(row: int) -> bool:
+        return role_of(text_of(grid.rows[row][anchor.column])) in (*PARTS, "time")
 
-    for count, (last, following) in reversed(list(enumerate(pairwise(dated[:12]), 1))):
-        between = range(last + 1, following)
-        if between and not any(map(has_numbers, dated[:count])) and any(any(grid.rows[r]) for r in between):
-            dated = dated[count:]
-            break
-        labelled = all(
-            any(isinstance(c, str) and c for c in grid.rows[r][: anchor.column]) for r in dated[:count]
-        )
-        if labelled and not any(grid.rows[following][: anchor.column]) and any(map(is_words, between)):
+    for count, (last, following) in enumerate(pairwise(dated[:12]), 1):
+        between = [row for row in range(last + 1, following) if any(grid.rows[row])]
+        # The table's own header comes below these dates, and not above them.
+        is_title = any(map(heads, between)) and not any(map(heads, range(max(dated[0] - 4, 0), dated[0])))
+        if is_title or (between and not any(map(has_numbers, dated[:count])) and count <= 3):
             dated = dated[count:]
             break
     while len(dated) > 2 and dated[-1] - dated[-2] > dated[1] - dated[0] and not has_numbers(dated[-1]):
@@ -150,7 +145,7 @@ class _Sorter:
         is_footer = not inside and (
             apart
             or 2 * numbers < len(self.values)
-            or (words and label == words[0] and not _LIKE_A_TIME.search(text_of(label)))
+            or (words and label == words[0] and not _LIKE_A_TIME.search(text_of(label)[:60]))
         )
         if is_footer or self._sums_up(row, above):
             return None

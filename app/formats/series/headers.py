@@ -22,6 +22,7 @@ class Header:
     """The row that names the times."""
     units: list[str]
     titles: list[str]
+    notes: list[str]
 
     def role(self, column: int) -> str | None:
         return role_of(self.main[column])
@@ -48,8 +49,9 @@ def find_header(grid: Grid, anchor: Anchor, first_data: int, header_row: int | N
     above = {number: _texts(grid.rows[number]) for number in range(first_data)}
     last_value = max((at for at, cell in enumerate(grid.rows[first_data]) if is_number(cell)), default=0)
     numbers = list(range(header_row - 1, first_data)) if header_row else _block(above, anchor, last_value)
+    numbers = [number for number in numbers if any(above[number])]
     _check_not_data(grid, anchor, above, numbers[1:] if header_row else numbers)
-    rows = [above[number] for number in numbers if any(above[number])]
+    rows = [above[number] for number in numbers]
     blank = [""] * grid.width
     named = [row for row in rows if role_of(row[anchor.column]) in (*PARTS, "time", "other_time")]
     units = next((row for row in rows[::-1] if len(rows) > 1 and _is_units(row, anchor)), blank)
@@ -57,8 +59,15 @@ def find_header(grid: Grid, anchor: Anchor, first_data: int, header_row: int | N
     main = rows[0] if header_row and rows else next(iter(named[-1:] or others[-1:]), blank)
     if main is units and len(named) > 1:
         main = named[-2]
-    titles = [" ".join(filter(None, row)) for number, row in above.items() if number not in numbers]
-    return Header(grid, others[:1] if header_row else others, main, units, list(filter(None, titles)))
+    titles = [
+        " ".join(filter(None, row)) for number, row in above.items() if any(row) and number not in numbers
+    ]
+    notes = [
+        f"{quoted(above[number][anchor.column])} in {grid.place(number, anchor.column)} was read as a header."
+        for number in numbers
+        if above[number] is not main and any(map(is_number, above[number]))
+    ]
+    return Header(grid, others[:1] if header_row else others, main, units, titles, notes)
 
 
 def _block(above: dict[int, list[str]], anchor: Anchor, last_value: int) -> list[int]:
@@ -68,7 +77,7 @@ def _block(above: dict[int, list[str]], anchor: Anchor, last_value: int) -> list
         has_names = any(above[n][last_value] and not _is_units(above[n], anchor) for n in numbers)
         if len(numbers) == _MOST_ROWS or (has_names and not any(row)):
             break
-        if any(row) and not _is_title(row, anchor):
+        if any(row) and not _is_title(row, anchor) and not anchor.holds(row[anchor.column]):
             numbers.insert(0, number)
     return numbers
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from app.formats.series.columns import Column, some, whole
+from app.formats.series.columns import Column, quoted, some, whole
 from app.formats.series.frame import Frame
 from app.formats.series.roles import TimeColumns, is_values
 from app.formats.series.stamps import stamp_of
@@ -15,8 +15,11 @@ _SHORT = {"h": "hour", "p": "period", "m": "month", "w": "week", "d": "day"}
 _COUNTS = {"month": (12,), "week": (52, 53), "day": (31,), "hour": (24, 25), "period": (48, 50, 96, 100, 288)}
 
 
-def unfolded(frame: Frame, times: TimeColumns, notes: list[str]) -> Frame | None:
+def unfolded(frame: Frame, times: TimeColumns, step: str | None, notes: list[str]) -> Frame | None:
     """The same table with a row for each of its values, or None if its headers are not times."""
+    first = stamp_of(frame.anchor.cells[0])
+    if step == times.span or (first and first.offset is not None):
+        return None
     others = [column for column in frame.columns if column not in times.used]
     for row in reversed(range(len(frame.anchor.headers))):
         for role in times.lacking:
@@ -58,9 +61,12 @@ def _unfold(
         for column in rest
         if column not in times.used and is_values(column) and (column.role != "key" or is_total(column.label))
     ]
+    notes.append(
+        f"The headers from {quoted(next(iter(across)).label)} on were read as {role}s of one series."
+    )
     if aside:
-        notes.append(f"Left out beside the table of {role}s: {some(aside)}.")
-    width, first = len(across), next(iter(across))
+        notes.append(f"Left out beside them: {some(aside)}.")
+    width, first, left_out = len(across), next(iter(across)), set(aside)
     repeated = {
         column: replace(
             column,
@@ -69,7 +75,7 @@ def _unfold(
             columns=[column.columns[0]] * (len(column.cells) * width),
         )
         for column in rest
-        if column not in aside
+        if column not in left_out
     }
     rows, places = repeated[frame.anchor].rows, [column.columns[0] for column in across] * len(first.cells)
     label = "hour ending" if role == "hour" and first.label.lower().startswith("he") else ""

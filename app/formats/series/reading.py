@@ -35,7 +35,7 @@ def read_record(grid: Grid, options: SeriesOptions) -> Record:
     notes = list(grid.notes)
     frame = find_frame(grid, options.header_row, notes)
     times = time_columns(frame)
-    if matrix := unfolded(frame, times, notes):
+    if matrix := unfolded(frame, times, options.step, notes):
         frame, times = matrix, time_columns(matrix)
     zone = _zone(times, options)
     numeric, labels = _sorted_out(frame, times)
@@ -46,7 +46,8 @@ def read_record(grid: Grid, options: SeriesOptions) -> Record:
     kept = [
         c for c in numeric if c not in keys and not (keys and c.cells.count("") == len(c.cells))
     ] or numeric
-    values = values[:, [numeric.index(column) for column in kept]]
+    taken = {*times.read, *kept, *keys}
+    values = values[:, [column in taken and column not in keys for column in numeric]]
     codes, key_names = codes_of(keys) if keys else (np.zeros(len(values), dtype=np.int64), [""])
     if "" in key_names and keys:
         keys[0].refuse(np.flatnonzero(codes == key_names.index("")), "does not name the series of its row")
@@ -55,7 +56,7 @@ def read_record(grid: Grid, options: SeriesOptions) -> Record:
     if len(axis.edges) * len(key_names) * len(kept) > MOST_CELLS:
         raise frame.grid.error(f"would make more than the limit of {MOST_CELLS:,} values")
     series = _series(frame, kept, keys, key_names, codes, notes)
-    if aside := [c for c in frame.columns if c not in {*times.read, *kept, *keys} and not is_units(c)]:
+    if aside := [c for c in frame.columns if c not in taken and not is_units(c)]:
         notes.append(f"Not read as series: {some(aside)}.")
     table = _gathered(placed, axis.edges, codes, values, readings, options, notes)
     layout: Literal["wide", "long", "matrix"] = "matrix" if matrix else "long" if keys else "wide"
@@ -118,13 +119,9 @@ def _is_identifier(column: Column, frame: Frame) -> bool:
 
 def _naming(labels: list[Column], numeric: list[Column]) -> list[Column]:
     """A column that names the series although no time is repeated."""
-    is_nameless = len(numeric) == 1 and split_unit(numeric[0].label)[0].lower() in _NO_NAME
-    named = [c for c in labels if c.role == "key" and "" not in c.cells]
-    return [
-        c
-        for c in named
-        if (kinds := len(set(c.cells))) * 2 <= len(c.cells) + 1 and (kinds > 1 or is_nameless)
-    ][:1]
+    fewest = 1 if len(numeric) == 1 and split_unit(numeric[0].label)[0].lower() in _NO_NAME else 2
+    named = [column for column in labels if column.role == "key" and "" not in column.cells]
+    return [column for column in named if fewest <= len(set(column.cells)) <= (len(column.cells) + 1) / 2][:1]
 
 
 def _series(
@@ -144,7 +141,7 @@ def _series(
             )
             unit = unit or by_key.get(code) or split_unit(key)[1]
             series.append(Series(printable(split_unit(heading)[0], 190), heading, source, unit))
-    if not any(it.unit for it in series) and (unit := unit_in_titles(frame.titles)):
+    if not any(it.unit for it in series) and (unit := unit_in_titles(frame.titles, len(columns))):
         notes.append(f"The unit {unit.name} was taken from the text above the table.")
         series = [replace(it, unit=unit) for it in series]
     counts = Counter(it.name for it in series)

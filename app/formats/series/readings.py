@@ -114,9 +114,9 @@ def _add_ends(
         until = readings.clock // DAY * DAY + seconds
         # When the clocks go back, 02:45 is followed by 02:00 of the same day.
         until += DAY * (until < readings.clock - 3600)
-    if readings.is_dates and not seconds.any():
-        if (until == readings.clock).any() or not np.isin(until, readings.clock).any():
-            until += DAY  # the last day is included
+    includes_last_day = (until == readings.clock).any() or not np.isin(until, readings.clock).any()
+    if readings.is_dates and not seconds.any() and includes_last_day:
+        until += DAY
     readings.until, readings.until_offsets = _rounded_up(until), _offsets(ends, zone)
 
 

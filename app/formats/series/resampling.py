@@ -36,14 +36,14 @@ def by_block(values: Floats, ranking: Floats, edges: Ints, start: int, end: int,
 
 
 def _pieces(edges: Ints, new_edges: Ints) -> tuple[Ints, Ints, Ints]:
-    """Cuts time at both sets of edges: each piece's old step (or -1) and length, and each new step's first."""
+    """Cuts time at both sets of edges: each piece's old step (or -1) and length, and each step's first."""
     cuts = np.union1d(edges[(edges > new_edges[0]) & (edges < new_edges[-1])], new_edges)
     source = np.searchsorted(edges, cuts[:-1], "right") - 1
     return np.where(source < len(edges) - 1, source, -1), np.diff(cuts), np.searchsorted(cuts, new_edges[:-1])
 
 
 def regular_edges(start: int, end: int, length: int, zone: tzinfo) -> Ints:
-    """Steps that cover a time and start where the zone's calendar does: at midnight, on Monday, on the first."""
+    """Steps that cover a time, counted from midnight, Monday or the first on the zone's calendar."""
     clock = clocks(np.array([start]), zone)
     if length in MONTHS:
         month = clock.astype("datetime64[s]").astype("datetime64[M]")

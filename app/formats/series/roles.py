@@ -2,6 +2,9 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
 
 from app.formats.series.columns import Column, whole
 from app.formats.series.frame import Frame
@@ -18,6 +21,7 @@ _NEEDS = {
     "split_year": ("month", "week"),
     "month": ("day",),
 }
+_MOST: dict[str | None, int] = {"month": 12, "week": 53, "day": 31, "hour": 25, "period": 300}
 _PERIODS_A_DAY = (24, 25, 48, 50, 96, 100, 288)
 
 
@@ -40,9 +44,9 @@ class TimeColumns:
         columns = [self.date, self.clock, *self.parts.values(), self.until, self.until_clock, self.zone]
         return [column for column in columns if column]
 
-    @property
-    def used(self) -> list[Column]:
-        return self.read + self.spare
+    @cached_property
+    def used(self) -> set[Column]:
+        return {*self.read, *self.spare}
 
     @property
     def lacking(self) -> tuple[str, ...]:
@@ -58,12 +62,11 @@ def time_columns(frame: Frame) -> TimeColumns:
     date = max(dated, key=lambda column: _merit(column, stamps[column], frame.anchor))
     spans = [it.day.span for it in stamps[date] if it.day]
     times = TimeColumns(date, max(set(spans), key=spans.count), _has_clock(date, stamps[date]))
-    clocks = [
-        c for c, found in stamps.items() if found and c not in dated and not any(it.day for it in found)
+    clocks = [c for c, found in stamps.items() if found and not any(it.day for it in found) and c is not date]
+    numbered = [
+        c for c in frame.columns if c.role in PARTS and c is not date and not stamps[c] and _is_part(c)
     ]
-    parts = {
-        c.role: c for c in frame.columns[::-1] if c.role in PARTS and c not in dated + clocks and _is_part(c)
-    }
+    parts = {column.role or "": column for column in numbered[::-1]}
     while role := next((role for role in _NEEDS.get(times.span, ()) if role in parts), None):
         times.parts[role], times.span = parts[role], "day" if role == "day_of_year" else role
     if times.span == "day" and not times.has_clock:
@@ -74,7 +77,7 @@ def time_columns(frame: Frame) -> TimeColumns:
             ends, key=lambda c: _is_absolute(c, stamps[c]) == _is_absolute(date, stamps[date]), default=None
         )
     times.zone = next((c for c in frame.columns if c not in times.read and _is_zones(c)), None)
-    again = dated + clocks + [c for c in frame.columns if c.role in PARTS and _is_part(c)]
+    again = dated + clocks + numbered
     times.spare = [column for column in dict.fromkeys(again) if column not in times.read]
     return times
 
@@ -91,7 +94,7 @@ def _add_time_of_day(
     if "hour" in parts and "minute" in parts:
         times.parts["minute"] = parts["minute"]
         times.parts.pop("period", None)
-    if "hour" in parts or "period" in parts:
+    if "hour" in parts or "period" in parts or len(set(times.date.cells)) == len(times.date.cells):
         return
     for column in frame.columns:
         if column not in times.read and column.role == "time" and all(map(is_number, column.sample)):
@@ -117,7 +120,14 @@ def is_values(column: Column) -> bool:
         return False
     if all(text_of(cell).lower() in TRUTHS for cell in sample):
         return True
-    return 4 * sum(map(_is_amount, sample)) >= len(sample)
+    amounts = [cell for cell in sample if _is_amount(cell)]
+    # Some of the names in a long table may be numbers.
+    is_names = column.role == "key" or (
+        2 * len(amounts) <= len(sample) and 5 * len(set(sample)) < len(sample)
+    )
+    if is_names and 10 * len(amounts) < 9 * len(sample) and all(whole(cell) is not None for cell in amounts):
+        return False
+    return 4 * len(amounts) >= len(sample)
 
 
 def _is_amount(cell: Cell) -> bool:
@@ -152,6 +162,12 @@ def _is_absolute(column: Column, stamps: list[Stamp]) -> bool:
 
 
 def _is_part(column: Column) -> bool:
+    """HR and SP are also a country and a state, so under so short a header the numbers must count."""
+    numbers = [number for cell in column.cells[:300] if (number := whole(cell)) is not None]
+    if len(column.label) in (1, 2) and numbers:
+        moves = np.abs(np.diff(np.array(numbers)))
+        if 3 * (moves > 1).sum() > len(moves) or max(numbers) > _MOST.get(column.role, 2500):
+            return False
     found = sum(whole(c) is not None or bool(month_of(text_of(c))) or _is_labelled(c) for c in column.sample)
     return 2 * found > len(column.sample)
 

@@ -97,7 +97,8 @@ def _year(text: str, role: str | None) -> Stamp | None:
 def _counted(text: str) -> Stamp | None:
     """A spreadsheet's days since 1900, or seconds or milliseconds since 1970."""
     if re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", text, re.ASCII):
-        return _of_datetime(_SERIAL_ZERO + timedelta(days=float(text.replace(",", "."))))
+        minutes = round(float(text.replace(",", ".")) * 1440)  # they are often saved with few decimals
+        return _of_datetime(_SERIAL_ZERO + timedelta(minutes=minutes))
     if found := re.fullmatch(r"([1-4]\d{9}|\d{9})(000|\.0)?", text, re.ASCII):
         day = date(1970, 1, 1) + timedelta(seconds=int(found[1]))
         return Stamp(Day(day.year, day.month, day.day), int(found[1]) % DAY, 0)

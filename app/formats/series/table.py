@@ -95,7 +95,7 @@ class SeriesTable:
         record = _for_case(self.record, units, names)
         own = next((it for it in _PERIODS if LENGTHS[it] == record.axis.length), None)
         if (period := period or own) is None:
-            message = "must have steps of an hour, a day, a week or a month to be a history; set the option `resample`"
+            message = "needs steps of an hour, day, week or month to be a history; set the option `resample`"
             raise InvalidInputError([Fault(path=record.source, message=message)])
         if period != own:
             means = [replace(series, unit=None) for series in record.series]

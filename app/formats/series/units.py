@@ -122,11 +122,10 @@ def split_unit(header: str) -> tuple[str, Unit | None]:
     return header, None
 
 
-def unit_in_titles(titles: list[str]) -> Unit | None:
-    """The one unit that they give in brackets, or after a word such as `in` or `unit`."""
-    pattern = (
-        r"[(\[]([^()\[\]]{1,40})[)\]]|(?:\b(?:in|en|em|units?|einheit)\b:?|,) +([^\s,;()]+)(?=[,;]|\s*$)"
-    )
+def unit_in_titles(titles: list[str], columns: int) -> Unit | None:
+    """The one unit that they give. After a mere comma, it may be that of one column only."""
+    lead = r"\b(?:in|en|em|units?|einheit)\b:?" + ("|," if columns == 1 else "")
+    pattern = rf"[(\[]([^()\[\]]{{1,40}})[)\]]|(?:{lead}) +([^,;()]{{1,30}})(?=[,;]|$)"
     texts = [a or b for title in titles for a, b in re.findall(pattern, title[:500], re.IGNORECASE)]
     units = {unit_of(text) for text in texts if looks_like_unit(text)} - {None}
     return units.pop() if len(units) == 1 else None

@@ -28,6 +28,11 @@ _FILLER = (
     "delivery|settlement|trading|trade|opr|oper|operating|calendar|kalender|market|mkt|local|iso|number|num|"
     "no|nr|of|the|ending|beginning|starting|start|end|utc|gmt|cet|cest|est|de|del|du|din|dat|id"
 )
+_TIME = (
+    "dates?|times?|stamp|datum|zeit|uhrzeit|stempel|punkt|fecha|data|dato|tid|tidspunkt|hora|heure|instante|"
+    "epoch|unix|from|to|until|von|bis|anfang|beginn|ende|debut|inicio|ts|dt|start|end"
+)
+_AROUND_TIME = "at|and|hour|period|interval|[ecmp]pt|yy|mm|dd|hh"
 _PARTS = {
     "water_year": "wateryear|wy|hydrologicalyear|hydrologicyear",
     "day_of_year": "dayofyear|doy|julianday|yday",
@@ -43,11 +48,11 @@ _PARTS = {
 }
 _PART = {role: re.compile(f"(?:{_FILLER})*(?:{words})(?:{_FILLER})*") for role, words in _PARTS.items()}
 _KINDS = {
-    "other_time": r".*\b(publish|publicat|creat|updat|modif|issue|lastchang|last chang|retriev|revis|export).*",
+    "other_time": r".*\b(publi[sc]|creat|updat|modif|issue|last ?chang|retriev|revis|exported).*",
     "zone": r"tz( cd)?|time ?zone|zeitzone|utc offset|offset",
     "flag": r"is .*|.*(flag|quality|qualifier|status|comment|remark|verified|\bdst\b|\bcd|\bnotes?\b).*",
-    "time": r".*(\bdate|date\b|\btime|time\b|datum|zeit|fecha|\bdat[ao]\b|\btid|instante|epoch|\bunix).*|"
-    r"start|end|from|to|until|von|bis|anfang|beginn|ende|debut|fin|inicio|fim|fra|til|ts|dt|t|yyyymm\w*",
+    # Every word must be one of time, or the values of "Real time load" would be read as serial dates.
+    "time": rf"(?=.{{0,40}}$)(?=.*({_TIME}|yy))(({_FILLER}|{_TIME}|{_AROUND_TIME}) ?){{1,7}}",
     "unit": r"(value )?units?|uom|einheit|unite|unidade?|enhet",
     "key": r"(.* )?(id|code|name|no|nr)|(id|cod|nom) .*|series|variable|zone|region|area|node|bus|site|station|"
     r"plant|gauge|country|scenario|member|subsystem|reservoir|location|respondent",
@@ -55,7 +60,7 @@ _KINDS = {
 }
 _KIND = {role: re.compile(words) for role, words in _KINDS.items()}
 _END = re.compile(
-    r"\b(end|ende|bis|to|until|fin|fim|til|slutt|he)\b|(?<!p)ending|end(time|date)|(interval|period)end"
+    r"\b(end|ende|bis|to|until|fin|fim|til|slutt|he)\b|ending|end(time|date)|(interval|period)end"
 )
 _START = re.compile(r"\b(von|from|fra|anfang|debut|inicio|hb)\b|start|begin")
 _TOTAL = re.compile(

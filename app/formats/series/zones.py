@@ -13,10 +13,35 @@ from app.model.checks.report import Report, Spot
 from app.model.faults import InvalidInputError
 
 ABBREVIATIONS = {
-    "Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2,
-    "EET": 2, "EEST": 3, "JST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13, "BRT": -3,
-    "EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7,
-    "AKST": -9, "AKDT": -8, "HST": -10,
+    "Z": 0,
+    "UTC": 0,
+    "GMT": 0,
+    "WET": 0,
+    "WEST": 1,
+    "BST": 1,
+    "CET": 1,
+    "MEZ": 1,
+    "CEST": 2,
+    "MESZ": 2,
+    "EET": 2,
+    "EEST": 3,
+    "JST": 9,
+    "AEST": 10,
+    "AEDT": 11,
+    "NZST": 12,
+    "NZDT": 13,
+    "BRT": -3,
+    "EST": -5,
+    "EDT": -4,
+    "CST": -6,
+    "CDT": -5,
+    "MST": -7,
+    "MDT": -6,
+    "PST": -8,
+    "PDT": -7,
+    "AKST": -9,
+    "AKDT": -8,
+    "HST": -10,
 }
 # In a header, these name a clock that changes with the seasons.
 _PREVAILING = {
@@ -27,7 +52,9 @@ _PREVAILING = {
     **dict.fromkeys(("CPT", "CDT"), "America/Chicago"),
     **dict.fromkeys(("MPT", "MDT"), "America/Denver"),
     **dict.fromkeys(("PPT", "PDT"), "America/Los_Angeles"),
-    "BST": "Europe/London", "AEDT": "Australia/Sydney", "NZDT": "Pacific/Auckland",
+    "BST": "Europe/London",
+    "AEDT": "Australia/Sydney",
+    "NZDT": "Pacific/Auckland",
 }
 _OFFSET = re.compile(r"([-+])(\d\d?)(?::?([0-5]\d)(?::([0-5]\d))?)?", re.ASCII)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

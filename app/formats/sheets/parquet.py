@@ -7,11 +7,12 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from app.formats.sheets.grid import Cell, Grid, stem
-from app.formats.sheets.limits import Allowance, refusal
+from app.formats.sheets.limits import MOST_BYTES, Allowance, refusal
 from app.model.checks.wording import printable
 from app.model.faults import InvalidInputError
 
 PARQUET_MARK = b"PAR1"
+_INDEX = "__index_level_0__"
 
 
 def read_parquet(data: bytes, file: str, allowance: Allowance) -> Grid:
@@ -33,28 +34,27 @@ def _rows(data: bytes, file: str, allowance: Allowance) -> list[list[Cell]]:
     allowance.take_cells(sum(max(group.num_rows, 0) for group in groups) * max(len(schema), 1), file)
     chunks = [group.column(column) for group in groups for column in range(group.num_columns)]
     allowance.take_bytes(sum(max(chunk.total_uncompressed_size, 0) for chunk in chunks), file)
-    # Text stays in its dictionary, or one long value in every row would fill the memory.
-    texts = [column.path for column in about.schema if column.physical_type == "BYTE_ARRAY"]
-    table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=texts).read(use_threads=False)
-    # A table saved from pandas has its row numbers, or its unnamed times, in such a column.
-    kept = [
-        (name.replace("__index_level_0__", ""), column)
-        for name, column in zip(table.column_names, table.columns, strict=True)
-        if name != "__index_level_0__" or not pa.types.is_integer(column.type)
-    ]
-    columns = [
-        [name.strip(), *(cell for chunk in column.chunks for cell in _cells(chunk, file, allowance))]
-        for name, column in kept
-    ]
-    return [list(row) for row in zip(*columns, strict=True)]
+    # One long text in every row would fill the memory, so it stays in its dictionary or comes in batches.
+    texts = [chunk for chunk in chunks if chunk.physical_type == "BYTE_ARRAY"]
+    deltas = [chunk for chunk in texts if any(name.startswith("DELTA") for name in chunk.encodings)]
+    coded = {chunk.path_in_schema for chunk in texts} - {chunk.path_in_schema for chunk in deltas}
+    batch_rows = MOST_BYTES // max([4096, *(chunk.total_uncompressed_size for chunk in deltas)])
+    reader = pq.ParquetFile(pa.BufferReader(data), read_dictionary=list(coded))
+    # A table saved from pandas has its row numbers, or its unnamed times, in a column of this name.
+    kept = [at for at, it in enumerate(schema) if it.name != _INDEX or not pa.types.is_integer(it.type)]
+    rows: list[list[Cell]] = [[schema[at].name.replace(_INDEX, "").strip() for at in kept]]
+    for batch in reader.iter_batches(max(batch_rows, 1), use_threads=False):
+        columns = [_cells(batch.column(at)) for at in kept]
+        allowance.take_bytes(sum(len(it) for cells in columns for it in cells if isinstance(it, str)), file)
+        rows += map(list, zip(*columns, strict=True))
+    return rows
 
 
-def _cells(chunk: pa.Array, file: str, allowance: Allowance) -> list[Cell]:
+def _cells(chunk: pa.Array) -> list[Cell]:
     if pa.types.is_dictionary(chunk.type):
-        values = _cells(chunk.dictionary, file, allowance)
-        cells = ["" if index is None else values[index] for index in chunk.indices.to_pylist()]
-        allowance.take_bytes(sum(len(cell) for cell in cells if isinstance(cell, str)), file)
-        return cells
+        used = pc.unique(chunk.indices).drop_null()
+        values = dict(zip(used.to_pylist(), _cells(chunk.dictionary.take(used)), strict=True))
+        return [values.get(index, "") for index in chunk.indices.to_pylist()]
     if pa.types.is_timestamp(chunk.type):
         chunk = chunk.cast(pa.timestamp("us", chunk.type.tz), safe=False)
     elif pa.types.is_float32(chunk.type) or pa.types.is_decimal(chunk.type):

@@ -16,9 +16,18 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CODE_PAGES = (
-    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp1255", "cp1256", "cp874"),
-    *("mac_roman", "cp850", "cp866", "koi8_r", "cp932", "gb18030", "cp949", "cp950"),
+_LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850")
+_OTHER_PAGES = (
+    "cp1251",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp874",
+    "cp866",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "cp950",
 )
 _NOT_CHARACTER_SETS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined", "utf-7")
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
@@ -86,7 +95,9 @@ def _legacy(data: bytes) -> Decoded:
     western = sample.decode(name, errors="replace")
     # The library needs more text than a few names give, so it is asked only when the usual page fails.
     if "\ufffd" in western or _GARBLED.search(western):
-        best = charset_normalizer.from_bytes(sample, cp_isolation=list(_CODE_PAGES)).best()
+        is_latin = 3 * len(re.findall(rb"[A-Za-z]", sample)) > len(sample)
+        pages = [*_LATIN_PAGES] if is_latin else [*_LATIN_PAGES, *_OTHER_PAGES]
+        best = charset_normalizer.from_bytes(sample, cp_isolation=pages).best()
         name = best.encoding if best else name
     text = _decoded(data, name)
     examples = ", ".join(f"'{printable(word.decode(name, errors='replace'), 30)}'" for word in words[:3])

@@ -7,7 +7,7 @@ from app.formats.sheets.grid import Broken
 
 _ATTRIBUTE = re.compile(rb'(?<![\w:])(?:\w{1,20}:)?(\w{1,20})="([^"<]*)"')
 _DIMENSION = re.compile(rb'dimension ref="(?:\w{1,10}:)?([A-Z]{1,3})(\d{1,7})"')
-_FILLED = re.compile(rb'c r="([A-Z]{1,3})([1-9]\d{0,6})"[^<>]*(?<!/)>')
+_FILLED = re.compile(rb'c r="([A-Z]{1,3})([1-9]\d{0,6})"[^<>]{0,200}(?<!/)>')
 _SUSPECT = re.compile(
     rb"<(?:\w{1,9}:)?c( [^<>]*)>(<(?:\w{1,9}:)?f\b[^<>]*(?:/>|>[^<]*</[\w:]+>))?(?:<(?:\w{1,9}:)?v>([^<]*)<)?"
 )

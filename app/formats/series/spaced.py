@@ -1,0 +1,31 @@
+"""Text whose columns are set apart by spaces alone."""
+
+import re
+from dataclasses import replace
+
+from app.formats.sheets import Cell, Grid, text_of
+from app.formats.sheets.limits import MOST_CELLS
+
+# Wide gaps; any gap but that between a date and its time; any gap.
+_GAPS = (r" {2,}", r"(?<!\d) +| +(?! |\d\d?:\d\d)| {2,}", r" +")
+
+
+def split_at_spaces(grid: Grid) -> Grid:
+    """Only if the header and all the rows split alike: an empty place would shift the values after it."""
+    if grid.delimiter is None or any(cell != "" for row in grid.rows[-50:] for cell in row[1:]):
+        return grid
+    lines = [grid.delimiter.join(text_of(cell) for cell in row if cell != "") for row in grid.rows]
+    for gap in _GAPS:
+        rows: list[list[Cell]] = [[*re.split(gap, line)] for line in lines]
+        widths = {len(row) for row, line in zip(rows, lines, strict=True) if line[:1].isdigit()}
+        width = max(widths, default=0)
+        has_header = any(
+            len(row) == width for row, line in zip(rows, lines, strict=True) if line[:1].isalpha()
+        )
+        if len(widths) == 1 and has_header and 1 < width <= MOST_CELLS / len(rows):
+            rows = [
+                row if len(row) == width else [line] + [""] * (width - 1)
+                for row, line in zip(rows, lines, strict=True)
+            ]
+            return replace(grid, rows=rows)
+    return grid
