@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from app.model.base import Input, Name
 from app.model.case import Case
+from app.model.checks.wording import printable
 from app.model.faults import Fault, InvalidInputError
 from app.services.cases.reading import LIBRARIES, CaseInfo, case_view, find_case, no_such_case
 from app.services.documents import to_json
@@ -17,6 +18,8 @@ from app.services.idempotency import Write
 from app.store import cases, documents
 from app.store.database import Database, now
 from app.store.models.documents import DocumentRow, NamedCaseRow, VersionRow
+
+LONGEST_NOTE = 500
 
 
 class _Named(Input):
@@ -96,11 +99,9 @@ def _add_version(
     session: Session, row: DocumentRow, case: Case, body: str, note: str, moment: datetime
 ) -> None:
     row.latest_version += 1
-    name = getattr(case, row.kind).name
+    words = {"name": getattr(case, row.kind).name, "note": printable(note, LONGEST_NOTE)}
     session.add(
-        VersionRow(
-            document_id=row.id, version=row.latest_version, name=name, note=note, created_at=moment, body=body
-        )
+        VersionRow(document_id=row.id, version=row.latest_version, created_at=moment, body=body, **words)
     )
 
 

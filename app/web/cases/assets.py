@@ -81,7 +81,7 @@ def delete_asset(opened: Opened, of: OfKind, name: str) -> Response:
     _require(opened.document, of, name)
     users = users_of(opened.document, of.key, name)
     back = f"{opened.links.case}/assets/{of.key}"
-    return opened.edit("delete", change, back, noun=of.noun, name=name, users=users)
+    return opened.edit("delete", change, back, noun=of.noun, section=of.title, name=name, users=users)
 
 
 def _edit(opened: OpenCase, kind: Kind, name: str | None, source: str | None) -> Response:
@@ -116,11 +116,10 @@ def fill_form(form: Form, document: Document, kind: Kind, name: str | None, sour
 
 
 def apply_form(form: Form, document: Document, kind: Kind, old: str | None) -> str:
-    assets, name = document["system"].setdefault(kind.key, {}), form.read("name")
-    if name is None or (name != old and name in assets):
-        form.refuse("name", "Name", "is missing" if name is None else f"is that of another {kind.noun}")
-        name = old or "?" * 199  # so that the other fields can be checked meanwhile
-    elif old is not None and name != old:
+    assets = document["system"].setdefault(kind.key, {})
+    # With a stand-in for a name that is refused, the other fields can still be checked.
+    name = form.read_name(assets.keys() - {old}, kind.noun) or old or "(no name)"
+    if old is not None and name != old:
         rename_asset(document, kind.key, old, name)
     assets[name] = form.read("asset", "system", kind.key, name)
     if kind.state_model:

@@ -69,4 +69,4 @@ def load_series(opened: Opened, name: str | None = None) -> Response:
         preview = series_charts(Canvas(parse_case(document)), next(iter(file.targets.values())))[:1]
     except InvalidInputError as error:
         form.show(error.faults)
-    return opened.show("load", form=form, back=back, is_stale=False, preview=preview, **values)
+    return opened.show("load", 200, form=form, back=back, is_stale=False, preview=preview, **values)

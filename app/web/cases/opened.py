@@ -11,11 +11,12 @@ from fastapi import Depends, Request, Response
 from app.api.inputs import Service
 from app.model.case import Case
 from app.model.checks import parse_case
+from app.model.checks.wording import printable
 from app.model.faults import Fault, InvalidInputError, collected
 from app.services import cases
 from app.services.backend import Backend
 from app.services.editing import Document
-from app.services.editing.series import remove_series, uncertain_series, uses_of_series
+from app.services.editing.series import remove_series, series_names, uncertain_series, uses_of_series
 from app.services.errors import StaleError
 from app.web.cases.links import Links
 from app.web.editor.form import Form
@@ -77,19 +78,19 @@ class OpenCase:
         if self.form.is_posted:
             document = self.draft()
             try:
-                return self._save(document, change(document), back)
+                note, unused = change(document), _unused(document)
+                for name in unused if self.posted.text("drop_unused") else ():
+                    remove_series(document["scenario_set"], name)
+                return self._save(document, printable(note), back)
             except InvalidInputError as error:
                 self.form.show(error.faults)
-                status, unused = 422, _unused(document)
+                status = 422
             except StaleError:
                 status = 409
-        return self.show(
-            template, status, form=self.form, back=back, is_stale=status == 409, unused=unused, **values
-        )
+        values |= {"form": self.form, "back": back, "is_stale": status == 409, "unused": unused}
+        return self.show(template, status, **values)
 
     def _save(self, document: Document, note: str, back: str) -> Response:
-        for name in _unused(document) if self.posted.text("drop_unused") else ():
-            remove_series(document["scenario_set"], name)
         case, then = self._checked(document), self.posted.text("then")
         self.form.require_readable()
         if then == "copy":
@@ -120,7 +121,10 @@ def _unused(document: Document) -> list[str]:
         used = uses_of_series(Case.model_validate(document).system)
     except ValueError:
         return []
-    return [name for name in uncertain_series(document["scenario_set"]) if name not in used]
+    given = document["scenario_set"]
+    if used.keys() - set(series_names(given)):  # a misspelt name, which may well be meant for one of them
+        return []
+    return [name for name in uncertain_series(given) if name not in used]
 
 
 def _open(id: UUID, request: Request, service: Service, posted: Posted) -> OpenCase:

@@ -1,8 +1,6 @@
 """A case's scenarios: their pictures, the settings behind them, and their probabilities and values."""
 
 from dataclasses import replace
-from functools import reduce
-from operator import getitem
 from typing import Annotated, Any
 
 from fastapi import Query, Response
@@ -76,7 +74,9 @@ def edit_settings(opened: Opened) -> Response:
     for number, source in enumerate(getattr(opened.case.scenario_set.uncertainty, "sources", ())):
         fields = group_of(type(source), only=type(source).model_fields.keys() - _DATA)
         form.add(
-            f"source{number}", replace(fields, label=f"How {listed(source.names)} is drawn"), sources[number]
+            f"source{number}",
+            replace(fields, label=f"Drawing {listed(source.names)}", hint=SOURCES[source.kind] + "."),
+            sources[number],
         )
 
     def change(document: Document) -> str:
@@ -102,7 +102,9 @@ def edit_outcomes(opened: Opened, group: Annotated[int, Query(ge=0)] = 0) -> Res
     form.add("outcomes", rows, chosen.outcomes)
 
     def change(document: Document) -> str:
-        whole: Any = reduce(getitem, at, document)
+        whole: Any = document
+        for key in at:
+            whole = whole[key]
         if chosen.is_whole_list:
             whole[:] = form.read("outcomes", *at)
         else:

@@ -6,7 +6,14 @@ from fastapi import Response
 
 from app.model.checks.wording import shown
 from app.services.editing import Document
-from app.services.editing.series import remove_series, scale_series, series_names, uncertain_series
+from app.services.editing.series import (
+    drawn_by,
+    remove_series,
+    scale_series,
+    series_names,
+    sources_of,
+    uncertain_series,
+)
 from app.services.errors import NotFoundError
 from app.web.cases.browsing import PageNumber, find
 from app.web.cases.opened import SHOW_AND_SAVE, OpenCase, Opened
@@ -25,6 +32,11 @@ _VALUES = Entry(
     hint="A line for each step, or one number for them all. Paste a column from a spreadsheet, "
     "or one for each load block.",
 )
+_RECENT = Entry(
+    label="Recent values",
+    kind="list",
+    hint="Those before the horizon, the latest last, with semicolons between. Scenarios go on from them.",
+)
 _FACTOR = Entry(label="Multiply by", kind="number", default=1.0, hint="1.1 raises it by a tenth.")
 
 
@@ -42,15 +54,13 @@ def add_series(opened: Opened) -> Response:
     form.add("values", replace(_VALUES, required=True))
 
     def change(document: Document) -> str:
-        name, given = form.read("name"), document["scenario_set"]
-        if name is None or name in series_names(given):
-            form.refuse("name", "Name", "is missing" if name is None else "is that of another series")
-        else:
+        given = document["scenario_set"]
+        if name := form.read_name(series_names(given), "series"):
             _set_values(opened, given, name, is_needed=True)
         return f"Added the series {name}"
 
-    values = {"name": None, "charts": [], "is_uncertain": False, "canvas": Canvas(opened.case)}
-    return opened.edit("series", change, f"{opened.links.case}/series", **values)
+    back, canvas = f"{opened.links.case}/series", Canvas(opened.case)
+    return opened.edit("series", change, back, name=None, charts=[], is_uncertain=False, canvas=canvas)
 
 
 @router.api_route("/edit", methods=SHOW_AND_SAVE)
@@ -59,9 +69,13 @@ def edit_series(opened: Opened, name: str) -> Response:
     is_uncertain = name in uncertain_series(given)
     form.add("values", replace(_VALUES, unit=canvas.unit(name)), given.get("series", {}).get(name))
     form.add("factor", _FACTOR)
+    if any(source["kind"] == "autoregressive" and name in drawn_by(source) for source in sources_of(given)):
+        form.add("recent", _RECENT, given.get("initial_state", {}).get("recent_values", {}).get(name))
 
     def change(document: Document) -> str:
         _set_values(opened, document["scenario_set"], name, is_needed=not is_uncertain)
+        if "recent" in form.parts:
+            _set_recent(opened, document["scenario_set"], name)
         if (factor := form.read("factor")) in (None, 1):
             return f"Changed the series {name}"
         if isinstance(factor, float) and 0 < factor <= 1e9:
@@ -82,7 +96,15 @@ def delete_series(opened: Opened, name: str) -> Response:
 
     _require(opened, name)
     users = Canvas(opened.case).users(name)
-    return opened.edit("delete", change, f"{opened.links.case}/series", noun="series", name=name, users=users)
+    return opened.edit(
+        "delete",
+        change,
+        f"{opened.links.case}/series",
+        noun="series",
+        section="Series",
+        name=name,
+        users=users,
+    )
 
 
 def _set_values(opened: OpenCase, given: Document, name: str, is_needed: bool) -> None:
@@ -92,6 +114,14 @@ def _set_values(opened: OpenCase, given: Document, name: str, is_needed: bool) -
         given.get("series", {}).pop(name, None)
     elif not opened.form.texts.get("values", "").strip():
         opened.form.refuse("values", "Values", "are missing")
+
+
+def _set_recent(opened: OpenCase, given: Document, name: str) -> None:
+    values = opened.form.read("recent", "scenario_set", "initial_state", "recent_values", name)
+    if values is None:
+        given.get("initial_state", {}).get("recent_values", {}).pop(name, None)
+    else:
+        given.setdefault("initial_state", {}).setdefault("recent_values", {})[name] = values
 
 
 def _require(opened: OpenCase, name: str) -> Document:

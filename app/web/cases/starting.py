@@ -80,7 +80,11 @@ def from_stored(request: Request, form: Posted, service: Service) -> Response:
 
 def _new(request: Request, service: Service, chosen: dict[str, str], faults: list[Fault]) -> Response:
     stored = {each.kind: each.page(service.database, None, MOST_STORED).items for each in cases.LIBRARIES}
-    values = {"examples": TILES, "stored": stored, "chosen": chosen, "faults": faults}
+    owners = cases.list_cases(service.database, None, MOST_STORED).items
+    names = {
+        id: f"Of the case {each.name}" for each in owners for id in (each.system_id, each.scenario_set_id)
+    }
+    values = {"examples": TILES, "names": names, "stored": stored, "chosen": chosen, "faults": faults}
     return render(request, "cases/new.html", 422 if faults else 200, **values)
 
 

@@ -2,13 +2,18 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
+from pydantic import TypeAdapter, ValidationError
+
+from app.model.base import Name
 from app.model.checks.report import Path
 from app.model.faults import Fault, InvalidInputError
 from app.web.editor.labels import in_plain_words
 from app.web.editor.parts import Part, Place, Reading
+
+_NAME = TypeAdapter(Name)
 
 
 class Form:
@@ -34,6 +39,19 @@ class Form:
         """What is typed in a part, whose faults will come with `path`."""
         part, at = self.parts[name], Path(path or (name,))
         return part.read(self._reading, Place(name, part.label), at, self._old[name])
+
+    def read_name(self, taken: Collection[str], noun: str) -> str | None:
+        """The part `name`. None, with a fault, unless it can name something new."""
+        name: str | None = self.read("name")
+        try:
+            _NAME.validate_python(name)
+        except ValidationError:
+            self.refuse("name", "Name", "must be one line of 1 to 200 characters" if name else "is missing")
+            return None
+        if name in taken:
+            self.refuse("name", "Name", f"is that of another {noun}")
+            return None
+        return name
 
     def read_whole(self, name: str) -> Any:
         """For a part that is the whole document."""

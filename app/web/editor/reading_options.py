@@ -34,6 +34,7 @@ _UNSET = {
     "missing": None,
 }
 _HINTS = {
+    "decimal": "",
     "time_zone": "The clock of times that have no offset.",
     "missing": "Such as -9999. Put semicolons between several.",
 }

@@ -76,7 +76,7 @@ def edit_replan(id: UUID, request: Request, service: Service, posted: Posted) ->
     definition, address = dict(stored), ""
     for info in (each for each in choices if str(each.id) == posted.text("from_case")):
         definition["case"], address = cases.read_document(service.database, info), f"/cases/{info.id}"
-    version = int(posted.text("version")) if posted.text("version").isdecimal() else replan.version
+    version = int(given) if (given := posted.text("version")[:10]).isdecimal() else replan.version
 
     def save(revised: Document) -> Response:
         if revised == stored:
@@ -148,6 +148,9 @@ def _terms(service: Service, case: Document) -> Group:
     hinted = {key: replace(part, hint=_HINTS.get(key, part.hint)) for key, part in parts.items()}
     options = replace(
         group_of(Options, only=["time_limit_seconds", "gap"]), label="Limits of each run", hint=""
+    )
+    options = replace(
+        options, parts={**options.parts, "gap": replace(options.parts["gap"], unit="0.01 is 1 %")}
     )
     return Group(label="", parts=hinted | {"options": options}, required=True)
 

@@ -1,6 +1,7 @@
 """The list of replans, one replan with its history, one run, and the buttons on them."""
 
 import json
+from typing import Any
 from uuid import UUID
 
 from fastapi import Request, Response
@@ -67,7 +68,7 @@ def delete(id: UUID, service: Service) -> Response:
     return redirect("/replans", "The replan is deleted. Its jobs are kept.")
 
 
-def _about(service: Service, replan_id: UUID) -> dict[str, object]:
+def _about(service: Service, replan_id: UUID) -> dict[str, Any]:
     replan, text = replans.read_replan(service.database, replan_id)
     definition = json.loads(text)
     case = definition.pop("case")

@@ -70,7 +70,13 @@
     }
 
     const pickers = [...form.querySelectorAll("[type=file]")];
-    for (const picker of pickers) picker.addEventListener("click", () => (picker.value = "")); // or the same file would not count as a change
+    for (const picker of pickers) {
+      // Or a file that has been mended and is chosen again would not count as a change.
+      picker.addEventListener("click", () => {
+        picker.value = "";
+        findings.replaceChildren();
+      });
+    }
     form.addEventListener("change", ({ target }) => {
       if ("quiet" in target.dataset) return;
       if (target.type === "file") {
@@ -82,7 +88,9 @@
     form.addEventListener("submit", (event) => {
       if (event.submitter?.name) return;
       event.preventDefault();
-      check("");
+      const saving = "quiet" in document.activeElement.dataset && findings.querySelector("button[name]");
+      if (saving) setTimeout(() => saving.click()); // Enter presses a form's first button, which only reads
+      else check("");
     });
   }
 

@@ -64,7 +64,7 @@ def _passages(system: System) -> list[_Passage]:
     for name, way in system.waterways.items():
         node = Node("waterways", name, _limit(way.travel_hours or None, "h on the way"), is_dot=True)
         passages.append(_Passage(node, way.upstream, way.downstream))
-    below = defaultdict(list)
+    below: dict[str, list[str]] = defaultdict(list)
     for _, upper, lower in passages:
         below[upper] += [lower] if lower else []
     for name, pump in system.pumps.items():

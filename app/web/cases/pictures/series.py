@@ -35,7 +35,7 @@ def series_charts(canvas: Canvas, name: str) -> list[Chart]:
         curves = _scenarios(canvas, name, graph)
     elif isinstance(source, Gaussian):
         curves = _gaussian(canvas, source)
-    elif name in given.series:
+    elif name in given.series and (not history or isinstance(given.series[name], list)):
         curves = _own(canvas, name, is_drawn=source is not None)
     else:
         return charts
