@@ -121,7 +121,7 @@ def test_an_impossible_case_is_explained_in_local_time(visitor, backend, attempt
     assert work_on(attempts, str(job_id)) == "failed"
     text = text_of(visitor.get(f"/jobs/{job_id}"))
     assert "The case asks for the impossible" in text
-    assert re.search(r"town zone .* 3 Jan 2027, 20:00 EST .* 15 MW", text)
+    assert "town zone Demand 15 MW 3 Jan 2027, 20:00 EST" in text
 
 
 def test_every_phase_and_every_failure_has_words():

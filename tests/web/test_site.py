@@ -1,6 +1,10 @@
+import html
 import re
 
 from app.api.access import is_page
+from app.examples import example_document
+from app.model.checks import parse_case
+from app.services.cases import create_case
 from app.web import home
 from app.web.rendering import templates
 from tests.support.browsing import text_of
@@ -68,3 +72,25 @@ def test_the_home_page_shows_recent_jobs_by_name(visitor, backend):
     assert "Bring a case" in text_of(visitor.get("/"))
     queue_job(backend.database)
     assert "Town" in text_of(visitor.get("/")).partition("Recent jobs")[2]
+
+
+def test_a_reader_can_follow_every_link_and_is_offered_no_change(visitor, backend, solve, key_for):
+    case = create_case(backend.database, "Lac <b>", parse_case(example_document("first-plan")))
+    solved = [solve(None, **case.pins, options={"threads": 1}) for _ in range(2)]
+    visitor.post("/v1/comparisons", json={"job_ids": solved}).raise_for_status()
+    queue_job(backend.database)
+    visitor.sign_in(key_for("read")["Authorization"])
+    waiting, seen = ["/"], set()
+    for address in waiting:
+        kind = re.sub(r"[0-9a-f-]{36}|=[^&]*", "", address)
+        if kind in seen or not is_page(address):
+            continue
+        seen.add(kind)
+        page = visitor.get(address)
+        assert page.status_code == 200, address
+        if page.headers["content-type"].startswith("text/html"):
+            assert (page.text.count("<h1"), "Lac <b>" in page.text) == (1, False), address
+            forms = re.findall(r'<form[^>]*method="post".*?</form>', page.text.partition("<main")[2], re.S)
+            assert not any("<button" in form for form in forms), address
+            waiting += map(html.unescape, re.findall(r'<a [^>]*href="(/[^"#]*)', page.text))
+    assert len(seen) > 15
