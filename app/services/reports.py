@@ -3,12 +3,10 @@
 from contextlib import suppress
 from uuid import UUID
 
-import pyarrow as pa
-
 from app.model.case import Case
 from app.model.result import Result
 from app.reports.report import report_html
-from app.reports.result import Study
+from app.reports.result.study import Study, TableReader
 from app.services.comparisons import StoredComparison
 from app.services.errors import NotFoundError
 from app.services.job_titles import titled
@@ -18,11 +16,10 @@ from app.store.database import Database
 
 
 def read_study(database: Database, job_id: UUID, zone: str = "", store: str = "") -> Study:
-    def read(name: str, columns: list[str]) -> pa.Table:
-        return read_tables(database, job_id, [name], columns)[name]
-
     result = Result.model_validate_json(read_result(database, job_id))
-    return Study(result, Case.model_validate_json(read_case(database, job_id)), read, zone, store)
+    return Study(
+        result, Case.model_validate_json(read_case(database, job_id)), _reader(database, job_id), zone, store
+    )
 
 
 def report_file(database: Database, job_id: UUID) -> bytes:
@@ -37,3 +34,12 @@ def compared_results(database: Database, comparison: StoredComparison) -> dict[s
         with suppress(NotFoundError):
             results[job.label] = Result.model_validate_json(read_result(database, job_id))
     return results
+
+
+def compared_tables(database: Database, comparison: StoredComparison) -> dict[str, TableReader]:
+    jobs = zip(comparison.jobs, comparison.job_ids, strict=True)
+    return {job.label: _reader(database, job_id) for job, job_id in jobs}
+
+
+def _reader(database: Database, job_id: UUID) -> TableReader:
+    return lambda name, columns: read_tables(database, job_id, [name], columns)[name]

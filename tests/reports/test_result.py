@@ -183,3 +183,18 @@ def test_the_worst_demand_path_is_set_against_the_forecast():
     robustness, lines = study.result.robustness, lines_of(chart_of(study, "worst-demand"))
     assert lines["Forecast"] == pytest.approx(mean_demand(study.case, robustness.zone), rel=1e-5)
     assert lines["Worst demand"] == pytest.approx(robustness.worst_demand_mw, rel=1e-5)
+
+
+def test_a_periodic_policy_is_drawn_past_the_end_of_its_case():
+    store = {"zone": "z", "max_mwh": "room", "max_output_mw": 10, "inflow_mw": 5}
+    system = {
+        "zones": {"z": {"demand_mw": 20}},
+        "thermal_units": {"gas": GAS},
+        "energy_reservoirs": {"s": store},
+    }
+    state, horizon = {"energy_reservoirs": {"s": {"storage_mwh": 0}}}, {"discount_rate_per_year": 10}
+    document = case_of(system, 2, 4380, state, series={"room": [7, 9]}, horizon=horizon)
+    study = study_of(document, "sddp", cycle_stages=2, max_iterations=3)
+    limit = lines_of(chart_of(study, "storage-1"))["Maximum"]
+    assert len(limit) == len(study.result.steps) + 1 > 3
+    assert limit[1:3].tolist() == [7, 9]

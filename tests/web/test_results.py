@@ -57,7 +57,7 @@ def test_a_comparison_is_made_read_listed_and_deleted(visitor, solve, backend):
     assert "Run 2 (Extensive form) is cheaper than Run 1 (Extensive form)" in text_of(page)
     assert "by 100 (20 % of the baseline)" in text_of(page)
     assert "Thermal units / gas / cost per MWh 10.0 8.0" in text_of(page)
-    assert "gas Thermal units Output, MW 50 50" in text_of(page)
+    assert "gas: output MW 50 50" in text_of(page)
     assert [row["mean_cost"] for row in rows_of(visitor.get(f"{page.url}/figures"))] == ["500", "400"]
     assert list(rows_of(visitor.get(f"{page.url}/data/price-1"))[0].values())[2:] == ["10", "8"]
     assert "<i>Gas</i>" in text_of(visitor.get("/comparisons"))
@@ -76,6 +76,7 @@ def test_a_comparison_says_what_it_can_tell(visitor, solve):
         solve(example_document("first-plan"), method=each) for each in ("extensive", "wait-and-see")
     )
     assert re.search("Wait and see is cheaper than Extensive.*no sampling error", said(plan, knowing))
+    assert "Decision Extensive form Wait and see, mean" in said(plan, knowing)
     assert "The baseline is Wait and see" in said(plan, knowing, baseline=knowing)
     assert "cannot be compared" in said(plan, solve(priced(10)))
     named = [solve(priced(10), labels={"name": name}) for name in ("Monday", "Tuesday")]

@@ -7,22 +7,23 @@ import pyarrow as pa
 from app.model.comparison import Comparison, Figures
 from app.model.result import Result
 from app.reports.comparison.charts import Entry, distributions, price_charts, storage_charts
+from app.reports.comparison.decisions import decision_section
 from app.reports.comparison.verdicts import verdicts
-from app.reports.numbers import amount, figure, local_time, percent
+from app.reports.numbers import amount, percent
 from app.reports.result.costs import cost_name
-from app.reports.result.now import heading
+from app.reports.result.study import TableReader
 from app.reports.rows.comparison import difference_rows, figure_rows, input_rows
-from app.reports.rows.decisions import first_decisions, quantity_label
+from app.reports.rows.decisions import quantity_label
 from app.reports.section import Listing, Section
 from app.reports.wording import words
 
 __all__ = ["comparison_sections", "figures_table", "verdicts"]
 
-_MOST_DECISIONS = 200
 
-
-def comparison_sections(comparison: Comparison, results: Mapping[str, Result]) -> list[Section]:
-    """`results` holds, by label, those that are still stored."""
+def comparison_sections(
+    comparison: Comparison, results: Mapping[str, Result], readers: Mapping[str, TableReader]
+) -> list[Section]:
+    """The results that are still stored, and the readers of their tables, are given by label."""
     labels = [job.label for job in comparison.jobs]
     entries = [Entry(place, label, results[label]) for place, label in enumerate(labels) if label in results]
     inputs = [[_field(path), *values] for path, *values in input_rows(comparison)]
@@ -43,8 +44,13 @@ def comparison_sections(comparison: Comparison, results: Mapping[str, Result]) -
             charts=list(distributions(entries)),
             listings=list(_totals(entries)),
         ),
-        *(_decisions(entries) if entries else ()),
     ]
+    if entries:
+        charts = [*storage_charts(entries), *price_charts(entries)]
+        sections += [
+            decision_section(entries, readers),
+            Section("over-time", "Storage and prices", small_charts=charts),
+        ]
     return [section for section in sections if section]
 
 
@@ -96,51 +102,3 @@ def _totals(entries: Sequence[Entry]) -> Iterator[Listing]:
         if rows:
             columns = ["Kind", *(each.label for each in entries)]
             yield Listing(title, columns, rows, range(1, len(columns)), shown=len(rows))
-
-
-def _decisions(entries: Sequence[Entry]) -> Iterator[Section]:
-    first = entries[0].result
-    decided = {
-        entry.label: {
-            (kind, name, quantity): round(value, 3)
-            for kind, assets in first_decisions(entry.result).items()
-            for name, now in assets.items()
-            for quantity, value in now.items()
-        }
-        for entry in entries
-        if entry.result.steps[0] == first.steps[0]
-    }
-    decided = {label: values for label, values in decided.items() if values}
-    lead = f"In the first step, from {local_time(first.steps[0].start, first.time_zone)}."
-    if len(decided) < len(entries):
-        lead += " Jobs whose first step is another, or depends on the outcome, are left out."
-    yield Section(
-        "now", "What each would do now", lead * bool(decided), wide_listings=list(_differing(decided))
-    )
-    yield Section(
-        "over-time", "Storage and prices", small_charts=[*storage_charts(entries), *price_charts(entries)]
-    )
-
-
-def _differing(decided: Mapping[str, Mapping[tuple[str, str, str], float]]) -> Iterator[Listing]:
-    def reach(key: tuple[str, str, str]) -> tuple[bool, float]:
-        values = [each.get(key, 0.0) for each in decided.values()]
-        size, apart = max(map(abs, values)), max(values) - min(values)
-        return (True, apart) if apart > 1e-6 * max(1.0, size) else (False, size)
-
-    keys = {key: reach(key) for values in decided.values() for key in values}
-    order = sorted((key for key in keys if keys[key][1]), key=keys.__getitem__, reverse=True)
-    rows = [
-        [
-            key[1],
-            words(key[0]),
-            heading(key[2]),
-            *(figure(each[key], 6) if key in each else "-" for each in decided.values()),
-        ]
-        for key in order[:_MOST_DECISIONS]
-    ]
-    if rows:
-        differing = sum(differs for differs, _ in keys.values())
-        note = f"{differing:,} of {len(keys):,} decisions differ." * (len(decided) > 1)
-        columns = ["Name", "Kind", "Decision", *decided]
-        yield Listing("Largest differences first", columns, rows, range(3, len(columns)), note)

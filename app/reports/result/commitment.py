@@ -48,7 +48,7 @@ def _rows(study: Study, on: dict[str, Floats]) -> Chart:
     if len(on) > _NAMED_ROWS and 0 < len(steady) < len(on):
         shown = [name for name in on if name not in steady]
         reading += f" Left out are {len(always):,} that are on throughout and {len(never):,} that stay off."
-    shown.sort(key=lambda name: (-round(on[name] @ hours, 6), int(on[name].argmax())))
+    shown.sort(key=lambda name: (-round(float(on[name] @ hours), 6), int(on[name].argmax())))
     chance, names = np.array([on[name] for name in shown]), [plain(name) for name in shown]
     traces = [
         _bars(label, (chance >= low) & (chance < high), study.time.edges, names, opacity)

@@ -51,6 +51,8 @@ def _cost(result: Result) -> Stat:
         note += f" {span} with {percent(interval.confidence)} confidence."
     if robustness := result.robustness:
         note += f" It counts {_PENALTIES[robustness.attitude]}."
+    if result.objective < 0:
+        note += " Below zero, it is a net gain."
     is_mean = result.audit.scenarios > 1 and result.objective != result.cost.risk_adjusted
     return Stat("Expected cost" if is_mean else "Cost", figure(result.objective, 6), note)
 

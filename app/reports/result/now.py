@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from app.model.checks.wording import counted
 from app.reports.numbers import duration, figure, percent
-from app.reports.result.study import Names, Study, grouped
+from app.reports.result.study import Names, Study, TableReader, grouped
 from app.reports.rows.commitment import MOST_NAMES, commitment_rows
 from app.reports.rows.decisions import UNITS, Assets, busiest, first_decisions, quantity_label
 from app.reports.section import Listing, Section
@@ -49,7 +49,7 @@ def now_section(study: Study) -> Section:
     else:
         title, why = "What to do now", "It depends on how this step turns out."
     if not (columns := _by_outcome(study)):
-        columns = _over_outcomes(study)
+        columns = over_outcomes(study.read)
         why += " The result's table of the first stage has each outcome."
     return _section(title, f"{lead} {why}", list(_alternatives(columns)))
 
@@ -75,7 +75,7 @@ def _switching(study: Study) -> Iterator[Listing]:
         )
 
 
-def heading(quantity: str) -> str:
+def _heading(quantity: str) -> str:
     name, _, unit = quantity.rpartition("_")
     if not name:
         return words(quantity)
@@ -90,7 +90,7 @@ def _decisions(kind: str, assets: Assets) -> Listing:
     keys, busy = busiest({name: {key: round(x, 3) for key, x in now.items()} for name, now in assets.items()})
     rows = [[name, *map(figure, now.values())] for name, now in busy.items()]
     idle = f"{counted(len(assets) - len(busy), 'other')} at zero." if len(assets) > len(busy) else ""
-    return Listing(words(kind), ["Name", *map(heading, keys)], rows, range(1, len(keys) + 1), idle, SHOWN)
+    return Listing(words(kind), ["Name", *map(_heading, keys)], rows, range(1, len(keys) + 1), idle, SHOWN)
 
 
 def _by_outcome(study: Study) -> Columns:
@@ -111,8 +111,8 @@ def _by_outcome(study: Study) -> Columns:
     return columns
 
 
-def _over_outcomes(study: Study) -> Columns:
-    table = study.read("operation", [*_KEYS, "step", "block", "mean", "min", "max"])
+def over_outcomes(read: TableReader) -> Columns:
+    table = read("operation", [*_KEYS, "step", "block", "mean", "min", "max"])
     table = table.filter(pc.and_(pc.equal(table["step"], 0), table["block"].is_null()))
     names, _ = grouped(table, _KEYS)
     return {

@@ -77,7 +77,8 @@ def _layers(name: str, power: Floats, colour: str, hatching: str) -> Iterator[Tr
 
 
 def _stack(study: Study, kinds: Mapping[str, Floats], zone: str) -> Chart:
-    traces, columns = [], {"demand_mw": kinds["demand"]}
+    traces: list[Trace] = []
+    columns = {"demand_mw": kinds["demand"]}
     for sign, known in ((1, SUPPLY), (-1, USES)):
         for kind, (name, colour, hatching) in known.items():
             if kind in kinds:

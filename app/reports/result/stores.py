@@ -126,7 +126,14 @@ class Stores:
             storage, value = self._result.storage[name], self._result.water_values.get(name)
             means = [each for each in storage.mean if each is not None]
             now = "-" if value is None or value.mean[0] is None else figure(value.mean[0])
-            rows.append([name, storage.unit, *map(amount, (self._start[name], min(means), means[-1])), now])
+            rows.append(
+                [
+                    name,
+                    storage.unit,
+                    *map(amount, (self._start[name], min(self._start[name], *means), means[-1])),
+                    now,
+                ]
+            )
         lowest, end = (
             ("Lowest mean", "Mean at the end") if self._study.is_spread else ("Lowest", "At the end")
         )

@@ -22,7 +22,7 @@
 
   // Round readings of the clock, about `spacing` hours apart, each with a label and what stands under it.
   function* readings(first, last, spacing) {
-    const hours = [0.25, 0.5, 1, 2, 3, 4, 6, 12, 24, 48, 96, 168, 336].find((each) => each >= spacing);
+    const hours = [0.25, 0.5, 1, 2, 3, 4, 6, 12, 24, 48, 168, 336].find((each) => each >= spacing);
     if (hours) {
       const monday = 96 * HOUR, step = hours * HOUR;
       for (let at = Math.ceil((first - monday) / step) * step + monday; at <= last; at += step) {

@@ -53,11 +53,11 @@ def create_comparison(request: Request, service: Service, form: Posted) -> Respo
 
 
 def _ids(texts: Sequence[str]) -> list[UUID]:
-    ids = {}
+    ids = []
     for text in texts:
         with suppress(ValueError):
-            ids[UUID(text)] = None
-    return list(ids)
+            ids.append(UUID(text))
+    return list(dict.fromkeys(ids))
 
 
 def _in_order(found: Mapping[UUID, Job], ticked: Sequence[UUID], baseline: str) -> list[Job]:

@@ -10,7 +10,7 @@ from app.formats.exports import table_bytes
 from app.reports.comparison import comparison_sections, figures_table, verdicts
 from app.services.comparisons import read_comparison
 from app.services.records import COMPARISONS
-from app.services.reports import compared_results
+from app.services.reports import compared_results, compared_tables
 from app.web.rendering import redirect, render
 from app.web.results.result import chart_file
 from app.web.routing import page_router
@@ -35,7 +35,7 @@ def show_comparison(id: UUID, request: Request, service: Service) -> Response:
         comparison=comparison,
         stored=set(results),
         verdicts=verdicts(comparison, results),
-        sections=comparison_sections(comparison, results),
+        sections=comparison_sections(comparison, results, compared_tables(service.database, comparison)),
     )
 
 
@@ -48,7 +48,9 @@ def download_figures(id: UUID, service: Service) -> Response:
 @router.get("/{id}/data/{key}")
 def download_chart(id: UUID, key: str, service: Service) -> Response:
     comparison = read_comparison(service.database, id)
-    return chart_file(comparison_sections(comparison, compared_results(service.database, comparison)), key)
+    results = compared_results(service.database, comparison)
+    readers = compared_tables(service.database, comparison)
+    return chart_file(comparison_sections(comparison, results, readers), key)
 
 
 @router.post("/{id}/delete")
