@@ -32,8 +32,9 @@
       return;
     }
     const months = [1, 2, 3, 4, 6].find((each) => each * 730 >= spacing) ?? 12 * Math.ceil(spacing / 8760);
+    const roundYear = first.getUTCFullYear() - (first.getUTCFullYear() % Math.ceil(months / 12));
     for (let month = 0; ; month += months) {
-      const wall = new Date(Date.UTC(first.getUTCFullYear(), month));
+      const wall = new Date(Date.UTC(roundYear, month));
       if (wall > last) return;
       const year = wall.getUTCFullYear();
       if (wall >= first) yield months < 12 ? [wall, MONTHS[wall.getUTCMonth()], year] : [wall, year, ""];
