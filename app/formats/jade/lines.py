@@ -1,19 +1,14 @@
 """From the bytes of a JADE file to cells, without comments, padding or empty lines."""
 
-import codecs
 import csv
 import re
 from pathlib import Path
 from typing import NamedTuple
 
 from app.formats.jade.findings import Findings
+from app.formats.sheets.text import decode, is_binary
+from app.model.faults import InvalidInputError
 
-MARKED_ENCODINGS = {
-    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 PERCENTAGE = re.compile(r"[-+.\d]+%")
 
 
@@ -25,13 +20,13 @@ class Line(NamedTuple):
 def read_lines(path: Path, findings: Findings) -> list[Line]:
     """Empty only after a fault."""
     try:
-        texts = re.split(r"\r\n|\r|\n", _decode(path, findings))
+        texts = _decode(path, findings).split("\n")
         delimiter = _delimiter(texts)
         lines = [Line(number, _cells(text, delimiter)) for number, text in enumerate(texts, start=1)]
     except OSError as error:
         findings.fault(path.name, f"cannot be read: {error.strerror}")
         return []
-    except (UnicodeError, csv.Error):
+    except (UnicodeError, InvalidInputError, csv.Error):
         findings.fault(path.name, "is not CSV text; save it as CSV in UTF-8")
         return []
     if not (lines := [line for line in lines if line.cells]):
@@ -40,17 +35,12 @@ def read_lines(path: Path, findings: Findings) -> list[Line]:
 
 
 def _decode(path: Path, findings: Findings) -> str:
-    data = path.read_bytes()
-    for mark, encoding in MARKED_ENCODINGS.items():
-        if data.startswith(mark):
-            return data.decode(encoding)
-    if b"\0" in data:
+    text, encoding, guessed = decode(path.read_bytes())
+    if is_binary(text):
         raise UnicodeError
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeError:
-        findings.notes.append(f"{path.name} is not UTF-8, and was read as Windows-1252.")
-        return data.decode("cp1252")
+    if guessed:
+        findings.notes.append(f"{path.name} is not UTF-8, and was read as {encoding}.")
+    return text
 
 
 def _delimiter(texts: list[str]) -> str:

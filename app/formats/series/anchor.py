@@ -8,7 +8,7 @@ from typing import NamedTuple
 from app.formats.series.columns import Turned
 from app.formats.series.stamps import stamp_of
 from app.formats.series.words import month_of, role_of
-from app.formats.sheets import Cell, Grid
+from app.formats.sheets import Cell, Grid, is_number
 from app.model.faults import InvalidInputError
 
 _ROWS, _COLUMNS = 500, 40
@@ -37,7 +37,12 @@ def find_anchor(grid: Grid, first_row: int) -> tuple[Grid, Anchor]:
     down = _best(rows)
     if not first_row and (down is None or down.dates == 1):
         across = _best(list(islice(zip(*rows[:_COLUMNS], strict=True), _ROWS)))
-        if across and across.dates > 1:
+        # A single row of data may have two dates too, its start and its end.
+        if (
+            across
+            and across.dates > 1
+            and all(across.holds(it) or not is_number(it) for it in rows[across.column])
+        ):
             turned = Turned.of(grid)
             across = _best([row for row in turned.rows if row.count("") < len(row)][:_ROWS])
             if across:

@@ -175,7 +175,8 @@ def _trial(day: Day, order: str) -> int | None:
 
 def _is_even(written: list[Day], seconds: Ints, order: str) -> bool:
     known = {day: _trial(day, order) or 0 for day in set(written)}
-    spans = nominal(np.diff(np.unique(np.array([known[day] for day in written]) * DAY + seconds)))
+    days: Ints = np.array([known[day] for day in written])
+    spans = nominal(np.diff(np.unique(days * DAY + seconds)))
     return len(spans) > 0 and spans.max() <= spans.min() + HOUR
 
 

@@ -67,7 +67,8 @@ def _without_asides(grid: Grid, anchor: Anchor, dated: list[int]) -> list[int]:
         between = [row for row in range(last + 1, following) if any(grid.rows[row])]
         # The table's own header comes below these dates, and not above them.
         is_title = any(map(heads, between)) and not any(map(heads, range(max(dated[0] - 4, 0), dated[0])))
-        if is_title or (between and not any(map(has_numbers, dated[:count])) and count <= 3):
+        has_header = any(len(set(grid.rows[row]) - {""}) > 1 for row in between)
+        if is_title or (has_header and not any(map(has_numbers, dated[:count]))):
             dated = dated[count:]
             break
     while len(dated) > 2 and dated[-1] - dated[-2] > dated[1] - dated[0] and not has_numbers(dated[-1]):

@@ -40,7 +40,7 @@ def place(readings: Readings, keys: Ints, values: Floats, zone: tzinfo, notes: l
     skipped &= readings.real & (not readings.is_dates)
     _check_skipped(readings, skipped, keys, values, zone)
     if skipped.any():
-        count = counted(len({readings.column.rows[row] for row in np.flatnonzero(skipped)}), "row")
+        count = counted(len({readings.column.rows[row] for row in np.flatnonzero(skipped).tolist()}), "row")
         notes.append(f"In {count}, a time that the clocks skipped was left out, being empty or a copy.")
     if late.any():
         nights = counted(len(np.unique(readings.clock[late] // DAY)), "night")
@@ -111,7 +111,7 @@ def _check_skipped(readings: Readings, skipped: Bools, keys: Ints, values: Float
     known = {(keys[row], readings.clock[row], values[row].tobytes()) for row in np.flatnonzero(beside)}
     wrong = [
         row
-        for row in filled
+        for row in filled.tolist()
         if all(
             (keys[row], readings.clock[row] + at, values[row].tobytes()) not in known for at in (HOUR, -HOUR)
         )

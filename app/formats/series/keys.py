@@ -3,11 +3,12 @@
 import numpy as np
 
 from app.formats.series.columns import Column
-from app.formats.series.units import Unit, unit_of
+from app.formats.series.units import Unit, split_unit, unit_of
 from app.formats.sheets import text_of
 from app.model.arrays import Ints
 
 _MOST_CANDIDATES = 30
+_NO_NAME = ("value", "values", "wert", "valor", "valeur", "verdi")
 
 
 def find_keys(clock: Ints, labels: list[Column], numbers: list[Column]) -> list[Column]:
@@ -15,7 +16,9 @@ def find_keys(clock: Ints, labels: list[Column], numbers: list[Column]) -> list[
     groups = np.unique(clock, return_inverse=True)[1]
     labels = [c for c in labels if c.role not in ("flag", "zone", "other_time") and not is_units(c)]
     keys: list[Column] = []
-    for candidates in (labels, numbers[:-1] if len(numbers) > 1 else []):
+    for candidates in (labels, numbers[:-1]):
+        if len(clock) < (groups.max() + 1) * (1 if candidates is labels else 1.6):
+            break
         codes = {column: codes_of([column])[0] for column in candidates[:_MOST_CANDIDATES]}
         while codes and (count := groups.max() + 1) < len(clock):
             split = {
@@ -29,6 +32,13 @@ def find_keys(clock: Ints, labels: list[Column], numbers: list[Column]) -> list[
             keys.append(best := max(fitting, key=lambda column: split[column].max()))
             groups = split[best]
     return sorted(keys, key=lambda column: column.columns[0])
+
+
+def naming_key(labels: list[Column], numeric: list[Column]) -> list[Column]:
+    """A column that names the series although no time is repeated."""
+    fewest = 1 if len(numeric) == 1 and split_unit(numeric[0].label)[0].lower() in _NO_NAME else 2
+    named = [column for column in labels if column.role == "key" and "" not in column.cells]
+    return [column for column in named if fewest <= len(set(column.cells)) <= (len(column.cells) + 1) / 2][:1]
 
 
 def _is_key(column: Column, codes: Ints, after: int, before: int, is_label: bool) -> bool:
@@ -45,9 +55,10 @@ def _is_key(column: Column, codes: Ints, after: int, before: int, is_label: bool
 def codes_of(columns: list[Column]) -> tuple[Ints, list[str]]:
     """A number for each row's series, in the order in which they first appear, and their names."""
     numbers: dict[tuple[str, ...], int] = {}
-    names, codes = [], []
+    names: list[str] = []
+    codes = []
     for texts in zip(*([text_of(cell) for cell in column.cells] for column in columns), strict=True):
-        if (key := tuple(map(str.casefold, texts))) not in numbers:
+        if (key := tuple(" ".join(text.casefold().split()) for text in texts)) not in numbers:
             numbers[key] = len(names)
             names.append(" ".join(" ".join(texts).split()))
         codes.append(numbers[key])

@@ -1,8 +1,10 @@
 """Lengths of steps, in seconds. From a day up, those named here follow the calendar."""
 
 from datetime import tzinfo
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.formats.series.zones import clocks, instants
 from app.model.arrays import Ints
@@ -41,26 +43,26 @@ def nominal(spans: Ints) -> Ints:
 def on_clock(clock: Ints, length: int, count: Ints | int) -> Ints:
     """So many steps later on a clock that never changes."""
     if length not in MONTHS:
-        return clock + length * np.asarray(count)
+        return clock + length * count
     # Midnight on the first, written in UTC, may fall on the day before.
     month = (clock + 14 * HOUR).astype("datetime64[s]").astype("datetime64[M]")
     later = month + MONTHS[length] * np.asarray(count)
     within = clock - seconds_of(month)
     days_over = np.maximum(within // DAY - (seconds_of(later + 1) - seconds_of(later)) // DAY + 1, 0)
-    return seconds_of(later) + within - days_over * DAY
+    return np.asarray(seconds_of(later) + within - days_over * DAY)
 
 
 def advanced(starts: Ints, length: int, count: Ints | int, zone: tzinfo) -> Ints:
     """So many steps after these instants."""
     if length not in _DAYS:
-        return starts + length * np.asarray(count)
+        return starts + length * count
     clock = clocks(starts, zone)
     # Where the clocks skip midnight, that day alone starts at one.
     clock = np.where(instants(clock - HOUR, zone)[0] == starts, clock - HOUR, clock)
     return instants(on_clock(clock, length, count), zone)[0]
 
 
-def seconds_of(moments: "np.ndarray[tuple[int, ...], np.dtype[np.datetime64]]") -> Ints:
+def seconds_of(moments: NDArray[Any]) -> Ints:
     return moments.astype("datetime64[s]").astype(np.int64)
 
 
@@ -78,6 +80,7 @@ def spacing(times: Ints) -> Ints:
     runs, sizes = spans[firsts], np.diff(np.append(firsts, len(spans)))
     steady = np.where((sizes >= 3) | (runs == usual), runs, np.iinfo(np.int64).max)
     before, after = np.minimum.accumulate(steady), np.minimum.accumulate(steady[::-1])[::-1]
-    is_step = (runs == usual) | ((sizes >= 3) & (runs <= np.maximum(before, after)))
+    lasts = sizes >= np.where((runs > usual) & (runs < 4 * usual), 12, 3)  # or every other row is missing
+    is_step = (runs == usual) | (lasts & (runs <= np.maximum(before, after)))
     latest = np.maximum.accumulate(np.where(is_step, np.arange(len(runs)), is_step.argmax()))
     return np.repeat(runs[latest], sizes)

@@ -80,7 +80,7 @@ def _stamps(column: Column, times: TimeColumns) -> list[Stamp]:
     # In "2030-01-01 04:00-05:00" the end looks like an offset, until it moves on from row to row.
     moving = {stamp.offset for stamp in stamps if stamp.offset is not None and stamp.offset <= 0}
     spans = {(-stamp.offset - (stamp.seconds or 0)) % DAY for stamp in stamps if stamp.offset is not None}
-    if (len(moving) > 1 and len(spans) == 1) or len(moving) > 4:
+    if 0 < len(spans) < min(len(moving), 4):
         return [it._replace(offset=None, until=it.until or Stamp(seconds=-(it.offset or 0))) for it in stamps]
     return stamps
 

@@ -30,9 +30,8 @@ def by_block(values: Floats, ranking: Floats, edges: Ints, start: int, end: int,
     within = values[first:last][order]
     elapsed, integral = (np.append(0, np.cumsum(it)) for it in (seconds[order], seconds[order] * within))
     limits = np.append(0, np.cumsum(shares)) / shares.sum() * (end - start)
-    return np.clip(
-        np.diff(np.interp(limits, elapsed, integral)) / np.diff(limits), within.min(), within.max()
-    )
+    means: Floats = np.diff(np.interp(limits, elapsed, integral)) / np.diff(limits)
+    return means.clip(within.min(), within.max())
 
 
 def _pieces(edges: Ints, new_edges: Ints) -> tuple[Ints, Ints, Ints]:

@@ -10,12 +10,14 @@ from app.formats.series.columns import Column, whole
 from app.formats.series.frame import Frame
 from app.formats.series.lengths import DAY
 from app.formats.series.stamps import Stamp, stamp_of
-from app.formats.series.words import PARTS, month_of, says_end
+from app.formats.series.words import PARTS, month_of, says_end, says_start
 from app.formats.series.zones import ABBREVIATIONS, offset_seconds, zone_in
 from app.formats.sheets import Broken, Cell, is_number, text_of
 
 TRUTHS = {"true": 1.0, "false": 0.0}
-_WITH_UNIT = re.compile(r"[-+]?[$\u20ac\xa3]? ?[-+]?\d[\d.,' ]*(?: [^\d\s]\S{0,9}|[$\u20ac\xa3*]|[kMG]Wh?)?")
+_WITH_UNIT = re.compile(
+    r"[-+<>]?[$\u20ac\xa3]? ?[-+]?\d[\d.,' ]*(?: [^\d\s]\S{0,9}|[$\u20ac\xa3*]|[kMG]Wh?)?"
+)
 _NEEDS = {
     "year": ("month", "week", "quarter", "day_of_year"),
     "split_year": ("month", "week"),
@@ -79,7 +81,23 @@ def time_columns(frame: Frame) -> TimeColumns:
     times.zone = next((c for c in frame.columns if c not in times.read and _is_zones(c)), None)
     again = dated + clocks + numbered
     times.spare = [column for column in dict.fromkeys(again) if column not in times.read]
+    _check_one_table(times, frame)
     return times
+
+
+def _check_one_table(times: TimeColumns, frame: Frame) -> None:
+    """Series side by side, each after a column of its own times, are one table only if the times agree."""
+    values = [at for at, column in enumerate(frame.columns) if column not in times.used and column.sample]
+    values = [at for at in values if is_values(frame.columns[at]) and frame.columns[at].role != "key"]
+    between = frame.columns[values[0] : values[-1]] if values else []
+    first = frame.columns[: values[0]] if values else []
+    for column in between:
+        own = [it for it in first if it in times.used and it.role == column.role]
+        if column in times.used and own and all(it.cells != column.cells for it in own):
+            row = next(at for at, cell in enumerate(column.cells) if cell != own[0].cells[at])
+            column.refuse(
+                [row], f"is not the time in {own[0].where}; give each table a sheet or a file of its own"
+            )
 
 
 def _add_time_of_day(
@@ -127,7 +145,7 @@ def is_values(column: Column) -> bool:
     )
     if is_names and 10 * len(amounts) < 9 * len(sample) and all(whole(cell) is not None for cell in amounts):
         return False
-    return 4 * len(amounts) >= len(sample)
+    return 10 * len(amounts) >= len(sample)
 
 
 def _is_amount(cell: Cell) -> bool:
@@ -146,7 +164,8 @@ def _merit(column: Column, stamps: list[Stamp], anchor: Column) -> tuple[bool, .
     has_clock = _has_clock(column, stamps)
     is_day = any(stamp.day and stamp.day.span == "day" for stamp in stamps)
     is_start, is_absolute = not says_end(column.label), has_clock and _is_absolute(column, stamps)
-    return column.role != "other_time", is_day, has_clock, is_start, is_absolute, column is anchor
+    is_exact = has_clock or says_start(column.label)
+    return column.role != "other_time", is_day, is_exact, is_start, has_clock, is_absolute, column is anchor
 
 
 def _has_clock(column: Column, stamps: list[Stamp]) -> bool:

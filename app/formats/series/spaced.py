@@ -23,9 +23,7 @@ def split_at_spaces(grid: Grid) -> Grid:
             len(row) == width for row, line in zip(rows, lines, strict=True) if line[:1].isalpha()
         )
         if len(widths) == 1 and has_header and 1 < width <= MOST_CELLS / len(rows):
-            rows = [
-                row if len(row) == width else [line] + [""] * (width - 1)
-                for row, line in zip(rows, lines, strict=True)
-            ]
+            for row, line in zip(rows, lines, strict=True):
+                row[:] = row if len(row) == width else [line, *[""] * (width - 1)]
             return replace(grid, rows=rows)
     return grid

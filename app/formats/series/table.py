@@ -149,7 +149,7 @@ def _for_case(record: Record, units: Mapping[str, str] | None, names: Iterable[s
     wanted: list[Unit | None] = []
     faults = []
     for series in record.series:
-        name = (units or {}).get(series.name) or (series.unit and series.unit.base)
+        name = (units or {}).get(series.name) or (series.unit.base if series.unit else None)
         wanted.append(unit := unit_option(name, "units") if name else None)
         if unit and series.unit and (series.unit.base != unit.base or unit.is_amount > series.is_amount):
             message = f"{quoted(series.name)} is in {series.unit.name}, but the case uses it in {unit.name}"

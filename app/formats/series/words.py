@@ -54,15 +54,15 @@ _KINDS = {
     # Every word must be one of time, or the values of "Real time load" would be read as serial dates.
     "time": rf"(?=.{{0,40}}$)(?=.*({_TIME}|yy))(({_FILLER}|{_TIME}|{_AROUND_TIME}) ?){{1,7}}",
     "unit": r"(value )?units?|uom|einheit|unite|unidade?|enhet",
-    "key": r"(.* )?(id|code|name|no|nr)|(id|cod|nom) .*|series|variable|zone|region|area|node|bus|site|station|"
-    r"plant|gauge|country|scenario|member|subsystem|reservoir|location|respondent",
+    "key": r"(.* )?(id|code|name|no|nr)|(id|cod|nom) .*|series|variable|zone|region|area|node|bus|site|"
+    r"station|plant|gauge|country|scenario|member|subsystem|reservoir|location|respondent",
     "counter": r"index|idx|row|n|step|unnamed 0",
 }
 _KIND = {role: re.compile(words) for role, words in _KINDS.items()}
 _END = re.compile(
-    r"\b(end|ende|bis|to|until|fin|fim|til|slutt|he)\b|ending|end(time|date)|(interval|period)end"
+    r"\b(end|ende|bis|to|until|fin|fim|hasta|til|slutt|he)\b|ending|end(time|date)|(interval|period)end"
 )
-_START = re.compile(r"\b(von|from|fra|anfang|debut|inicio|hb)\b|start|begin")
+_START = re.compile(r"\b(von|from|fra|anfang|debut|inicio|desde|hb)\b|start|begin")
 _TOTAL = re.compile(
     r"\b((sub|grand )?totals?|totale|totalt|totaal|sum|summe|suma|soma|somme|gesamt|average|avg|mean|median|"
     r"media|moyenne|mittel(wert)?|durchschnitt|promedio|snitt|min|max|minimum|maximum|std|stdev|count|annual)\b"

@@ -30,6 +30,7 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _POINT, _COMMA = _pattern(".", ","), _pattern(",", ".")
+_SIMPLE = re.compile(r"-?\d{1,15}(?:\.\d+)?", re.ASCII)
 _PLAIN = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", ".", ". '")}
 
 
@@ -71,6 +72,8 @@ class Numbers:
 
     def read(self, cell: Cell) -> float | None:
         """None for a missing value. Raises `ValueError` with a message for the cell."""
+        if self.decimal == "point" and isinstance(cell, str) and _SIMPLE.fullmatch(cell):
+            return float(cell)  # most cells, at a third of the cost
         if is_missing(cell):
             return None
         if isinstance(cell, Broken):

@@ -96,8 +96,12 @@ def _legacy(data: bytes) -> Decoded:
     # The library needs more text than a few names give, so it is asked only when the usual page fails.
     if "\ufffd" in western or _GARBLED.search(western):
         is_latin = 3 * len(re.findall(rb"[A-Za-z]", sample)) > len(sample)
-        pages = [*_LATIN_PAGES] if is_latin else [*_LATIN_PAGES, *_OTHER_PAGES]
-        best = charset_normalizer.from_bytes(sample, cp_isolation=pages).best()
+        best = (
+            charset_normalizer.from_bytes(sample, cp_isolation=[*_LATIN_PAGES]).best() if is_latin else None
+        )
+        best = (
+            best or charset_normalizer.from_bytes(sample, cp_isolation=[*_LATIN_PAGES, *_OTHER_PAGES]).best()
+        )
         name = best.encoding if best else name
     text = _decoded(data, name)
     examples = ", ".join(f"'{printable(word.decode(name, errors='replace'), 30)}'" for word in words[:3])

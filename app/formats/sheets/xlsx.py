@@ -2,6 +2,7 @@
 
 import html
 import re
+from functools import reduce
 
 from app.formats.sheets.grid import Broken
 
@@ -74,4 +75,4 @@ def _elements(xml: bytes, tag: bytes) -> list[dict[str, str]]:
 
 
 def _column(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
+    return reduce(lambda number, letter: 26 * number + letter - 64, letters, 0) - 1

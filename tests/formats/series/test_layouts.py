@@ -51,6 +51,8 @@ SAME = {
     "a row twice": lines(HEAD, ROWS, ROWS[1:2]),
     "row numbers": lines("," + HEAD, (f"{at},{row}" for at, row in enumerate(ROWS))),
     "remarks": lines(HEAD + ",remark", (row + ",fine" for row in ROWS)),
+    "times again": lines("time,north,,time,south", (row[:-3] + f",,{row[:16]}" + row[-3:] for row in ROWS)),
+    "long, with numbered names": long("Time,PTID,Name,Load", "{0},7,{1},{2}"),
     "times last": lines("north,south,time", (f"{row[17:]},{row[:16]}" for row in ROWS)),
     "times across": lines(
         ",".join(cells) for cells in zip(*(r.split(",") for r in [HEAD, *ROWS]), strict=True)
@@ -215,6 +217,22 @@ def test_missing_values_and_rows_are_empty_cells_and_are_reported():
     assert gaps == [("north", 0, 1), ("north", 2, 1), ("south", 1, 2)]
 
 
+def test_rows_that_are_missing_in_turn_are_gaps():
+    table = read(lines("time,x", (f"2030-01-13 {hour:02}:00,1" for hour in [*range(8), 9, 11, 13])))
+    assert (table.report.step, table.report.series[0].missing) == ("hour", 3)
+
+
+def test_a_fault_in_a_column_that_is_not_asked_for_does_not_matter():
+    text = lines(HEAD, ROWS[0], "2030-01-13 01:00,11,Ice")
+    assert "cell C3: 'Ice' is not a number; if it marks a missing value" in refusal(text)
+    assert clean(text, columns=["North"]) == "start,north\n" + body("2030-01-13", HOUR, [10, 11])
+
+
+def test_one_row_with_a_start_and_an_end():
+    table = read("from,to,x\n2030-01-13 00:00,2030-01-13 00:30,7\n")
+    assert (table.names, table.report.step, table.report.series[0].mean) == (["x"], "30min", 7)
+
+
 def test_steps_may_change_in_length():
     times = ["00:00", "01:00", "02:00", "03:00", "03:15", "03:30", "03:45"]
     table = read(lines("time,load", (f"2030-01-13 {at},1" for at in times)))
@@ -268,6 +286,11 @@ def test_a_day_whose_midnight_is_skipped():
         ),
         ("date,period,q\n2030-01-01,1,5\n2030-01-01,2,6\n", {}, "column B: counts periods up to 2"),
         (lines("date,hour,q", (f"2030-10-27,{n},1" for n in range(1, 26))), {}, "cell B26: '25' lies beyond"),
+        (
+            "date,a,,date,b\n2030-01-01,1,,2030-01-03,2\n",
+            {},
+            "cell D2: '2030-01-03' is not the time in column A",
+        ),
         ("a,b\n1,2\n", {}, "has no column of dates"),
         ("", {}, "is empty"),
         (CLEAN, {"time_zone": "Europe/Berln"}, "did you mean 'Europe/Berlin'"),

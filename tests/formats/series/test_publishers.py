@@ -68,9 +68,10 @@ def test_dated_starts_and_ends(day):
 @AMERICA
 def test_ends_in_utc_beside_local_ones(day):
     days = Days(day, "America/Chicago")
-    header = "Balancing Authority,Data Date,Hour Number,Local Time at End of Hour,UTC Time at End of Hour,Demand (MW)"
+    header = "Authority,Data Date,Hour Number,Local Time at End of Hour,UTC Time at End of Hour,Demand (MW)"
     rows = (
-        f'{name},{a:%m/%d/%Y},{n},{b:%m/%d/%Y %I:%M:%S %p},{b.astimezone(days.first.tzinfo):%m/%d/%Y %I:%M:%S %p},"{k * v:,}"'
+        f"{name},{a:%m/%d/%Y},{n},{b:%m/%d/%Y %I:%M:%S %p},"
+        f'{b.astimezone(days.first.tzinfo):%m/%d/%Y %I:%M:%S %p},"{k * v:,}"'
         for name, k in (("ERCO", 1), ("MISO", 2))
         for a, b, n, v in days
     )
@@ -138,7 +139,8 @@ def test_a_long_table_with_utc_and_prevailing_time(day):
 def test_rows_in_no_order_with_many_columns_of_time(day):
     days = Days(day, "America/Los_Angeles")
     rows = [
-        f"{at:%Y-%m-%dT%H:%M:%S}-00:00,{at + HOUR:%Y-%m-%dT%H:%M:%S}-00:00,{a:%Y-%m-%d},{n},0,DAM,{name},{k * v}"
+        f"{at:%Y-%m-%dT%H:%M:%S}-00:00,{at + HOUR:%Y-%m-%dT%H:%M:%S}-00:00,"
+        f"{a:%Y-%m-%d},{n},0,DAM,{name},{k * v}"
         for at, (a, _, n, v) in zip(days.instants, days, strict=True)
         for name, k in (("PGE", 1), ("SCE", 2))
     ]

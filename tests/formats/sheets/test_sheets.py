@@ -49,7 +49,8 @@ def open_document(rows):
     spaces = " ".join(
         f'xmlns:{it}="urn:oasis:names:tc:opendocument:xmlns:{it}:1.0"' for it in ("office", "table")
     )
-    content = f'<office:document-content {spaces}><table:table table:name="A">{rows}</table:table></office:document-content>'
+    table = f'<table:table table:name="A">{rows}</table:table>'
+    content = f"<office:document-content {spaces}>{table}</office:document-content>"
     kind = "application/vnd.oasis.opendocument.spreadsheet"
     return zipped({"mimetype": kind, "content.xml": content, "META-INF/manifest.xml": "<manifest/>"})
 
