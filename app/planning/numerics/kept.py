@@ -1,5 +1,6 @@
 """A program whose matrix stays while its costs, its bounds and a diagonal quadratic term change."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,6 +23,7 @@ _QUICK = Settings(
 _CAREFUL = Settings(
     gap=1e-11, miss=1e-10, noise=1e-9, proximity=1e-9, softness=1e-9, reach=0.9, refinements=2, is_wary=True
 )
+_HASTY_MISS = 3e-8
 _MOST_STEPS = 400
 _PATIENCE = 30  # steps in which the error must halve
 # A point that hovers within so many tolerances gets no better. It is still certified before it is used.
@@ -76,18 +78,24 @@ class KeptProgram:
         limits: Limits = NO_LIMITS,
         start: Solution | Estimate | None = None,
         curvature: Floats | None = None,
+        leeway: float = 0.0,
     ) -> Solution:
-        """As `solve`, but a program with no optimum is simply `failed`, which is quicker to find."""
+        """As `solve`, but a program with no optimum is simply `failed`, which is quicker to find.
+
+        The objective may lie `leeway` above the bound. The point is still feasible, and the bound proven.
+        """
         scaling, stop = self._scaling, limits.start()
         scaled, bend = self._scaled(program, curvature)
-        ladder = [(_QUICK, start)] * (start is not None) + [(_QUICK, None), (_CAREFUL, None)]
-        for retries, (settings, first) in enumerate(ladder):
-            near = self._run(scaled, bend, settings, first, stop)
+        leeway *= scaling.cost
+        quick = [_QUICK._replace(leeway=leeway / 2, miss=_HASTY_MISS), _QUICK] if leeway else [_QUICK]
+        ladder = [(quick, start)] * (start is not None) + [(quick, None), ([_CAREFUL], None)]
+        tries = (near for aims, first in ladder for near in self._run(scaled, bend, aims, first, stop))
+        for retries, near in enumerate(tries):
             if near.status == "interrupted":
                 return Solution.without_optimum("interrupted", program, NAME, retries)
             # A convex program's optimum is also that of its tangent there, whose bound is then its own.
             tangent = replace(scaled, cost=scaled.cost + bend * near.x)
-            if found := certify(tangent, near.x, near.duals, np.clip(scaling.row, 1e-4, 1)):
+            if found := certify(tangent, near.x, near.duals, np.clip(scaling.row, 1e-4, 1), leeway):
                 below = float((bend * near.x**2).sum()) / 2
                 objective, bound = ((each - below) / scaling.cost for each in (found.objective, found.bound))
                 return Solution(
@@ -110,7 +118,7 @@ class KeptProgram:
             loose = settings._replace(gap=accuracy, miss=max(settings.miss, 10 * accuracy))
             if curvature is not None:  # its duals are not asked for a bound
                 loose = loose._replace(noise=100 * accuracy)
-            near = self._run(scaled, bend, loose, first, stop)
+            (near,) = self._run(scaled, bend, [loose], first, stop)
             steps += near.steps
             if near.status != "failed":
                 break
@@ -143,27 +151,29 @@ class KeptProgram:
         self,
         scaled: LinearProgram,
         bend: Floats,
-        settings: Settings,
+        aims: list[Settings],
         start: Solution | Estimate | None,
         stop: Stop,
-    ) -> Estimate:
+    ) -> Iterator[Estimate]:
+        """Goes on from each aim that it reaches to the next, for as long as it is asked."""
         pattern, scaling, columns = self._pattern, self._scaling, len(bend)
         unknowns = np.zeros(len(pattern.order))
         if has_impossible_bounds(scaled):
-            return Estimate("failed", unknowns[:columns], unknowns[columns:])
+            yield Estimate("failed", unknowns[:columns], unknowns[columns:])
+            return
         problem = arrange(pattern, scaled, bend, self._weights)
         if start is None or start.status != "optimal":
             point = cold_start(pattern, scaled, problem)
         else:
             x, duals = start.x / scaling.column, start.duals * scaling.cost / scaling.row
             point = warm_start(pattern, scaled, problem, x, duals)
-        status, steps = self._iterate(problem, point, settings, stop)
-        unknowns[pattern.order] = np.nan_to_num(np.where(pattern.is_row, point.dual, point.value)).clip(
-            -1e30, 1e30
-        )
-        return Estimate(
-            status, unknowns[:columns].clip(scaled.lower, scaled.upper), unknowns[columns:], steps
-        )
+        for settings in aims:
+            status, steps = self._iterate(problem, point, settings, stop)
+            unknowns[pattern.order] = np.where(pattern.is_row, point.dual, point.value)
+            x, duals = np.split(np.nan_to_num(unknowns).clip(-1e30, 1e30), [columns])
+            yield Estimate(status, x.clip(scaled.lower, scaled.upper), duals, steps)
+            if status != "optimal":
+                return
 
     def _iterate(
         self, problem: Problem, point: Iterate, settings: Settings, stop: Stop

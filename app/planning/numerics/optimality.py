@@ -22,8 +22,10 @@ class Optimum:
     bound: float
 
 
-def certify(program: LinearProgram, x: Floats, duals: Floats, row_floor: Floats) -> Optimum | None:
-    """The point, tidied, if it is feasible and the duals prove it optimal.
+def certify(
+    program: LinearProgram, x: Floats, duals: Floats, row_floor: Floats, leeway: float = 0.0
+) -> Optimum | None:
+    """The point, tidied, if it is feasible and the duals prove it optimal, or within `leeway` of that.
 
     A row whose terms are all small is measured against its `row_floor`.
     """
@@ -41,7 +43,8 @@ def certify(program: LinearProgram, x: Floats, duals: Floats, row_floor: Floats)
         # When nothing scarce is used, zero duals are exact and an interior point's are only close.
         for proof in (duals, np.zeros_like(duals)):
             objective, bound = float(terms.sum()), bound_of(program, point, proof)
-            if gap_is_closed(objective, bound, _least_objective(program, terms)):
+            is_near = 0 < objective - bound <= leeway
+            if is_near or gap_is_closed(objective, bound, _least_objective(program, terms)):
                 return Optimum(point, proof, objective, min(bound, objective))
     return None
 

@@ -31,6 +31,11 @@ def choose(states: Floats, blame: Floats, recourse: Recourse, most: int, allowed
     return chosen
 
 
+def nearest(states: Floats, state: Floats, recourse: Recourse) -> int:
+    """Which of the states is most like the one, in what it leads to."""
+    return int((((states - state) @ _metric(states, recourse)) ** 2).sum(axis=1).argmin())
+
+
 def _metric(states: Floats, recourse: Recourse) -> Floats:
     """The root of the curvature H that turns the spread X of the cuts' states into that of their slopes, G.
 

@@ -9,9 +9,10 @@ from app.planning.context import Arrays
 from app.planning.formulation.formulate import Formulation
 from app.planning.methods.l_shaped.recourse import FEASIBILITY
 from app.planning.methods.l_shaped.solving import PartSolver
-from app.planning.methods.l_shaped.tails import Leaves, Weighted, corner_of, with_cuts, with_hull
-from app.planning.numerics import solvers
+from app.planning.methods.l_shaped.tails import Leaves, Weighted, corner_of, margin_of, with_cuts, with_hull
+from app.planning.numerics import kept, solvers
 from app.planning.numerics.elastic import elastic
+from app.planning.numerics.kept import Estimate
 from app.planning.numerics.program import LinearProgram, Solution, Status
 
 _REACHED = 3e-7  # of a state: as near to the hull as a solver gets
@@ -27,8 +28,9 @@ class Problem:
 
     def cut(self) -> tuple[Status, Arrays]:
         """An `infeasible` answer has a feasibility cut, unless no state at all has a plan."""
-        (weighted, level), solver = self._program(), self.solver
-        solution = solver.attempt(weighted)
+        (weighted, level), solver, task = self._program(), self.solver, self.task
+        start = Estimate("optimal", task["x"], task["duals"].astype(float)) if "x" in task else None
+        solution = solver.attempt(weighted, float(task["leeway"]), start)
         if solution.status in ("infeasible", "failed"):
             if proof := self._infeasibility(weighted):
                 return "infeasible", proof
@@ -39,15 +41,27 @@ class Problem:
         answer = {"x": x} | self._dual_side(weighted.program, solution, solver.fixed_cost + level)
         if solver.subtree.stages.stop == self.formulation.staircase.stages:
             answer |= self._primal_side(x, np.empty((len(solver.part.tree.paths), 0)))
+            if solution.solver == kept.NAME:
+                answer["duals"] = solution.duals.astype(np.float32)
         return "optimal", answer
 
     def point(self) -> tuple[Status, Arrays]:
-        """Also gives the plane that supports the hull at each leaf, even if some leaf cannot reach it."""
+        """Also gives the plane that supports the hull at each leaf, even if some leaf cannot reach it.
+
+        Where all leaves are known to reach it, they must. Given a price instead, one leaf in hundreds would
+        find it cheaper to pay, or be left a little outside by the solver, and so cost the pass its plan.
+        """
+        if self.task["is_reached"]:
+            status, answer = self._point(None, float(self.task["leeway"]))
+            if "costs" in answer or status == "interrupted":
+                return status, answer
+        return self._point(self.task["penalty"], 0.0)
+
+    def _point(self, penalty: Floats | None, leeway: float) -> tuple[Status, Arrays]:
         states, costs = self.task["hull_states"], self.task["hull_costs"]
         (base, _), leaves = self._program(), self._leaves()
-        hull = with_hull(base, leaves, states, costs - costs.min(), self.task["penalty"])
         # A failure here costs one pass its plan, which is far less than a slower solver would.
-        solution = self.solver.attempt(hull)
+        solution = self.solver.attempt(with_hull(base, leaves, states, costs - costs.min(), penalty), leeway)
         if solution.status != "optimal":
             return solution.status, {}
         count, x = len(leaves.exits), solution.x[: len(self.solver.own.columns)]
@@ -55,10 +69,9 @@ class Problem:
         slope, height = -duals[:, :-1], duals[:, -1] + costs.min()
         answer = {"plane_slope": slope, "plane_constant": height - (slope * corner_of(states)).sum(axis=1)}
         weights = solution.x[len(base.columns) :].reshape(count, -1)[:, : len(states)]
-        weights = np.where(weights > _DUST, weights, 0.0)
-        weights /= weights.sum(axis=1, keepdims=True)
+        weights = weights / weights.sum(axis=1, keepdims=True)
         miss = x[leaves.exits] - np.einsum("lp,ps->ls", weights, states)
-        miss[np.abs(miss) <= _REACHED * (1 + np.abs(x[leaves.exits]))] = 0
+        miss[np.abs(miss) <= _REACHED * (np.abs(x[leaves.exits]) + margin_of(states))] = 0
         return "optimal", answer | {"x": x, "miss": miss} | (
             {} if miss.any() else self._primal_side(x, weights)
         )

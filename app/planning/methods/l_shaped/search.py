@@ -15,6 +15,7 @@ from app.planning.methods.l_shaped.choice import choose
 from app.planning.methods.l_shaped.cover import covered
 from app.planning.methods.l_shaped.proof import Prover
 from app.planning.methods.l_shaped.recourse import START, Origin, Recourse
+from app.planning.methods.l_shaped.starts import Starts
 from app.planning.methods.l_shaped.visits import Outlook, Visit
 from app.planning.methods.l_shaped.work import Work, status_of
 from app.planning.numerics.program import Limits
@@ -22,6 +23,7 @@ from app.planning.uncertainty.paths import sample_paths
 
 _FIRST_STATES = 4
 _STATES_PER_PASS = 12
+_LEEWAY = 0.04  # the share of the gap allowed that inexact solves may take up
 _COLUMNS_EXPLAINED = 200_000
 
 
@@ -36,7 +38,8 @@ class Search:
         self.prover = Prover(Blend(work.formulation, self.subtrees, self.recourses))
         self._suspicion = [np.zeros(len(subtree.paths)) for subtree in self.subtrees]
         self._origins: list[dict[bytes, Origin]] = [{} for _ in self.subtrees]
-        self._upper_before, self._has_stuck = np.inf, False
+        self._starts = [Starts(recourse) for recourse in self.recourses]
+        self._upper_before, self._has_stuck, self._leeway = np.inf, False, 0.0
 
     @property
     def lower(self) -> float:
@@ -95,6 +98,7 @@ class Search:
         `allowed` is the gap, in money, that may be left.
         """
         before, visits, chosen, last = self._known(), [first], {}, len(self.subtrees) - 1
+        self._leeway = _LEEWAY * max(0.0, allowed) * self.work.formulation.scaling.cost / len(self.subtrees)
         for number in range(1, last + 1):
             chosen[number] = self._worst_leaves(visits, number, allowed)
             visits = self._visit(number, chosen[number])
@@ -117,15 +121,17 @@ class Search:
         blames = [blame for visit in visits if (blame := visit.blame(following)) is not None]
         if len(blames) < len(visits):
             blames, allowed = [visit.subtree.probability for visit in visits], 0.0
-        states = np.concatenate([visit.exits() for visit in visits])
+        states, caution = map(
+            np.concatenate, zip(*(visit.trials(following) for visit in visits), strict=True)
+        )
         allowed *= self.work.formulation.scaling.cost / (2 * (len(self.subtrees) - 1))
         picked = choose(states, np.concatenate(blames), following, _STATES_PER_PASS, allowed)
         subtree, leaves, origins = self.subtrees[number], len(blames[0]), {}
         for place in picked:
-            exact = subtree.origin_on(*visits[place // leaves].history_of(place % leaves))
-            origin = subtree.rounded(exact)
-            # A leaf that is still to blame after a solve at its rounded state needs one at its own.
-            origin = exact if origin.state.tobytes() in self._origins[number] else origin
+            visit, leaf = visits[place // leaves], place % leaves
+            origin = subtree.rounded(subtree.origin_on(*visit.history_of(leaf, caution[place])))
+            if origin.state.tobytes() in self._origins[number]:  # and still to blame
+                origin = subtree.origin_on(*visit.history_of(leaf))
             origins[origin.state.tobytes()] = origin
         return list(origins.values())
 
@@ -138,19 +144,27 @@ class Search:
             outer, inner = answers[:parts], answers[parts:]
             self._check(number, outer)
             self._origins[number][origin.state.tobytes()] = origin
+            self._starts[number].keep(origin.state, outer)
             visits.append(Visit(subtree, origin, outer, inner))
             visits[-1].teach(self.recourses[number], outlook)
         return visits
 
     def _solve(self, number: int, origins: list[Origin], *tails: Arrays) -> list[list[Arrays]]:
         """By origin: the answers of all parts with the first tail, and then with the next."""
-        each = [
-            {"subtree": np.array(number), "part": np.array(part)} | tail
+        parts, starts = len(self.subtrees[number].parts), self._starts[number]
+        common = {
+            "subtree": np.array(number),
+            "leeway": np.array(self._leeway),
+            "is_reached": np.array(number == 0 and self.upper < np.inf),  # a hull never shrinks
+        }
+        tasks = [
+            common | {"part": np.array(part), "state": origin.state} | tail | start
+            for origin in origins
             for tail in tails
-            for part in range(len(self.subtrees[number].parts))
+            for part, start in enumerate(starts.near(origin.state, parts))
         ]
-        answers = iter(self._map([task | {"state": origin.state} for origin in origins for task in each]))
-        return [list(islice(answers, len(each))) for _ in origins]
+        answers = iter(self._map(tasks))
+        return [list(islice(answers, parts * len(tails))) for _ in origins]
 
     def _map(self, tasks: list[Arrays]) -> list[Arrays]:
         return list(self._context.map(self.work, tasks, self.work.setup))

@@ -6,7 +6,7 @@ from app.planning.formulation.expansion import Expansion
 from app.planning.methods.l_shaped.subtrees import Part, Subtree
 from app.planning.methods.l_shaped.tails import Weighted
 from app.planning.numerics import solvers
-from app.planning.numerics.kept import KeptProgram
+from app.planning.numerics.kept import Estimate, KeptProgram
 from app.planning.numerics.program import Limits, LinearProgram, Solution
 
 FEW_ROWS = 1000  # the simplex method is quick on so few, and its vertices close a gap exactly
@@ -42,11 +42,11 @@ class PartSolver:
             return solvers.solve(weighted.program, limits=self.limits)
         return self._interior(weighted).solve(weighted.program, self.limits)
 
-    def attempt(self, weighted: Weighted) -> Solution:
+    def attempt(self, weighted: Weighted, leeway: float, start: Estimate | None = None) -> Solution:
         """A large program with no optimum is just `failed`."""
         if len(weighted.rows) <= FEW_ROWS:
             return self.solve(weighted)
-        return self._interior(weighted).attempt(weighted.program, self.limits)
+        return self._interior(weighted).attempt(weighted.program, self.limits, start, leeway=leeway)
 
     def _interior(self, weighted: Weighted) -> KeptProgram:
         if weighted.program.matrix is not self.own.program.matrix:

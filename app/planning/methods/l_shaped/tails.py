@@ -62,8 +62,10 @@ def with_cuts(base: Weighted, leaves: Leaves, group: Ints, constant: Floats, slo
     return _extended(base, leaves, _Tail(np.ones(len(costed)), -np.inf, -slope, own, constant, unlimited))
 
 
-def with_hull(base: Weighted, leaves: Leaves, states: Floats, costs: Floats, penalty: Floats) -> Weighted:
-    """Gives each leaf a weight for each point, and lets it pay for a state outside their hull:
+def with_hull(
+    base: Weighted, leaves: Leaves, states: Floats, costs: Floats, penalty: Floats | None
+) -> Weighted:
+    """Gives each leaf a weight for each point, and with a `penalty` lets it pay for a state outside them:
 
     state = weights @ states + above - below,  sum(weights) = 1
 
@@ -72,15 +74,21 @@ def with_hull(base: Weighted, leaves: Leaves, states: Floats, costs: Floats, pen
     points, size = states.shape
     corner = corner_of(states)
     identity, sides = np.eye(size + 1, size), np.append(corner, 1.0)
-    own = np.hstack([np.vstack([(corner - states).T, np.ones(points)]), -identity, identity])
-    cost = np.append(costs, np.tile(penalty, 2))
-    return _extended(base, leaves, _Tail(cost, 0.0, identity, own, sides, sides))
+    own = np.vstack([(corner - states).T, np.ones(points)])
+    if penalty is not None:
+        own, costs = np.hstack([own, -identity, identity]), np.append(costs, np.tile(penalty, 2))
+    return _extended(base, leaves, _Tail(costs, 0.0, identity, own, sides, sides))
 
 
 def corner_of(states: Floats) -> Floats:
-    """A little below them all. Nearer, tiny entries upset scaling; further, an empty store loses digits."""
-    corner: Floats = states.min(axis=0) - np.ptp(states, axis=0) / 64 - 1
+    corner: Floats = states.min(axis=0) - margin_of(states)
     return corner
+
+
+def margin_of(states: Floats) -> Floats:
+    """How far below them all. Nearer, tiny entries upset scaling; further, an empty store loses digits."""
+    margin: Floats = np.ptp(states, axis=0) / 64 + 1
+    return margin
 
 
 def _extended(base: Weighted, leaves: Leaves, tail: _Tail) -> Weighted:

@@ -12,6 +12,8 @@ from app.planning.methods.l_shaped.work import status_of
 from app.planning.numerics.scaling import TYPICAL_COST
 
 _PENALTY = 10  # times the steepest cut. Above one, no leaf stays outside the hull in the end
+_CAUTION = 0.5
+_FEW_LEAVES = 12  # so few are soon all solved from their own states, which closes a gap exactly
 
 
 @dataclass(frozen=True)
@@ -85,10 +87,24 @@ class Visit:
             cost, above_tangents = np.sum([answer["costs"] for answer in answers], axis=0).tolist()
             recourse.add_point(Point(self.origin, cost, above_tangents, shares))
 
-    def exits(self) -> Floats:
-        """The state in which the cuts leave each leaf."""
-        pairs = zip(self.outer, self.subtree.parts, strict=True)
+    def exits(self, answers: list[Arrays]) -> Floats:
+        """The state in which `outer` or `inner` leaves each leaf."""
+        pairs = zip(answers, self.subtree.parts, strict=True)
         return np.concatenate([answer["x"][self.subtree.exits_of(part)] for answer, part in pairs])
+
+    def trials(self, following: Recourse) -> tuple[Floats, Floats]:
+        """By leaf: the state that is best to try next, and its `caution`.
+
+        Where the cuts see little difference, they send a leaf to some corner that no good plan visits. So
+        it is drawn halfway back to the plan, unless it is to widen the range of costs that the hull spans.
+        """
+        exits = self.exits(self.outer)
+        if len(exits) <= _FEW_LEAVES or not self.inner or not all("costs" in each for each in self.inner):
+            return exits, np.zeros(len(exits))
+        known = following.floor(np.array([point.origin.state for point in following.points]))
+        cost = following.floor(exits)
+        caution = _CAUTION * ((known.min() <= cost) & (cost <= known.max()))
+        return exits + caution[:, np.newaxis] * (self.exits(self.inner) - exits), caution
 
     def blame(self, following: Recourse) -> Floats | None:
         """By leaf: how far the plane that supports the hull lies above the cuts, at the leaf's exit.
@@ -101,16 +117,22 @@ class Visit:
             np.concatenate([answer[name] for answer in self.inner])
             for name in ("plane_slope", "plane_constant")
         )
-        exits = self.exits()
+        exits = self.exits(self.outer)
         above = constant + (slope * exits).sum(axis=1) - following.floor(exits)
         blame: Floats = self.subtree.probability * above.clip(min=0)
         return blame
 
-    def history_of(self, leaf: int) -> tuple[Ints, Floats]:
-        """The outcomes and the decisions from the start of the horizon to a leaf."""
+    def history_of(self, leaf: int, caution: float = 0.0) -> tuple[Ints, Floats]:
+        """The outcomes and the decisions from the start of the horizon to a leaf.
+
+        `caution` is the share of the inner decisions in a blend with the outer ones.
+        """
         subtree = self.subtree
         number, part = next(pair for pair in enumerate(subtree.parts) if leaf < pair[1].leaves.stop)
-        x = self.outer[number]["x"][subtree.columns_along(part)[leaf - part.leaves.start]]
+        columns = subtree.columns_along(part)[leaf - part.leaves.start]
+        x = self.outer[number]["x"][columns]
+        if caution:
+            x += caution * (self.inner[number]["x"][columns] - x)
         return np.append(self.origin.path, subtree.paths[leaf]), np.append(self.origin.x, x)
 
     def _cut(self, group: int, parts: list[int]) -> Cut:

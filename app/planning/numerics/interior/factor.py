@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.planning.compiling import inlined, routine, summing
-from app.planning.numerics.interior.pattern import Indices, Pattern
+from app.planning.numerics.interior.pattern import Pattern
 from app.planning.numerics.program import Floats
 
 _LOST = 1e-14  # a pivot below this share of the terms that made it is only rounding
@@ -16,15 +16,13 @@ class Factor(NamedTuple):
     """Of the system."""
     below: Floats
     inverse_pivot: Floats
-    filled: Indices
     scratch: Floats
     """All zero between calls."""
 
     @classmethod
     def blank(cls, pattern: Pattern) -> "Factor":
         size = len(pattern.order)
-        filled = np.zeros(size, dtype=np.uint32)
-        return cls(np.zeros(size), np.empty(len(pattern.below)), np.zeros(size), filled, np.zeros(size))
+        return cls(np.zeros(size), np.empty(len(pattern.below)), np.zeros(size), np.zeros(size))
 
 
 @inlined
@@ -37,7 +35,7 @@ def span(first: int, end: int) -> range:
 def factorise(pattern: Pattern, factor: Factor) -> None:
     """Row by row: with L w = K[k, :k], L[k, j] = w[j] / P[j] and P[k] = K[k, k] - sum of w[j] L[k, j]."""
     first_below, below, left = pattern.first_below, pattern.below, pattern.left
-    values, inverse, filled, w = factor.below, factor.inverse_pivot, factor.filled, factor.scratch
+    values, inverse, w = factor.below, factor.inverse_pivot, factor.scratch
     for row in range(len(inverse)):
         for entry in span(pattern.first_entry[row], pattern.first_entry[row + 1]):
             w[pattern.entry_column[entry]] = pattern.entry[entry]
@@ -45,17 +43,16 @@ def factorise(pattern: Pattern, factor: Factor) -> None:
         size = abs(pivot)
         for place in span(pattern.first_left[row], pattern.first_left[row + 1]):
             column = left[place]
-            found, end = w[column], filled[column]
+            found, down = w[column], np.uint64(first_below[column])
             w[column] = 0.0
-            for entry in span(first_below[column], end):
-                w[below[entry]] -= values[entry] * found
-            multiple = found * inverse[column]
-            values[end], filled[column] = multiple, end + 1
+            while below[down] != row:
+                w[below[down]] -= values[down] * found
+                down += np.uint64(1)
+            values[down] = multiple = found * inverse[column]
             pivot -= multiple * found
             size += abs(multiple * found)
         sign = 1.0 if pattern.is_row[row] else -1.0
         inverse[row] = sign / max(abs(pivot), _LOST * size, abs(factor.diagonal[row]))
-        filled[row] = first_below[row]
 
 
 @summing

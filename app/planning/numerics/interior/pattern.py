@@ -15,6 +15,7 @@ from app.planning.compiling import kernel
 from app.planning.numerics.program import Bools, Floats, Ints
 
 Indices = NDArray[np.uint32]  # unsigned, which spares a kernel the test for a negative index
+_STRETCH, _LEVELS = 4096, 4  # so many unknowns fit the cache; higher ones keep to the postorder
 
 
 class Pattern(NamedTuple):
@@ -45,8 +46,7 @@ def analyse(matrix: sparse.csr_array) -> Pattern:
         return sparse.csr_array((entries.data, (placed.max(axis=0), placed.min(axis=0))), (size, size))
 
     place = _minimum_degree(ends, size)
-    parent, _ = _elimination_tree(lower_triangle(place))
-    place = _postorder(parent, np.ones(size + 1, dtype=np.int64), np.zeros(size + 1, dtype=np.int64))[place]
+    place = _in_runs(*_elimination_tree(lower_triangle(place)))[place]
     lower = lower_triangle(place)
     parent, counts = _elimination_tree(lower)
     first_below = np.append(0, np.cumsum(counts))
@@ -82,6 +82,21 @@ def _elimination_tree(lower: sparse.csr_array) -> tuple[Ints, Ints]:
     parent, counts = np.full(size, size), np.zeros(size, dtype=np.int64)
     _climb(lower.indptr, lower.indices, parent, np.full(size, -1), counts, np.empty(0, dtype=np.int32))
     return parent, counts
+
+
+def _in_runs(parent: Ints, counts: Ints) -> Ints:
+    """New places with the same factor. Each stretch of the postorder takes its lowest unknowns first, by
+    height and length: a processor is quickest over a run of columns that are alike and independent."""
+    size = len(parent)
+    place = _postorder(parent, np.ones(size + 1, dtype=np.int64), np.zeros(size + 1, dtype=np.int64))[:-1]
+    height, below = np.zeros(size + 1, dtype=np.int64), parent
+    for level in range(1, _LEVELS + 1):
+        height[below] = level
+        below = parent[height[:-1] == level]
+    length = np.where(height[:-1] < _LEVELS, counts.clip(max=255), 0)
+    key = ((place // _STRETCH * (_LEVELS + 1) + height[:-1]) * 256 + length) * _STRETCH + place % _STRETCH
+    place[np.argsort(key)] = np.arange(size)
+    return place
 
 
 @kernel

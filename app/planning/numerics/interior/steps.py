@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.planning.compiling import kernel, routine, summing
+from app.planning.compiling import inlined, kernel, routine, summing
 from app.planning.numerics.interior.factor import Factor, factorise, multiply, substitute
 from app.planning.numerics.interior.iterate import Iterate, Problem
 from app.planning.numerics.interior.pattern import Pattern
@@ -35,11 +35,13 @@ class Work(NamedTuple):
     aim: Floats
     """By side, the change wanted in t z."""
     inverse_slack: Floats
+    enough: Floats
+    """One number: the gap allowed at the point. It is zero until the point has been measured."""
 
     @classmethod
     def blank(cls, point: Iterate) -> "Work":
         step = Iterate(*map(np.zeros_like, point))
-        return cls(step, *np.zeros((6, len(point.value))), *np.zeros((3, len(point.slack))))
+        return cls(step, *np.zeros((6, len(point.value))), *np.zeros((3, len(point.slack))), np.zeros(1))
 
 
 class Settings(NamedTuple):
@@ -56,6 +58,8 @@ class Settings(NamedTuple):
     refinements: int
     is_wary: bool
     """Whether a predictor that could go only a little way has less say."""
+    leeway: float = 0.0
+    """A gap that is allowed whatever the size of the costs."""
 
 
 @kernel
@@ -69,19 +73,15 @@ def advance(
     steps: int,
 ) -> tuple[int, float]:
     """Takes at most so many steps. Gives their number and the error, which is at most 1 at a solution."""
-    for taken in range(steps + 1):
-        error, enough = _measure(pattern, problem, point, work, settings)
-        if taken == steps or not 1 < error < np.inf:
-            break
+    taken, error = 0, 2.0 if work.enough[0] else _measure(pattern, problem, point, work, settings)
+    while taken < steps and 1 < error < np.inf:
         _fill_diagonal(pattern, problem, point, factor, work, settings)
         factorise(pattern, factor)
         for side in range(len(work.aim)):
             work.aim[side] = -point.slack[side] * point.multiplier[side]
         unrefined = 0 * settings.refinements  # a literal would have the routine compiled twice
         primal, dual = _direction(pattern, problem, point, factor, work, unrefined)
-        _aim_at_the_path(
-            problem, point, work, min(1.0, primal), min(1.0, dual), _LOWEST_AIM * enough, settings.is_wary
-        )
+        _aim_at_the_path(problem, point, work, min(1.0, primal), min(1.0, dual), settings.is_wary)
         primal, dual = _direction(pattern, problem, point, factor, work, settings.refinements)
         primal, dual = min(1.0, settings.reach * primal), min(1.0, settings.reach * dual)
         if problem.is_curved:  # unequal lengths would upset the equations that hold both values and duals
@@ -90,6 +90,7 @@ def advance(
         _add(point.slack, primal, work.step.slack)
         _add(point.dual, dual, work.step.dual)
         _add(point.multiplier, dual, work.step.multiplier)
+        taken, error = taken + 1, _measure(pattern, problem, point, work, settings)
     return taken, error
 
 
@@ -99,11 +100,15 @@ def _add(values: Floats, length: float, step: Floats) -> None:
         values[index] += length * step[index]
 
 
+@inlined
+def _larger(most: float, part: float, whole: float) -> float:
+    """The larger of `most` and `part / whole`. It seldom has to divide."""
+    return part / whole if part > most * whole else most
+
+
 @summing
-def _measure(
-    pattern: Pattern, problem: Problem, point: Iterate, work: Work, settings: Settings
-) -> tuple[float, float]:
-    """Notes each equation's miss. Gives the worst, as a multiple of its allowance, and the gap allowed."""
+def _measure(pattern: Pattern, problem: Problem, point: Iterate, work: Work, settings: Settings) -> float:
+    """Notes each equation's miss, and the gap allowed. Gives the worst as a multiple of its allowance."""
     value, price_miss = point.value, work.price_miss
     for unknown in range(len(value)):
         work.unknowns[unknown] = point.dual[unknown] if pattern.is_row[unknown] else value[unknown]
@@ -115,12 +120,12 @@ def _measure(
         is_row, product = pattern.is_row[unknown], work.product[unknown]
         price_miss[unknown] = point.dual[unknown] if is_row else slope - product
         work.row_miss[unknown] = product - value[unknown] if is_row else 0.0
-        worst_miss = max(worst_miss, abs(work.row_miss[unknown]) / (1 + abs(value[unknown])))
+        worst_miss = _larger(worst_miss, abs(work.row_miss[unknown]), 1 + abs(value[unknown]))
         work.pull[unknown] = settings.noise * (TYPICAL_COST + abs(slope))
     for side in range(len(point.slack)):
         owner, sign, multiplier = problem.owner[side], problem.sign[side], point.multiplier[side]
         work.side_miss[side] = sign * (value[owner] - problem.limit[side]) - point.slack[side]
-        worst_miss = max(worst_miss, abs(work.side_miss[side]) / (1 + point.slack[side] + abs(value[owner])))
+        worst_miss = _larger(worst_miss, abs(work.side_miss[side]), 1 + point.slack[side] + abs(value[owner]))
         price_miss[owner] -= sign * multiplier
         work.pull[owner] += 0.5 * multiplier  # a smaller miss leaves the reduced cost its sign
         gap += point.slack[side] * multiplier
@@ -131,10 +136,10 @@ def _measure(
             if miss > work.pull[unknown] and problem.width[unknown] < _NEAR * (1 + size):
                 gap += miss * problem.width[unknown]  # all that the wrong sign can cost
             else:
-                worst_price = max(worst_price, miss / work.pull[unknown])
-    enough = settings.gap * max(gross, 1e-3 * TYPICAL_COST)
-    error = max(gap / enough, worst_miss / settings.miss, worst_price)
-    return error if np.isfinite(gap) else np.inf, enough
+                worst_price = _larger(worst_price, miss, work.pull[unknown])
+    work.enough[0] = max(settings.leeway, settings.gap * max(gross, 1e-3 * TYPICAL_COST))
+    error = max(gap / work.enough[0], worst_miss / settings.miss, worst_price)
+    return error if np.isfinite(gap) else np.inf
 
 
 @routine
@@ -182,8 +187,8 @@ def _direction(
         slack = problem.sign[side] * step.value[problem.owner[side]] + work.side_miss[side]
         multiplier = (work.aim[side] - point.multiplier[side] * slack) * work.inverse_slack[side]
         step.slack[side], step.multiplier[side] = slack, multiplier
-        primal = max(primal, -slack * work.inverse_slack[side])
-        dual = max(dual, -multiplier / point.multiplier[side])
+        primal = _larger(primal, -slack, point.slack[side])
+        dual = _larger(dual, -multiplier, point.multiplier[side])
     return 1 / primal, 1 / dual
 
 
@@ -198,7 +203,7 @@ def _refine(pattern: Pattern, factor: Factor, wanted: Floats, solved: Floats, re
 
 @summing
 def _aim_at_the_path(
-    problem: Problem, point: Iterate, work: Work, primal: float, dual: float, least: float, is_wary: bool
+    problem: Problem, point: Iterate, work: Work, primal: float, dual: float, is_wary: bool
 ) -> None:
     """The further the predictor could go, the lower the aim. Its second-order error is taken off."""
     step, now, predicted, weight = work.step, 1e-300, 0.0, 1e-300
@@ -207,7 +212,7 @@ def _aim_at_the_path(
         now += slack * multiplier
         predicted += (slack + primal * step.slack[side]) * (multiplier + dual * step.multiplier[side])
         weight += problem.weight[side]
-    level = max(min(1.0, predicted / now) ** 4 * now, min(now, least)) / weight
+    level = max(min(1.0, predicted / now) ** 4 * now, min(now, _LOWEST_AIM * work.enough[0])) / weight
     trust = min(1.0, 4 * primal * dual) if is_wary else 1.0
     for side in range(len(work.aim)):
         work.aim[side] += level * problem.weight[side] - trust * step.slack[side] * step.multiplier[side]
