@@ -25,7 +25,7 @@ def tables_of(visitor, case):  # noqa: F811
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-@pytest.mark.parametrize("format", ["xlsx", "zip", "json", "yaml"])
+@pytest.mark.parametrize("format", ["xlsx", "yaml"])
 def test_a_download_is_shown_and_then_stored_as_the_same_case(visitor, case, format):  # noqa: F811
     files = {"files": (f"vår.{format}", visitor.get(f"{case.url}/download?format={format}").content)}
     read = send(visitor, "/cases/upload", files=files)

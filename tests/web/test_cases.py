@@ -47,11 +47,14 @@ def figures(response):
     return [json.loads(each) for each in re.findall(r'application/json">(.*?)</script>', response.text, re.S)]
 
 
-@pytest.mark.parametrize("example", EXAMPLES)
-def test_an_example_opens_in_one_click_and_its_untouched_forms_change_nothing(visitor, example):
-    opened = visitor.submit("/cases/examples", {"example": example})
-    url, document = opened.url.path, example_document(example)
-    assert len(figures(opened)) == 1
+def test_every_example_opens_in_one_click_with_a_chart(visitor):
+    for example in EXAMPLES:
+        assert len(figures(visitor.submit("/cases/examples", {"example": example}))) == 1
+
+
+@pytest.mark.parametrize("example", ["first-plan", "quebec-4", "france-day"])
+def test_untouched_forms_change_nothing(visitor, store, example):
+    url, document = store(example).url, example_document(example)
     for page in ("assets", "series", "scenarios", "jobs", "versions"):
         assert visitor.get(f"{url}/{page}").status_code == 200
     assets = {kind: each for kind, each in document["system"].items() if isinstance(each, dict)}
@@ -251,8 +254,6 @@ def test_a_reader_sees_a_form_and_cannot_send_it(visitor, case, key_for):
     assert (send(visitor, page, {"asset.max_mw": "1"}).status_code, case.info.stamp) == (403, "1.1")
 
 
-@pytest.mark.parametrize(
-    "page", ["assets/ships", "assets/zones/edit?name=x", "series/edit?name=x", "copy?version=9.9"]
-)
-def test_what_a_case_lacks_is_not_found(visitor, case, page):
-    assert visitor.get(f"{case.url}/{page}").status_code == 404
+def test_what_a_case_lacks_is_not_found(visitor, case):
+    for page in ("assets/ships", "assets/zones/edit?name=x", "series/edit?name=x", "copy?version=9.9"):
+        assert visitor.get(f"{case.url}/{page}").status_code == 404

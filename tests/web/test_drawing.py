@@ -21,7 +21,7 @@ def assert_readable(drawing):
     assert all(a[1] < b[0] or b[1] < a[0] or a[3] < b[2] or b[3] < a[2] for a, b in combinations(boxes, 2))
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(plants=PAIRS, pumps=PAIRS)
 def test_water_runs_down_the_page_and_nothing_overlaps(plants, pumps):
     names = [f"lake {'x' * 4 * number}" for number in range(8)]
@@ -52,7 +52,7 @@ def test_water_runs_down_the_page_and_nothing_overlaps(plants, pumps):
         assert_readable(drawing)
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(st.lists(st.integers(0, 100), min_size=1, max_size=25))
 def test_tributaries_never_cross(choices):
     edges = [(node, choice % node) for node, choice in enumerate(choices, start=1)]

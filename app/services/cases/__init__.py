@@ -6,7 +6,6 @@ The two are ordinary documents, so the API may revise them too, even until they 
 from app.services.cases.reading import (
     LIBRARIES,
     CaseInfo,
-    cases_of,
     join_documents,
     list_case_jobs,
     list_cases,
@@ -21,7 +20,6 @@ from app.services.cases.writing import check_new_case, create_case, delete_case,
 __all__ = [
     "LIBRARIES",
     "CaseInfo",
-    "cases_of",
     "check_new_case",
     "create_case",
     "delete_case",

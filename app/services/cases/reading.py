@@ -1,7 +1,6 @@
 """Finding cases, and reading their versions and jobs."""
 
 import json
-from collections.abc import Collection
 from datetime import datetime
 from itertools import groupby
 from typing import Any
@@ -91,16 +90,6 @@ def list_cases(database: Database, cursor: str | None, limit: int, containing: s
     with database.read() as session:
         found = cases.newest(session, *conditions, limit=limit + 1)
     return page_of([(each[0].serial, case_view(*each)) for each in found], limit)
-
-
-def cases_of(database: Database, jobs: Collection[Job]) -> dict[UUID, CaseInfo]:
-    """By the job's id, the case that it ran, as that is now. Jobs of no case are left out."""
-    with database.read() as session:
-        found = cases.newest(session, NamedCaseRow.system_id.in_({job.system_id for job in jobs} - {None}))
-    infos: dict[object, CaseInfo] = {
-        (each[0].system_id, each[0].scenario_set_id): case_view(*each) for each in found
-    }
-    return {job.id: info for job in jobs if (info := infos.get((job.system_id, job.scenario_set_id)))}
 
 
 def list_case_jobs(database: Database, info: CaseInfo, cursor: str | None, limit: int) -> Page[Job]:

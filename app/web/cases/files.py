@@ -15,7 +15,6 @@ from app.services.exports import check_export
 from app.services.imports import case_file, import_case
 from app.services.replans.definition import read_body
 from app.web.cases.kinds import KINDS
-from app.web.cases.links import Links
 from app.web.cases.opened import LONGEST_NAME, SHOW_AND_SAVE, Opened
 from app.web.cases.pictures.canvas import Canvas
 from app.web.cases.pictures.words import describe_steps, describe_uncertainty
@@ -64,7 +63,6 @@ def upload(request: Request, service: Service, posted: Posted, case: UUID | None
         outline=found and _outline(found),
         placed=[fault for fault in faults if isinstance(fault, PlacedFault)],
         others=[fault for fault in faults if not isinstance(fault, PlacedFault)],
-        links=Links("", dict),
     )
 
 
