@@ -156,11 +156,12 @@ def _service(url: str) -> Iterator["Client"]:
 
 
 def _definition(file: Path) -> Any:
+    from app.cli.request import case_in
     from app.formats.case import read_document
 
     document = read_document(file)
     if isinstance(document, dict) and isinstance(document.get("case"), str):
-        return document | {"case": read_document(file.parent / document["case"])}
+        return document | {"case": case_in(file.parent / document["case"]).document()}
     return document
 
 

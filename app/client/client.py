@@ -121,7 +121,10 @@ class Client:
         if_match: int | None = None,
         idempotency_key: str | None = None,
     ) -> Any:
-        """Any route. Gives the answer's JSON, or None. `if_match` is the version that was read."""
+        """Any route. Gives the answer's JSON, or None. `if_match` is the version that was read.
+
+        A body of bytes is sent as it is, as `/v1/imports` takes a file.
+        """
         method = method.upper()
         headers = {} if if_match is None else {"If-Match": f'"{if_match}"'}
         if method == "POST":
@@ -130,7 +133,10 @@ class Client:
         may_repeat = method == "GET" or (method == "POST" and path != "/v1/keys")
         given = {name: value for name, value in (params or {}).items() if value is not None}
         request = {"headers": headers, "params": to_jsonable_python(given) or None}
-        if body is not None:
+        if isinstance(body, bytes):
+            headers["Content-Type"] = "application/octet-stream"
+            request["content"] = body
+        elif body is not None:
             headers["Content-Type"] = "application/json"
             request["content"] = json.dumps(body, separators=(",", ":"), default=_plain)
         content = self._send(method, path, may_repeat, **request)

@@ -5,6 +5,8 @@ import zipfile
 
 import pytest
 
+from app.client import Client
+from app.formats.case_bytes import case_bytes
 from app.model.checks import parse_case
 from tests.support.pglib import small_file
 from tests.support.workbooks import VALLEY, valley
@@ -49,6 +51,12 @@ def test_from_the_template_to_a_job_and_back_in_every_format(client):
 def test_csv_files_as_the_parts_of_a_form(client):
     answer = client.post("/v1/imports", files=parts(VALLEY)).json()
     assert answer["case"] == valley().case.document()
+
+
+def test_the_python_client_sends_a_file(client):
+    with Client(str(client.base_url), "") as own:
+        answer = own.call("POST", "/v1/imports", case_bytes(valley().case, "zip"))
+    assert parse_case(answer["case"]) == valley().case
 
 
 def test_a_compressed_pglib_file(client):

@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import takewhile
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import AwareDatetime, BaseModel
 from pydantic.fields import FieldInfo
 
+from app.model.base import Input
 from app.model.checks.schema import Shape
 
 Kind = Literal["number", "whole", "quantity", "switch", "flag", "text", "choice", "time", "presence"]
@@ -46,7 +48,7 @@ class Column:
     @property
     def unit(self) -> str:
         words = [_UNITS[word] for word in re.split(r"[._]", self.path[-1]) if word in _UNITS]
-        if self.kind not in ("number", "quantity") or self.path[-1] == "value":
+        if self.kind not in ("number", "quantity") or self.path[-1] == "value" or words[:1] == ["per"]:
             return ""
         return (
             " ".join(dict.fromkeys(words)).replace("hm³ hour", "hm³ and hour").replace("h hour", "h and hour")
@@ -87,7 +89,9 @@ def value_at(document: Any, path: Keys) -> Any:
 
 
 def meaning_of(model: type[BaseModel]) -> str:
-    return " ".join((model.__doc__ or "").split())
+    """A model that only spells its parent's fields in some unit means what the parent does."""
+    own = takewhile(lambda each: each not in (Input, BaseModel), model.__mro__)
+    return " ".join(next((each.__doc__ for each in own if each.__doc__), "").split())
 
 
 def _field_parts(key: str, info: FieldInfo) -> Iterator[Column | Collection]:

@@ -23,6 +23,11 @@ class Converter:
     units: Mapping[str, str]
     found: Findings
     left_out: list[str] = field(default_factory=list)
+    paths_of: str | None = None
+    """Set where every column is a path of this one series."""
+
+    def use_of(self, column: str) -> str | None:
+        return column if self.paths_of else self.used.find(column)
 
     def convert(
         self,
@@ -38,11 +43,13 @@ class Converter:
         try:
             table = series_of_grid(grid, options)
             uses = {
-                it.name: self.used.find(unquoted(it.name)) or self.used.find(it.heading)
+                it.name: self.use_of(unquoted(it.name)) or self.use_of(it.heading)
                 for it in table.record.series
             }
             wanted = {name: use for name, use in uses.items() if use}
-            units = {name: self.units[use] for name, use in wanted.items() if use in self.units}
+            units = {
+                name: unit for name, use in wanted.items() if (unit := self.units.get(self.paths_of or use))
+            }
             if not wanted:
                 names = listed([shown(name) for name in table.names[:10]])
                 raise grid.error(f"has no series that the case names; it has {names}")

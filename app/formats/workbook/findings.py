@@ -31,6 +31,8 @@ class Place:
     header: str | None = None
 
     def fault(self, message: str, path: str = "") -> PlacedFault:
+        if "the option `" in message and "`encoding`" not in message:
+            message += ". Options go in the sheet reading"
         return PlacedFault(
             path=path,
             message=message,

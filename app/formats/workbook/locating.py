@@ -8,7 +8,7 @@ from functools import partial
 from app.formats.workbook.entries import Entry, SeriesPlace
 from app.formats.workbook.findings import UNREAD, Place
 from app.formats.workbook.initial import path_in_case
-from app.formats.workbook.layout import INITIAL, STATE_KINDS, VALUE
+from app.formats.workbook.layout import INITIAL, SERIES, STATE_KINDS, VALUE
 from app.formats.workbook.sheet import Slot
 from app.model.checks.report import spelled
 from app.model.checks.wording import shown
@@ -75,6 +75,8 @@ def _in_entry(entry: Entry, rest: str) -> Place:
 
 def _of_absent_rows(entry: Entry, field: str) -> Place:
     """Names the sheet that should have had rows for it."""
+    if field.startswith(f"scenario_set.{SERIES}"):
+        return Place(replace(entry.sheet.grid, name=SERIES))
     for child in entry.table.children:
         if f"{'.'.join(child.path)}.".startswith(f"{field}."):
             sheet = next(table for table in (child, *child.descendants()) if table.has_sheet)

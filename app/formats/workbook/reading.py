@@ -93,8 +93,6 @@ def _read_settings(root: Entry, options: Options, found: Findings) -> None:
 
 def _read_table(table: Table, grid: Grid, root: Entry, options: Options, found: Findings) -> Pointer | None:
     """For the scenarios, gives what their series are read with."""
-    if next(filled_rows(grid), None) is None:
-        return None
     not_series = scenario_headers() if table.has_series else None
     sheet = find_table(grid.unmerged(), vocabulary_of(table), found, not_series)
     if sheet and not sheet.rows:

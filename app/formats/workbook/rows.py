@@ -98,7 +98,7 @@ class RowReader:
         if (cell := self.sheet.cell(row, slot)) == "":
             self.found.fault(self.sheet.place(row, slot), "is missing")
         elif (key := self.value(row, slot)) is not UNREAD:
-            return label_key(text_of(cell), key) if table.key == "label" else key  # type: ignore[no-any-return]
+            return label_key(text_of(cell), key) if table.key == "label" else key
         return None
 
     def value(self, row: int, slot: Slot) -> Any:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from app.formats.sheets import Cell, Grid, is_missing
+from app.formats.sheets import Cell, Grid, is_missing, is_number
 from app.formats.workbook.by_step import StepReader
 from app.formats.workbook.converting import Converter
 from app.formats.workbook.entries import SeriesPlace
@@ -86,9 +86,11 @@ class SeriesReader:
     def _without_idle_gaps(
         self, sheet: Sheet, names: list[str], varying: list[str], rows: list[int], has_blocks: bool
     ) -> list[str]:
-        """A gap is a fault only in a series that the case needs."""
-        idle = [] if has_blocks else [name for name in varying if not self.converter.used.find(name)]
-        self.converter.leave_out(sheet.grid, idle := [name for name in idle if _has_gap(sheet, name, rows)])
+        """A gap, or text, is a fault only in a series that the case needs."""
+        idle = [] if has_blocks else [name for name in varying if not self.converter.use_of(name)]
+        cells = sheet.grid.rows
+        idle = [name for name in idle if not all(is_number(cells[row][sheet.series[name]]) for row in rows)]
+        self.converter.leave_out(sheet.grid, idle)
         return [name for name in names if name not in idle]
 
     def _as_they_stand(

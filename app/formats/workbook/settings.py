@@ -47,7 +47,7 @@ def find_settings(grid: Grid, found: Findings) -> tuple[Sheet, str | None]:
 
 def _is_header(grid: Grid, row: int, names: int) -> bool:
     cells = [folded(text_of(cell)) for cell in grid.rows[row]]
-    return VALUE in cells[names + 1 :] and cells[names] in _HEADERS
+    return VALUE in cells and cells[names] in _HEADERS
 
 
 def _add_rows(sheet: Sheet, labels: dict[int, str], names: int, kind: str | None, found: Findings) -> None:

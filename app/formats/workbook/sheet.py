@@ -44,7 +44,7 @@ class Vocabulary:
             return None
         if column := self._single.get(name := folded(header)):
             return Slot(column)
-        if column := name and self._lists.get(name):
+        if name and (column := self._lists.get(name)):
             return Slot(column, 1)
         if (parts := _NUMBERED.fullmatch(name)) and parts[1] in self._lists and int(parts[2]):
             return Slot(self._lists[parts[1]], int(parts[2]))
@@ -93,6 +93,10 @@ def filled_rows(grid: Grid) -> Iterator[int]:
             yield number
 
 
+def data_rows(grid: Grid) -> int:
+    return sum(any(map(is_number, grid.rows[row])) for row in filled_rows(grid))
+
+
 def header_of(grid: Grid, vocabulary: Vocabulary) -> int | None:
     def known(row: int) -> int:
         return len({vocabulary.find(text_of(cell)) for cell in grid.rows[row] if cell != ""} - {None})
@@ -115,14 +119,14 @@ def find_table(
     if titles := [str(row + 1) for row in rows if row < header]:
         found.note(grid, f"the headers are in row {header + 1}; row {listed(titles)} was taken for a title.")
     sheet = Sheet(grid, header, rows=[row for row in rows if row > header])
-    unknown = {}
+    unknown: dict[int, str] = {}
     for place, text in enumerate(map(text_of, grid.rows[header])):
         at = Place(grid, header, place, text)
         if slot := vocabulary.find(text):
             sheet.add(slot, place, at, found)
-        elif not text or (is_note(text) and not is_quoted(text)):
-            unknown |= {} if text else {place: text}
-        elif not_series is None or (folded(text) in not_series and not is_quoted(text)):
+        elif is_note(text) and not is_quoted(text):
+            continue
+        elif not text or not_series is None or (folded(text) in not_series and not is_quoted(text)):
             unknown[place] = text
         elif sheet.series.setdefault(unquoted(text), place) != place:
             found.fault(at, "this series is given twice")

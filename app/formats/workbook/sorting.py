@@ -1,13 +1,13 @@
 """Tells from its name what each sheet is."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 
 from app.formats.sheets import Grid
 from app.formats.sheets.grid import stem
 from app.formats.workbook.findings import Findings, Place, advice
-from app.formats.workbook.layout import HISTORY, KINDS, SERIES, SETTINGS, Table, layout
+from app.formats.workbook.layout import HISTORY, KINDS, SCENARIOS, SERIES, SETTINGS, Table, layout
 from app.formats.workbook.names import folded, is_note
 from app.formats.workbook.options import READING
 from app.formats.workbook.sheet import filled_rows
@@ -20,6 +20,8 @@ class Sorted:
     series: list[Grid] = field(default_factory=list)
     history: dict[str, Grid] = field(default_factory=dict)
     """By folded name."""
+    paths: list[Grid] = field(default_factory=list)
+    """Each has one uncertain series, with a column for each path."""
 
 
 def sort_grids(grids: Sequence[Grid], root: Table, found: Findings) -> Sorted:
@@ -29,15 +31,22 @@ def sort_grids(grids: Sequence[Grid], root: Table, found: Findings) -> Sorted:
     unknown = []
     for grid in grids:
         name = folded(grid.name)
-        if is_note(grid.name) or (name not in known and len(list(filled_rows(grid))) < 1):
+        is_empty = next(filled_rows(grid), None) is None
+        if is_note(grid.name) or (is_empty and grid.is_sheet):
             continue
         found.notes += [f"Sheet {shown(grid.name)}: {note}" for note in grid.notes]
         if (first := seen.setdefault(name, grid)) is not grid:
             found.fault(Place(grid), f"is given twice: {first.place()} and {grid.place()}")
+        elif is_empty:  # as a failed export leaves it
+            found.fault(Place(grid), "is an empty file; delete it, or give it at least its headers")
         elif name in known:
             sheets.tables[known[name]] = grid
         elif name.startswith(SERIES):
             sheets.series += [grid] if has_rows(grid) else []
+        elif name.startswith(SCENARIOS) and any(
+            table.has_series and table.covers_horizon for table in root.children
+        ):
+            sheets.paths.append(grid)
         elif name.startswith(HISTORY):
             sheets.history |= {name: grid} if has_rows(grid) else {}
         else:
@@ -47,15 +56,18 @@ def sort_grids(grids: Sequence[Grid], root: Table, found: Findings) -> Sorted:
     return sheets
 
 
-def named_by_file(grids: list[Grid]) -> list[Grid]:
-    """Among CSV files, an export may be a workbook, whose sheet has some name of its own."""
-    files = Counter(grid.file for grid in grids if grid.rows)
-    return [
-        replace(grid, name=stem(grid.file))
-        if folded(stem(grid.file)).startswith((SERIES, HISTORY)) and grid.rows and files[grid.file] == 1
-        else grid
-        for grid in grids
-    ]
+def named_by_file(grids: Sequence[Grid]) -> list[Grid]:
+    """Among CSV files, an export may be a workbook. Its first sheet then counts, under the file's name."""
+    named: list[Grid] = []
+    for file, group in groupby(grids, lambda grid: grid.file):
+        own = list(group)
+        filled = [grid for grid in own if grid.rows and not (grid.hidden or is_note(grid.name))]
+        is_case = any(folded(grid.name) == SETTINGS for grid in own)
+        if filled and not is_case and folded(stem(file)).startswith((SERIES, HISTORY, SCENARIOS)):
+            notes = [f"of this file, only {shown(filled[0].name)} was read."] if filled[1:] else []
+            own = [replace(filled[0], name=stem(file), notes=[*filled[0].notes, *notes])]
+        named += own
+    return named
 
 
 def has_rows(grid: Grid) -> bool:

@@ -3,18 +3,18 @@
 from dataclasses import dataclass
 
 from app.formats.series import wanted_units
-from app.formats.sheets import Grid, is_number
 from app.formats.workbook.converting import Converter
 from app.formats.workbook.entries import Entry
 from app.formats.workbook.findings import UNREAD, Findings, Place, advice
 from app.formats.workbook.layout import HISTORY, SERIES
 from app.formats.workbook.names import Spellings, folded
 from app.formats.workbook.options import Options
+from app.formats.workbook.paths import add_paths
 from app.formats.workbook.points import Calendar, Pointer
 from app.formats.workbook.records import read_record
 from app.formats.workbook.references import respell_series, series_named
 from app.formats.workbook.series_sheets import Read, SeriesReader
-from app.formats.workbook.sheet import Slot, filled_rows
+from app.formats.workbook.sheet import Slot, data_rows
 from app.formats.workbook.sorting import Sorted
 from app.model.checks.wording import shown
 
@@ -33,14 +33,15 @@ def add_series(
     converter = Converter(Spellings(series_named(root)), wanted_units(root.data), found)
     adder = _Adder(SeriesReader(calendar, converter, found), sheets, options, found)
     adder.add_own(root)
-    entries = [entry for _, entry in root.walk()]
-    for entry in entries:
+    for _, entry in root.walk():
         if entry.table.has_history:
             adder.add_record(entry)
         elif entry.table.has_series and entry is not root and pointer:
             read = adder.reader.of_rows(pointer, entry.rows, options.of(pointer.sheet.grid), is_outcome=True)
             _put(entry, (SERIES,), read)
     adder.report_idle_records()
+    add_paths(root, sheets.paths, adder.reader, options)
+    entries = [entry for _, entry in root.walk()]
     names = Spellings([name for entry in entries for name in _series_of(entry)])
     respell_series(root, names.names, found)
     own = root.get(_OWN)
@@ -80,7 +81,7 @@ class _Adder:
             for name, (values, place) in (read or {}).items():
                 if (first := own.setdefault(name, (values, place))[1]) is not place:
                     self.found.fault(place.header, f"is also in the sheet {shown(first.header.grid.name)}")
-            self.found.read_as(grid, SERIES, _data_rows(grid), read or ())
+            self.found.read_as(grid, SERIES, data_rows(grid), read or ())
         _put(root, _OWN, own)
         if not is_whole:
             root.put(_OWN, UNREAD)
@@ -108,7 +109,7 @@ class _Adder:
             return
         if record := read_record(grid, given, calendar.zone, self.options.of(grid), self.reader.converter):
             source.data[HISTORY], source.series[_RECORD] = record
-            self.found.read_as(grid, HISTORY, _data_rows(grid), record[1])
+            self.found.read_as(grid, HISTORY, data_rows(grid), record[1])
 
     def report_idle_records(self) -> None:
         for key, grid in self.sheets.history.items():
@@ -117,7 +118,3 @@ class _Adder:
                     "is the record of no source; name it in the sheet sources, with a recipe as uncertainty"
                 )
                 self.found.fault(Place(grid), message)
-
-
-def _data_rows(grid: Grid) -> int:
-    return sum(any(map(is_number, grid.rows[row])) for row in filled_rows(grid))

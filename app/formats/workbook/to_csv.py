@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 
 from app.formats.workbook.drafts import Draft, Value
+from app.formats.workbook.guide import TITLE, read_me
 from app.formats.workbook.layout import SETTINGS, VALUE
 from app.formats.workbook.names import NUMERAL, is_quoted, quoted
 
@@ -15,6 +16,13 @@ _FORMULA_STARTS = tuple("=+-@")
 
 def csv_files(drafts: Iterable[Draft], *, with_unused: bool = False) -> dict[str, bytes]:
     return {f"{draft.name}.csv": _file(draft, with_unused) for draft in drafts}
+
+
+def read_me_file(drafts: Iterable[Draft]) -> bytes:
+    lines = [f"# {TITLE}"]
+    for heading, texts in read_me({draft.name: draft.meaning for draft in drafts}).items():
+        lines += ["", f"## {heading}", "", *(f"- {label}: {text}" for label, text in texts.items())]
+    return "\n".join([*lines, ""]).encode()
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:

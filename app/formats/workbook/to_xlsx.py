@@ -9,7 +9,7 @@ import xlsxwriter
 
 from app.formats.workbook.columns import Column
 from app.formats.workbook.drafts import Draft, Value
-from app.formats.workbook.guide import RULES, TITLE, kinds_of_uncertainty, note_on
+from app.formats.workbook.guide import SHEETS, TITLE, note_on, read_me
 from app.formats.workbook.layout import SETTINGS, VALUE
 from app.model.faults import Fault, InvalidInputError
 
@@ -60,14 +60,13 @@ class _Writer:
         sheet.set_column(0, 0, 32)
         sheet.set_column(1, 1, _PROSE_WIDTH)
         sheet.write_string(0, 0, TITLE, styles["title"])
-        sheets = {name: draft.meaning.replace("`", "") for name, draft in self._drafts.items()}
-        parts = {"How it works": RULES, "The sheets": sheets, "Kinds of uncertainty": kinds_of_uncertainty()}
+        parts = read_me({name: draft.meaning for name, draft in self._drafts.items()})
         row = 2
         for heading, lines in parts.items():
             sheet.write_row(row, 0, [heading, ""], styles["required"])
             for label, text in lines.items():
                 row += 1
-                if lines is sheets:
+                if heading == SHEETS:
                     sheet.write_url(row, 0, f"internal:'{label}'!A1", styles["link"], label)
                 else:
                     sheet.write_string(row, 0, label, styles["label"])

@@ -6,7 +6,7 @@ from typing import Literal
 from app.formats.workbook.drafts import Draft, drafts_of, empty_draft, history_draft
 from app.formats.workbook.layout import UNCERTAINTY, layout
 from app.formats.workbook.options import READING
-from app.formats.workbook.to_csv import csv_files, zipped
+from app.formats.workbook.to_csv import csv_files, read_me_file, zipped
 from app.formats.workbook.to_xlsx import workbook_bytes
 from app.model.case import Case
 
@@ -20,7 +20,9 @@ def sheets_bytes(case: Case, format: SheetsFormat, *, as_template: bool = False)
 
 
 def sheet_files(case: Case, *, as_template: bool = False) -> dict[str, bytes]:
-    return csv_files(_sheets(case, as_template), with_unused=as_template)
+    drafts = _sheets(case, as_template)
+    files = csv_files(drafts, with_unused=as_template)
+    return {"README.md": read_me_file(drafts), **files} if as_template else files
 
 
 def _sheets(case: Case, as_template: bool) -> list[Draft]:

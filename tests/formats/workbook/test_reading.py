@@ -56,6 +56,7 @@ SAVED = [
     ),
     ({"# drafts": "a,b\n1,2\n", "Notes": "a\nb\n", "pumps": "name,zone\n"}, ""),
     ({"settings": "My case\n\nFormat version;1\nSTART;07.01.2030 00:00\nTime zone;europe/oslo\n"}, "title"),
+    ({"settings": "value,setting\n1,format_version\n2030-01-07,start\nEurope/Oslo,time_zone\n"}, ""),
     ({"series": "step,demand\n3,75\n1,60\n2,70.5\n"}, ""),
     ({"series": "Time;DEMAND\n07.01.2030 00:00;60\n07.01.2030 02:00;70,5\n07.01.2030 04:00;75\n"}, "DEMAND"),
     (
@@ -133,6 +134,27 @@ def test_paths_at_another_resolution():
     ]
 
 
+def test_a_sheet_with_a_column_for_each_path():
+    wide = "time,1990,1991\n" + "".join(f"2030-01-07 {2 * step:02}:00,{step},9\n" for step in range(3))
+    export = "Date;Time;1990 [GW];1991 [GW]" + "".join(f"\n07.01.2030;{h:02}:00;{h};1" for h in range(6))
+    sheets = {
+        "settings": FAN,
+        "reservoirs": VALLEY["reservoirs"].replace(",5,", ",lake inflow,"),
+        "Scenarios Lake_Inflow": wide,
+        "scenarios_demand": export,
+    }
+    paths = valley(sheets).case.scenario_set.uncertainty.paths
+    assert [(path.name, path.probability, path.series) for path in paths] == [
+        ("1990", None, {"lake inflow": [0, 1, 2], "demand": [500, 2500, 4500]}),
+        ("1991", None, {"lake inflow": [9, 9, 9], "demand": [1000, 1000, 1000]}),
+    ]
+    odds = {"scenarios": "scenario,probability\n1991,0.75\n1990,0.25\n"}
+    first = valley(sheets | odds).case.scenario_set.uncertainty.paths[0]
+    assert (first.probability, first.series) == (0.75, paths[1].series)
+    faults = refused(sheets | odds | {"Scenarios Lake_Inflow": wide.replace("1991", "1999")})
+    assert ("Scenarios Lake_Inflow", "1999") in [(fault.sheet, fault.column) for fault in faults]
+
+
 def test_a_record_in_other_units():
     sheets = {
         "settings": RECIPE.replace("01-07", "01-01"),
@@ -145,6 +167,21 @@ def test_a_record_in_other_units():
     }
     record = valley(sheets).case.scenario_set.uncertainty.sources[0].history
     assert (record.period, record.series) == ("month", {"inflow": pytest.approx([1000 * 0.3048**3] * 36)})
+
+
+def test_a_publisher_s_export_as_it_is(reference_data):
+    [export] = (reference_data / "germany-smard-load").glob("*.csv")
+    lines = export.read_text(encoding="utf-8-sig").splitlines()[: 1 + 24 * 100]
+    name = lines[0].split(";")[3]
+    sheets = {
+        "settings": VALLEY["settings"].replace("2030-01-07", "2017-03-25").replace("Oslo", "Berlin"),
+        "steps": "count,calendar\n2,day\n",
+        "zones": f"name,demand_mw\nvalley,{name}\n",
+        "series": "\n".join(lines),
+    }
+    hours = [line.split(";")[3] for line in lines if line.startswith("26.03.2017")]
+    energy = sum(float(hour.replace(".", "").replace(",", ".")) for hour in hours)
+    assert valley(sheets).case.scenario_set.series[name][1] == pytest.approx(energy / 23)
 
 
 FAULTS = [
@@ -229,6 +266,7 @@ FAULTS = [
         "newer",
     ),
     ({"steps": "count,hours\n3.5,2\n"}, ("steps", "A2", "count"), "whole number"),
+    ({"pumps": "\n"}, ("pumps", None, None), "empty file"),
     ({"steps": None}, ("steps", None, None), "missing"),
     ({"series": VALLEY["series"].replace("70.5", "7o")}, ("series", "B3", "demand"), "not a number"),
     ({"series": "step,demand\n0,60\n1,70\n"}, ("series", "B2", "demand"), "has 2 entries"),
@@ -340,11 +378,26 @@ def test_the_template_is_the_first_example_and_explains_itself(template):
     book = openpyxl.load_workbook(io.BytesIO(template))
     units = book["thermal_units"]
     assert (book.sheetnames[:2], units.freeze_panes) == (["Read me", "settings"], "B2")
+    assert all(
+        text for label, text in book["Read me"].iter_rows(values_only=True) if label in book.sheetnames
+    )
     assert "in MW" in units["C1"].comment.text
     assert {each.formula1 for each in units.data_validations.dataValidation} >= {
         '"yes,no"',
         "'zones'!$A$2:$A$1001",
     }
+
+
+def test_an_export_among_csv_files_may_be_a_workbook_but_a_case_may_have_any_name(template):
+    book, export = openpyxl.Workbook(), io.BytesIO()
+    for line in VALLEY["series"].splitlines():
+        book.active.append(line.split(","))
+    book.create_sheet("Yearly").append([1])
+    book.save(export)
+    files = {f"{name}.csv": text.encode() for name, text in VALLEY.items() if name != "series"}
+    imported = import_case(files | {"series 2030.xlsx": export.getvalue()})
+    assert (imported.case, "only 'Sheet'" in imported.notes[0]) == (valley().case, True)
+    assert import_case({"series.xlsx": template}).case.system.name == "First plan"
 
 
 def test_the_template_filled_in_with_a_spreadsheet(template):
