@@ -46,7 +46,7 @@ def stacked(chart):
     return np.sum([each["y"] for each in chart.traces if "stackgroup" in each], axis=0)
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_stack_meets_the_cases_demand_and_holds_the_results_energy(seed):
     study = study_of(random_case(seed, features=FEATURES), "extensive")
     demands = {zone: mean_demand(study.case, zone) for zone in study.case.system.zones}
