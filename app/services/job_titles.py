@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from uuid import UUID
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
-from app.services.cases import cases_of
 from app.services.views import Job
 from app.store.database import Database
+from app.store.models.documents import NamedCaseRow
 from app.store.models.jobs import JobRow
 
 NAME_LABEL = "name"
@@ -29,13 +29,15 @@ class Titled:
 
 
 def titled(database: Database, jobs: Sequence[Job]) -> list[Titled]:
-    cases = cases_of(database, jobs)
-    query = select(JobRow.id, JobRow.subject).where(JobRow.id.in_([job.id for job in jobs]))
+    is_its_case = (NamedCaseRow.scenario_set_id == JobRow.scenario_set_id) & (
+        (NamedCaseRow.system_id == JobRow.system_id)
+        | JobRow.system_id.is_(None)  # as when it makes scenarios
+    )
+    query = (
+        select(JobRow.id, func.coalesce(NamedCaseRow.name, JobRow.subject), NamedCaseRow.id)
+        .outerjoin_from(JobRow, NamedCaseRow, is_its_case)
+        .where(JobRow.id.in_([job.id for job in jobs]))
+    )
     with database.read() as session:
-        subjects = {row.id: row.subject for row in session.execute(query)}
-    return [
-        Titled(job, case.name, case.id)
-        if (case := cases.get(job.id))
-        else Titled(job, subjects.get(job.id) or "Unnamed case", None)
-        for job in jobs
-    ]
+        found = {job_id: (name, case_id) for job_id, name, case_id in session.execute(query) if name}
+    return [Titled(job, *found.get(job.id, ("Unnamed case", None))) for job in jobs]

@@ -1,6 +1,7 @@
 """Where a page was asked for, an error is a page too. The API's routes keep their problem documents."""
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 from urllib.parse import quote, urlencode
@@ -13,6 +14,7 @@ from app.api.access import READS, SIGN_IN, is_page
 from app.api.problems import MEDIA_TYPE
 from app.reports.wording import sentence
 from app.web.rendering import redirect, render
+from app.web.signing import SIGN_OUT
 
 TITLES = {
     403: "That is not allowed",
@@ -54,10 +56,7 @@ class ErrorPages:
 def error_page(request: Request, problem: Mapping[str, Any], headers: Mapping[str, str]) -> Response:
     status = problem["status"]
     if status == 401:
-        query = request.scope["query_string"].decode("latin-1")
-        wanted = quote(request.scope["path"], errors="replace") + (f"?{query}" if query else "")
-        comes_back = request.method in READS and wanted != "/"
-        return redirect(f"{SIGN_IN}?{urlencode({'next': wanted})}" if comes_back else SIGN_IN)
+        return _to_sign_in(request)
     response = render(
         request,
         "error.html",
@@ -69,3 +68,18 @@ def error_page(request: Request, problem: Mapping[str, Any], headers: Mapping[st
     )
     response.headers.update({name: headers[name] for name in KEPT_HEADERS if name in headers})
     return response
+
+
+def _to_sign_in(request: Request) -> Response:
+    """It leads back to the page that was wanted or, for a form, to the page that the form was on."""
+    if request.method in READS:
+        query = request.scope["query_string"].decode("latin-1")
+        asked = {"next": quote(request.scope["path"], errors="replace") + (f"?{query}" if query else "")}
+    elif request.scope["path"] == SIGN_OUT:
+        asked = {"next": "/"}
+    else:
+        asked = {
+            "next": re.sub(r"^https?://[^/]*", "", request.headers.get("referer", "/")),
+            "unsaved": "true",
+        }
+    return redirect(SIGN_IN if asked == {"next": "/"} else f"{SIGN_IN}?{urlencode(asked)}")

@@ -15,6 +15,7 @@ from app.web.cookies import drop_cookie, set_cookie
 from app.web.rendering import redirect, render
 from app.web.routing import page_router
 
+SIGN_OUT = "/sign-out"
 # A browser takes `//host` and `/\host` for another site, and skips tabs and line breaks.
 OWN_ADDRESS = re.compile(r"/(?![/\\])[!-~]*")
 
@@ -50,7 +51,7 @@ async def sign_in(request: Request, service: Service) -> Response:
     return response
 
 
-@router.post("/sign-out", openapi_extra=READER)
+@router.post(SIGN_OUT, openapi_extra=READER)
 def sign_out(request: Request) -> Response:
     response = redirect(SIGN_IN, "You are signed out.")
     _end_session(request)

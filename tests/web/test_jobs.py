@@ -16,6 +16,7 @@ from app.store import jobs
 from app.web.jobs import finding, run_form
 from app.web.jobs.failures import EXPLANATIONS
 from app.web.jobs.watching import PHASES
+from tests.support import first_plan
 from tests.support.browsing import text_of
 from tests.support.jobs import queue_job, small_case, work_on
 
@@ -168,3 +169,21 @@ def test_old_jobs_are_found(visitor, backend, run, monkeypatch):
     monkeypatch.setattr(finding, "PAGE", 1)
     older = re.search(r'href="(\?[^"]*)" rel="next"', visitor.get("/jobs?status=").text)[1]
     assert f"/jobs/{old}" in visitor.get("/jobs" + html.unescape(older)).text
+
+
+def test_jobs_that_make_no_plan_show_what_they_made(visitor, backend, finish):
+    case = create_case(backend.database, "From a record", parse_case(first_plan.from_a_record()))
+    drawn = visitor.get(f"/jobs/{finish(visitor.post(f'/v1/scenario-sets/{case.scenario_set_id}/generate'))}")
+    assert re.search("From a record Scenarios .* Scenarios kept 5 ", text_of(drawn))
+    written = finish(visitor.post("/v1/mps", json={"case": small_case()}))
+    assert f'href="/v1/jobs/{written}/mps"' in visitor.get(f"/jobs/{written}").text
+
+
+def test_a_policy_is_chosen_by_the_name_of_its_run(visitor, run, solve):
+    options = {"threads": 1, "max_iterations": 2}
+    policy = solve(example_document("first-plan"), method="sddp", options=options, labels={"name": "Long"})
+    assert re.search(f'<option value="{policy}">[^<]*: Long, SDDP', visitor.get(run).text)
+    assert 'id="field-simulate.policy_id-fault"' in visitor.submit(run, {"method": "simulate"}).text
+    followed = visitor.submit(run, {"method": "simulate", "simulate.policy_id": policy})
+    assert visitor.get(f"/v1{followed.url.path}").json()["policy_id"] == policy
+    assert f'href="/jobs/{policy}"' in followed.text

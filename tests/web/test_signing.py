@@ -87,7 +87,7 @@ def test_a_session_reads_the_api_but_cannot_change_through_it(visitor, sign_in, 
 
 
 @pytest.mark.parametrize("how", ["signing out", "revoking", "time"])
-def test_a_session_ends_on_the_server(visitor, sign_in, backend, how):
+def test_a_session_ends_on_the_server(visitor, sign_in, backend, address, how):
     sign_in("read")
     copied = {"Cookie": f"{SESSION_COOKIE}={visitor.cookies[SESSION_COOKIE]}"}
     assert visitor.get("/v1/jobs", headers=copied).status_code == 200
@@ -100,6 +100,8 @@ def test_a_session_ends_on_the_server(visitor, sign_in, backend, how):
             session.scalar(select(SessionRow)).ends_at -= timedelta(hours=12)
     assert visitor.get("/v1/jobs", headers=copied).status_code == 401
     assert visitor.get("/jobs").url.path == "/sign-in"
+    late = visitor.submit("/keys", headers={"Referer": f"{address}/keys?cursor=9"})
+    assert (late.url.params["next"], "nothing was changed" in text_of(late)) == ("/keys?cursor=9", True)
 
 
 @pytest.mark.parametrize("role", [None, "submit"])

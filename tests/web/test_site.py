@@ -5,10 +5,12 @@ from app.api.access import is_page
 from app.examples import example_document
 from app.model.checks import parse_case
 from app.services.cases import create_case
+from app.services.replans.chore import tend
 from app.web import home
 from app.web.rendering import templates
 from tests.support.browsing import text_of
 from tests.support.jobs import queue_job
+from tests.support.replans import definition, pond
 
 
 def test_an_error_is_a_page_where_a_page_was_asked_for(visitor):
@@ -94,3 +96,12 @@ def test_a_reader_can_follow_every_link_and_is_offered_no_change(visitor, backen
             assert not any("<button" in form for form in forms), address
             waiting += map(html.unescape, re.findall(r'<a [^>]*href="(/[^"#]*)', page.text))
     assert len(seen) > 15
+
+
+def test_the_home_page_names_a_replan_that_needs_attention(visitor, backend):
+    nightly = definition(pond("2130-01-01T00:00:00Z"), forecasts={"inflow": {"max_age_hours": 1}})
+    replan = visitor.post("/v1/replans", json=nightly).json()
+    assert "needs attention" not in text_of(visitor.get("/"))
+    visitor.post(f"/v1/replans/{replan['id']}/runs")  # with no forecast
+    tend(backend.database, backend.settings)
+    assert f"{replan['name']} needs attention" in text_of(visitor.get("/"))

@@ -117,4 +117,5 @@ def _show(request: Request, database: Database, job: Job) -> Response:
         explanation=job.error and EXPLANATIONS[job.error.kind],
         missed=missed_rules(database, job),
         generation=generation,
+        sources=jobs.read_jobs(database, [each for each in (job.policy_id, job.final_values_from) if each]),
     )
