@@ -55,6 +55,7 @@ def run(visitor, backend, attempts):
 def test_a_replan_fails_without_its_forecast_and_then_tells_what_changed(visitor, new, run, start):
     url = send(visitor, new, FORECAST).url.path
     failed = run(url)
+    assert "The last run failed The forecast of load: has never been pushed" in text_of(visitor.get(url))
     assert "Last run failed" in text_of(visitor.get("/replans"))
     assert "The forecast of load: has never been pushed" in text_of(visitor.get(f"{url}/runs/{failed['id']}"))
 

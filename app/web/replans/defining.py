@@ -16,6 +16,7 @@ from app.model.scenario_set import ScenarioSet
 from app.model.timeline import Timeline
 from app.planning.registry import AUTO, METHODS
 from app.planning.replanning.refusals import SHORTEST_CYCLE_HOURS
+from app.reports.wording import method_name
 from app.services import cases
 from app.services.conditions import etag
 from app.services.editing import Document
@@ -140,7 +141,7 @@ def _terms(service: Service, case: Document) -> Group:
         "measurements": [(kind, label_of(kind)[0]) for kind in get_args(StateKind)],
         "method": [
             (AUTO, "Choose for me"),
-            *((name, name) for name, method in METHODS.items() if method.plans),
+            *((name, method_name(name)) for name, method in METHODS.items() if method.plans),
         ],
         "replan_id": [(str(each.id), each.name) for each in others if each.method in VALUE_WATER],
     }

@@ -1,12 +1,15 @@
 """The list of replans, one replan with its history, one run, and the buttons on them."""
 
 import json
+import re
+from datetime import datetime
 from typing import Any
 from uuid import UUID
 
 from fastapi import Request, Response
 
 from app.api.inputs import DEFAULT_LIMIT, Cursor, Service
+from app.reports.numbers import local_time
 from app.services.replans import latest, replans
 from app.services.replans.views import Terms
 from app.web.cases.links import Links
@@ -18,6 +21,7 @@ from app.web.routing import page_router
 
 router = page_router("/replans")
 RUNS_A_PAGE = 20
+_INSTANT = re.compile(r"\d{4}-\d\d-\d\dT[\d:.]+Z")
 
 
 @router.get("")
@@ -33,7 +37,8 @@ def show_replan(id: UUID, request: Request, service: Service, cursor: Cursor = N
         latest.read_latest(service.database, id),
         replans.list_runs(service.database, id, cursor, RUNS_A_PAGE),
     )
-    values = _about(service, id)
+    failed = [alarm.run_id for alarm in state.alarms if alarm.kind == "failed" and alarm.run_id]
+    values = _about(service, id) | {"failed": [replans.read_run(service.database, id, run) for run in failed]}
     return render(request, "replans/replan.html", latest=state, runs=runs, **values)
 
 
@@ -72,12 +77,24 @@ def _about(service: Service, replan_id: UUID) -> dict[str, Any]:
     replan, text = replans.read_replan(service.database, replan_id)
     definition = json.loads(text)
     case = definition.pop("case")
-    terms = Terms.model_validate(definition)
+    terms, zone = Terms.model_validate(definition), case["scenario_set"]["horizon"].get("time_zone", "UTC")
+
+    def plain(message: str) -> str:
+        """With labels for fields, and the case's clock for instants."""
+        return _INSTANT.sub(lambda found: _on_the_clock(found[0], zone), in_plain_words(message))
+
     return {
         "replan": replan,
         "terms": terms,
         "schedule": Schedule.of(terms.cron),
-        "zone": case["scenario_set"]["horizon"].get("time_zone", "UTC"),
+        "zone": zone,
         "links": Links("", lambda: case["system"]),
-        "plain": in_plain_words,
+        "plain": plain,
     }
+
+
+def _on_the_clock(instant: str, zone: str) -> str:
+    try:
+        return local_time(datetime.fromisoformat(instant), zone)
+    except (ValueError, OverflowError):  # a name that only looks like one
+        return instant

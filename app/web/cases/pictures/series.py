@@ -60,7 +60,7 @@ def _scenarios(canvas: Canvas, name: str, graph: ScenarioGraph) -> Curves:
     behind = [
         line("Some scenarios", path, False, showlegend=at == 0, **thin) for at, path in enumerate(paths)
     ]
-    reading = "Their mean, and the band that holds nine scenarios in ten."
+    reading = "The mean of the scenarios, and the band that holds nine in ten."
     return Curves("Mean", (values * weights).sum(axis=0), limits, reading, behind)
 
 
