@@ -34,7 +34,7 @@ def test_every_example_is_accepted(client):
                 assert str(response.status_code) in operation["responses"]
                 created.setdefault(path + "/{id}", response.headers.get("Location"))
                 accepted += 1
-    assert accepted == 9
+    assert accepted == 10
 
 
 def test_the_page_needs_nothing_from_elsewhere(client):
