@@ -5,6 +5,8 @@ from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 
+from app.reports.plotly_script import with_lines_and_bars_only
+
 PLOTLY = "plotly.min.js"
 
 
@@ -19,7 +21,8 @@ def shared_files() -> dict[str, Traversable]:
 
 @cache
 def asset(name: str) -> bytes:
-    return shared_files()[name].read_bytes()
+    content = shared_files()[name].read_bytes()
+    return with_lines_and_bars_only(content) if name == PLOTLY else content
 
 
 @cache

@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from fastapi import HTTPException, Request, Response
 
 from app.api.access import STATIC_FOLDER
-from app.reports.assets import shared_files, static_files
+from app.reports.assets import asset, shared_files, static_files
 from app.web.routing import page_router
 
 MEDIA_TYPES = {"css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
@@ -31,8 +31,8 @@ class _File:
 
 @cache
 def _files() -> dict[str, _File]:
-    found = shared_files() | static_files("app.web")
-    return {name: _File(file.read_bytes()) for name, file in found.items()}
+    own = {name: _File(file.read_bytes()) for name, file in static_files("app.web").items()}
+    return {name: _File(asset(name)) for name in shared_files()} | own
 
 
 def static(name: str) -> str:

@@ -4,7 +4,9 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
+from app.reports.assets import PLOTLY, asset, shared_files
 from app.reports.chart import Chart, drawn, plain
+from app.reports.plotly_script import with_lines_and_bars_only
 from app.reports.time_axis import TimeAxis, line
 
 
@@ -57,3 +59,10 @@ def test_a_long_horizon_is_drawn_in_fewer_steps_with_the_same_energy():
     assert len(edges) <= 3001
     assert np.diff(edges) @ figure["data"][0]["y"] == pytest.approx(hours @ power)
     assert figure["data"][1]["y"] == np.searchsorted(time.edges, edges).tolist()
+
+
+def test_the_installed_plotly_is_spared_its_other_traces_and_an_unknown_one_is_left_alone():
+    whole = shared_files()[PLOTLY].read_bytes()
+    assert 100 < len(whole) - len(asset(PLOTLY)) < 1000
+    unknown = whole.replace(b'name:"bar"', b'name:"other"')
+    assert with_lines_and_bars_only(unknown) == unknown

@@ -166,6 +166,7 @@ def test_charts_keep_odd_names_and_local_time_on_a_page_and_in_a_report(local_pa
     page.goto(report.as_uri())
     page.pdf()
     expect(page.locator(".chart-plot:not([data-drawn])")).to_have_count(0)
+    expect(page.locator("#chart-cost-by-kind .barlayer .point")).to_have_count(2)
     expect(page.get_by_role("heading", name=f"Storage in {ODD_NAMES['lake']}")).to_be_visible()
     data = download(page, "Download the data of Generation against demand as CSV").read_text("utf-8-sig")
     rows = [(row["start"][11:], round(float(row["demand_mw"]))) for row in csv.DictReader(data.splitlines())]
