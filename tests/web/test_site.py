@@ -104,4 +104,4 @@ def test_the_home_page_names_a_replan_that_needs_attention(visitor, backend):
     assert "needs attention" not in text_of(visitor.get("/"))
     visitor.post(f"/v1/replans/{replan['id']}/runs")  # with no forecast
     tend(backend.database, backend.settings)
-    assert f"{replan['name']} needs attention" in text_of(visitor.get("/"))
+    assert f"{replan['name']} needs attention Its last run failed on" in text_of(visitor.get("/"))
