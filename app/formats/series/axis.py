@@ -8,7 +8,7 @@ import numpy as np
 from app.formats.series.instants import Placed
 from app.formats.series.lengths import DAY, HOUR, WEEK, advanced, in_words, nominal, seconds_of, spacing
 from app.formats.series.readings import Readings
-from app.formats.series.zones import moment
+from app.formats.series.zones import clocks, moment
 from app.model.arrays import Ints
 from app.model.checks.wording import counted
 from app.model.series_import import instant
@@ -27,7 +27,10 @@ class Axis:
 
 def lay_out(placed: Placed, readings: Readings, zone: tzinfo, notes: list[str]) -> Axis:
     starts, first = np.unique(placed.starts, return_index=True)
-    rows, weeks_52 = placed.rows[first], readings.weeks_52 or (placed.ends is None and _has_52_weeks(starts))
+    rows, weeks_52 = (
+        placed.rows[first],
+        readings.weeks_52 or (placed.ends is None and not readings.length and _has_52_weeks(starts)),
+    )
     if placed.ends is None:
         lengths = _lengths(starts, readings, weeks_52, notes)
         ends = _ends(starts, lengths, zone, weeks_52)
@@ -58,7 +61,9 @@ def lay_out(placed: Placed, readings: Readings, zone: tzinfo, notes: list[str]) 
         change = instant(moment(starts[(lengths != kinds[0]).argmax()], zone))
         notes.append(f"The steps change from {in_words(kinds[0])} to {in_words(kinds[1])} at {change}.")
     edges = np.unique(np.concatenate([starts, ends[-1:], *absent]))
-    return Axis(edges, kinds[0] if len(kinds) == 1 else None, weeks_52)
+    spans = np.diff(edges)
+    is_even = len(kinds) == 1 and (weeks_52 or ((spans == kinds[0]) | (nominal(spans) == kinds[0])).all())
+    return Axis(edges, kinds[0] if is_even else None, weeks_52)
 
 
 def _lengths(starts: Ints, readings: Readings, weeks_52: bool, notes: list[str]) -> Ints:
@@ -82,7 +87,7 @@ def _ends(starts: Ints, lengths: Ints, zone: tzinfo, weeks_52: bool) -> Ints:
     for length in np.unique(lengths).tolist():
         ends[lengths == length] = advanced(starts[lengths == length], length, 1, zone)
     if weeks_52:
-        left = _days_left_in_year(ends)
+        left = _days_left_in_year(clocks(ends, zone))
         ends = ends + DAY * np.where(left < 7, left, 0)
     # Local days that are written in UTC move by an hour when the clocks change.
     near = (lengths[:-1] >= DAY) & (np.abs(ends[:-1] - starts[1:]) <= HOUR)
@@ -112,5 +117,5 @@ def _has_52_weeks(starts: Ints) -> bool:
 
 
 def _days_left_in_year(midnights: Ints) -> Ints:
-    days = (midnights + 14 * HOUR) // DAY * DAY  # the local date, in any zone
+    days = (midnights + 13 * HOUR) // DAY * DAY  # the local date, even if it is written in UTC
     return (seconds_of(days.astype("datetime64[s]").astype("datetime64[Y]") + 1) - days) // DAY

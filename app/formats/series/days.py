@@ -50,7 +50,7 @@ class Calendar:
             result = result + parts["day_of_year"] - 1
             result[(parts["day_of_year"] < 1) | (result >= _day_numbers(years + 1, months, days))] = NO_DAY
         last = [column, *(self.times.parts[role] for role in parts)][-1]
-        wrong = (result == NO_DAY) & ~(self.blank & bool(parts))
+        wrong = (result == NO_DAY) & ~(self.blank & bool(parts) & (result != NO_DAY).any())
         last.refuse(np.flatnonzero(wrong), f"gives no real date from {FIRST_YEAR} to {LAST_YEAR}")
         return result
 

@@ -45,7 +45,7 @@ def on_clock(clock: Ints, length: int, count: Ints | int) -> Ints:
     if length not in MONTHS:
         return clock + length * count
     # Midnight on the first, written in UTC, may fall on the day before.
-    month = (clock + 14 * HOUR).astype("datetime64[s]").astype("datetime64[M]")
+    month = (clock + 13 * HOUR).astype("datetime64[s]").astype("datetime64[M]")
     later = month + MONTHS[length] * np.asarray(count)
     within = clock - seconds_of(month)
     days_over = np.maximum(within // DAY - (seconds_of(later + 1) - seconds_of(later)) // DAY + 1, 0)

@@ -18,7 +18,7 @@ _COUNTS = {"month": (12,), "week": (52, 53), "day": (31,), "hour": (24, 25), "pe
 def unfolded(frame: Frame, times: TimeColumns, step: str | None, notes: list[str]) -> Frame | None:
     """The same table with a row for each of its values, or None if its headers are not times."""
     first = stamp_of(frame.anchor.cells[0])
-    if step == times.span or (first and first.offset is not None):
+    if step == times.span or (first and (first.offset is not None or first.zone_name)):
         return None
     others = [column for column in frame.columns if column not in times.used]
     for row in reversed(range(len(frame.anchor.headers))):

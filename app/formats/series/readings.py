@@ -11,7 +11,7 @@ from app.formats.series.lengths import DAY, LENGTHS, length_named, seconds_of
 from app.formats.series.periods import counted_from_midnight, read_numbered
 from app.formats.series.roles import TimeColumns
 from app.formats.series.stamps import Stamp
-from app.formats.series.words import says_end
+from app.formats.series.words import says_end, says_start
 from app.formats.series.zones import ABBREVIATIONS, instants, offset_called, offset_seconds
 from app.formats.sheets import text_of
 from app.model.arrays import Bools, Floats, Ints
@@ -59,7 +59,7 @@ def read_times(
         real,
         length_named(options.step) if options.step else numbered.length if numbered else length,
         is_dates=not numbered and not times.has_clock,
-        weeks_52=calendar.weeks_52,
+        weeks_52=calendar.weeks_52 and options.step in (None, "week"),
     )
     if numbered:
         elapsed, beyond = counted_from_midnight(numbered, days, blank, zone)
@@ -132,7 +132,8 @@ def _settle_stamping(
     )
     if readings.is_dates:
         after = (times + DAY).astype("datetime64[s]")
-        if len(times) > 1 and (seconds_of(after.astype("datetime64[M]")) == times + DAY).all():
+        end_months = (seconds_of(after.astype("datetime64[M]")) == times + DAY).all()
+        if len(times) > 1 and end_months and not says_start(readings.column.label):
             why = "since each is the last day of a month"
     elif (seconds == DAY).any() and not (seconds == 0).any():
         why = "since the days run to 24:00"

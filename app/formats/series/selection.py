@@ -23,6 +23,7 @@ def sorted_out(
             raise NoTableError([frame.grid.fault("has times, but no column of numbers")])
         cell = wordy[-1].cells.index(wordy[-1].sample[0])
         raise NoTableError([wordy[-1].fault(cell, "is not a number, and no other column has numbers")])
+    numeric = [column for column in numeric if column.sample or any(column.headers)] or numeric[:1]
     last = numeric[-1]
     if frame.grid.delimiter and any(frame.anchor.headers) and len(numeric) > 1 and not any(last.headers):
         advice = "; a number with a comma in it needs quotes" if frame.grid.delimiter == "," else ""

@@ -53,6 +53,7 @@ SAME = {
     "remarks": lines(HEAD + ",remark", (row + ",fine" for row in ROWS)),
     "times again": lines("time,north,,time,south", (row[:-3] + f",,{row[:16]}" + row[-3:] for row in ROWS)),
     "long, with numbered names": long("Time,PTID,Name,Load", "{0},7,{1},{2}"),
+    "a stray dash": lines(HEAD, ROWS[0] + ",-", ROWS[1:]),
     "times last": lines("north,south,time", (f"{row[17:]},{row[:16]}" for row in ROWS)),
     "times across": lines(
         ",".join(cells) for cells in zip(*(r.split(",") for r in [HEAD, *ROWS]), strict=True)
@@ -233,6 +234,23 @@ def test_one_row_with_a_start_and_an_end():
     assert (table.names, table.report.step, table.report.series[0].mean) == (["x"], "30min", 7)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "start,x\n2030-01-31T00:00:00Z,1\n2030-02-28T00:00:00Z,2\n",
+        f"start,{','.join(map(str, range(1, 25)))}\n" + body("2030-01-01", 24 * HOUR, *[[1, 2]] * 24),
+    ],
+    ids=["months from the last day", "24 numbered series by day"],
+)
+def test_a_clean_file_is_taken_at_its_word(text):
+    assert clean(text) == text
+
+
+def test_steps_that_slip_after_a_gap_are_not_even():
+    times = ["00:00", "01:00", "02:00", "04:30", "05:30"]
+    assert read(lines("time,x", (f"2030-01-13 {at},1" for at in times))).report.step is None
+
+
 def test_steps_may_change_in_length():
     times = ["00:00", "01:00", "02:00", "03:00", "03:15", "03:30", "03:45"]
     table = read(lines("time,load", (f"2030-01-13 {at},1" for at in times)))
@@ -291,6 +309,7 @@ def test_a_day_whose_midnight_is_skipped():
             {},
             "cell D2: '2030-01-03' is not the time in column A",
         ),
+        ("year,week,q\n2020,54,-\n", {}, "cell B2: '54' gives no real date"),
         ("a,b\n1,2\n", {}, "has no column of dates"),
         ("", {}, "is empty"),
         (CLEAN, {"time_zone": "Europe/Berln"}, "did you mean 'Europe/Berlin'"),
