@@ -27,13 +27,18 @@ class _MeritDraw(_Draw):
         } | {each: {} for each in self.state}
         for number in range(stores):
             self.pick([self.valley, self.valley, self.lake, self.contract])(system, f"store{number}")
-        self.ranges = {name: each for name, each in self.ranges.items() if repr(name) in repr(system)}
+        self.keep_used(system)
         scenario_set = self.scenarios(kind)
         if future and self.chance(0.3):
             scenario_set["future_costs"] = [
                 self.future(each, name) for each in self.state for name in system[each]
             ]
         return {"format_version": 1, "system": system, "scenario_set": scenario_set}
+
+    def keep_used(self, system):
+        """A series that nothing uses would be refused."""
+        self.system = system
+        self.ranges = {name: each for name, each in self.ranges.items() if repr(name) in repr(system)}
 
     def delivery(self):
         points = [{"output_mw": mw, "cost_per_hour": cost} for mw, cost in ((0, 10), (10, 400), (30, 2400))]

@@ -25,6 +25,15 @@ from app.planning.reservoir.optimum import NoPlanError, explanation
 from app.planning.reservoir.view import View, paths_per_batch
 from app.planning.reservoir.warm_up import SMALLEST
 
+_FOR_ALL_PATHS = (
+    "A simulated path could not keep a hard rule, so the policy was made to allow for all of them."
+    " A harsher path may still fail; a price on the rule avoids that."
+)
+_UNAIDED = (
+    "Stores that counted on each other broke a hard rule, so each now keeps enough to meet it alone."
+    " That costs more; a price on the rule avoids it."
+)
+
 
 def solve(case: Case, options: StabilizedDualOptions, context: RunContext) -> Answer:
     context.off_the_clock(_warm_up)
@@ -53,28 +62,35 @@ def solve(case: Case, options: StabilizedDualOptions, context: RunContext) -> An
 
 
 def _simulated(case: Case, problem: Problem, prices: Floats, paths: Paths, context: RunContext) -> Answer:
-    """Where a simulated path is harsher than any learned from, tries once more with room for them all."""
-
-    def attempt(levels: Floats) -> Answer:
+    """After a dead end it tries again with more caution. If that fails too, it reports the first."""
+    dead_ends = []
+    for levels, notes in _ever_safer(by_name(case), problem.safe_levels, paths, context):
         rule = bellman_values(problem.dual, prices, levels)
-        return replace(simulate(case, control.MeritOrderController(rule, case), paths, context), rule=rule)
+        try:
+            answer = simulate(case, control.MeritOrderController(rule, case), paths, context)
+        except DeadEndError as error:
+            dead_ends.append(error)
+        else:
+            return replace(answer, rule=rule, notes=[*notes, *answer.notes])
+    raise dead_ends[0]
 
-    try:
-        return attempt(problem.safe_levels)
-    except DeadEndError:
-        if not paths.sampled:
-            raise
-    levels = problem.safe_levels
-    for batch in paths.batches(paths_per_batch(case)):
-        levels = tightest([levels, safe_levels(by_name(case), View(batch.graph, batch.paths))])
-        if context.interruption():
-            break
-    answer = attempt(levels)
-    note = (
-        "A simulated path could not keep a hard rule, so the policy was made to allow for all of them."
-        " A harsher path may still fail; a price on the rule avoids that."
-    )
-    return replace(answer, notes=[note, *answer.notes])
+
+def _ever_safer(
+    case: Case, levels: Floats, paths: Paths, context: RunContext
+) -> Iterator[tuple[Floats, list[str]]]:
+    def widened(unaided: bool) -> Floats:
+        wider = levels
+        for batch in paths.batches(paths_per_batch(case)):
+            wider = tightest([wider, safe_levels(case, View(batch.graph, batch.paths), unaided)])
+            if context.interruption():
+                break
+        return wider
+
+    yield levels, []
+    if paths.sampled:
+        yield widened(False), [_FOR_ALL_PATHS]
+    if len(levels) > 1:
+        yield widened(True), [_UNAIDED, *[_FOR_ALL_PATHS] * paths.sampled]
 
 
 def _warm_up() -> None:

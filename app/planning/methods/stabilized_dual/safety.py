@@ -15,11 +15,14 @@ from app.planning.reservoir.view import View, paths_per_batch
 _DUST_MWH = 1e-9
 
 
-def safe_levels(case: Case, sample: View) -> Floats:
-    """By store: a row of floors and one of ceilings, at the start and after each step."""
+def safe_levels(case: Case, sample: View, unaided: bool = False) -> Floats:
+    """By store: a row of floors and one of ceilings, at the start and after each step.
+
+    Each counts on all the help that the others could give or, if `unaided`, on none.
+    """
     size = paths_per_batch(case)
     batches = np.split(sample.paths, range(size, len(sample.paths), size))
-    return tightest([list(_of_batch(case, View(sample.graph, paths))) for paths in batches])
+    return tightest([list(_of_batch(case, View(sample.graph, paths), unaided)) for paths in batches])
 
 
 def tightest(several: ArrayLike) -> Floats:
@@ -28,7 +31,7 @@ def tightest(several: ArrayLike) -> Floats:
     return np.stack([levels[:, :, 0].max(axis=0), levels[:, :, 1].min(axis=0)], axis=1)
 
 
-def _of_batch(case: Case, view: View) -> Iterator[list[Floats]]:
+def _of_batch(case: Case, view: View, unaided: bool) -> Iterator[list[Floats]]:
     """A store must give what all else cannot, and may give no more than the zone can take."""
     stocks = stocks_of(case, view)
     most, least = most_output(stocks), sum(stock.flows.min_output for stock in stocks)
@@ -36,12 +39,13 @@ def _of_batch(case: Case, view: View) -> Iterator[list[Floats]]:
     spare, room = merit.width.sum(axis=0) + most - merit.need, merit.need - least
     for stock in stocks:
         flows = stock.flows
-        must = np.clip(flows.max_output - spare, flows.min_output, flows.max_output)
+        lost = unaided * (most - least - (flows.max_output - flows.min_output))
+        must = np.clip(flows.max_output - spare + lost, flows.min_output, flows.max_output)
         if stock.all_or_nothing:
             must = (
                 flows.max_output * (view.step_totals(must) > _DUST_MWH)[:, view.graph.timeline.step_of_slot]
             )
-        may = np.clip(flows.min_output + room, flows.min_output, flows.max_output)
+        may = np.clip(flows.min_output + room - lost, flows.min_output, flows.max_output)
         yield [
             _edge(stock, flows.inflow - must, 1.0),
             _edge(stock, flows.inflow - may - flows.max_spill, -1.0),

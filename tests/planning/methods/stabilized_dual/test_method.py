@@ -66,6 +66,16 @@ def test_a_whole_call_is_kept_back(stock, demand, target):
     assert solved(case, "stabilized-dual").objective == pytest.approx(solved(case, "extensive").objective)
 
 
+def test_two_stores_do_not_each_leave_a_peak_to_the_other():
+    document = lake_case(None, {})
+    for part in (document["system"], document["scenario_set"]["initial_state"]):
+        part["energy_reservoirs"]["twin"] = part["energy_reservoirs"]["lake"]
+    document["scenario_set"]["series"] |= {"demand": [16, 15], "price": [90, 10]}
+    result = solved(document, "stabilized-dual")
+    assert result.objective >= solved(document, "extensive").objective - 1e-6
+    assert any("keeps enough to meet it alone" in note for note in result.notes)
+
+
 def test_a_simulated_path_harsher_than_any_learned_from_is_allowed_for(monkeypatch):
     monkeypatch.setattr("app.planning.methods.stabilized_dual.problem._MOST_DRAWS", 3)
     source = {"kind": "gaussian", "series": "inflow", "covariance": [[0, 0], [0, 0.25]]}

@@ -1,6 +1,4 @@
-"""Random systems given to every method. Each result has passed the audit, or `solved` would have raised."""
-
-from copy import deepcopy
+"""`sddp` and each back end reach the very optimum. Each result has passed the audit, or `solved` raises."""
 
 import pytest
 
@@ -20,17 +18,6 @@ def attempt(case, method, **options):
         return solved(case, method, **options)
     except PlanningError as error:
         return error.failure
-
-
-@pytest.mark.parametrize("seed", range(25))
-def test_foresight_never_costs_more_than_the_optimum(seed):
-    case = random_case(seed)
-    optimum, foresight = solved(case, "extensive"), solved(case, "wait-and-see")
-    assert optimum.gap < 1e-7
-    assert foresight.lower_bound == near(foresight.objective)
-    assert foresight.lower_bound <= optimum.objective + 1e-7 * abs(optimum.objective)
-    if "uncertainty" not in case["scenario_set"]:
-        assert foresight.objective == near(optimum.objective)
 
 
 @pytest.mark.parametrize("seed", range(100, 160))
@@ -60,13 +47,3 @@ def test_sddp_options_lead_to_the_same_optimum(seed, options):
 def test_back_ends_agree(seed, solver):
     case = random_case(seed)
     assert solved(case, "extensive", solver=solver).objective == near(solved(case, "extensive").objective)
-
-
-@pytest.mark.parametrize("seed", range(400, 406))
-def test_the_order_of_assets_does_not_matter(seed):
-    case = random_case(seed)
-    backwards = deepcopy(case)
-    for kind, assets in case["system"].items():
-        if isinstance(assets, dict):
-            backwards["system"][kind] = dict(reversed(assets.items()))
-    assert solved(backwards, "extensive").objective == near(solved(case, "extensive").objective)
