@@ -1,5 +1,7 @@
 """Synthetic linear programs."""
 
+import itertools
+
 import numpy as np
 from scipy import sparse
 
@@ -105,3 +107,16 @@ def hydro_thermal(branches, zones=4, plants=24, risk=False, money=1.0, seed=0):
         np.append(targets, np.zeros(2 * nodes - 1)),
         np.concatenate([targets, np.zeros(nodes), np.full(nodes - 1, INF)]),
     )
+
+
+def knapsack(seed, items=10, rows=3):
+    rng = np.random.default_rng(seed)
+    weights = rng.integers(1, 1000, (rows, items)).astype(float)
+    values = weights.mean(axis=0) + rng.integers(1, 100, items)
+    lp = program(-values, np.zeros(items), np.ones(items), weights, [-np.inf] * rows, weights.sum(axis=1) / 2)
+    return lp, np.ones(items, dtype=bool)
+
+
+def best_of(lp):
+    points = np.array(list(itertools.product([0, 1], repeat=len(lp.cost))))
+    return (points @ lp.cost)[(points @ lp.matrix.T <= lp.row_upper).all(axis=1)].min()

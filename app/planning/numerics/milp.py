@@ -58,7 +58,7 @@ def solve_milp(
     search = _Search(program, integer, constant, priced, solver, limits, on_bounds)
     if has_impossible_bounds(program):
         return MilpSolution("infeasible", None, np.inf, search.backend)
-    return search.run(gap, start)
+    return search.run(gap, start) if integer.any() else search.without_integers()
 
 
 def before_wrap_up(limits: Limits, program: LinearProgram) -> Limits:
@@ -116,6 +116,14 @@ class _Search:
                 break
         return answer
 
+    def without_integers(self) -> MilpSolution:
+        """HiGHS would give zero as the bound of its search."""
+        solution = self._solve_linear(self.program, self.clock())
+        if solution.status != "optimal":
+            return MilpSolution(solution.status, None, -np.inf, solution.solver, solution.retries)
+        self.on_bounds(solution.bound, solution.objective)
+        return MilpSolution("optimal", solution, solution.bound, solution.solver, solution.retries)
+
     def _complete(self, start: Floats, gap: float) -> Found | None:
         fixed = at_values(self.program, ~np.isnan(start), start)
         found = (
@@ -152,18 +160,27 @@ class _Search:
         if self.best.x is None:
             return None
         fixed = at_values(self.program, self.integer, np.rint(self.best.x) + 0.0)
-        solution = solve_in_parts(fixed, self.priced, self.solver)
-        if solution.status != "optimal":
-            return None
+        solution = self._solve_linear(fixed, NO_LIMITS)
+        return solution if solution.status == "optimal" else None
+
+    def _solve_linear(self, program: LinearProgram, limits: Limits) -> Solution:
+        solution = solve_in_parts(program, self.priced, self.solver, limits)
         return replace(
             solution, objective=solution.objective + self.constant, bound=solution.bound + self.constant
         )
 
     def _confirm(self, claim: Status, careful: bool) -> Status | None:
-        """`infeasible` needs a careful search to agree, where that is quick; `unbounded`, the relaxation."""
+        """`infeasible` needs a careful search to agree, where that is quick.
+
+        `unbounded` needs a point, which a search without costs finds or rules out, and the relaxation.
+        """
+        if claim == "unbounded":
+            costless = replace(self.program, cost=np.zeros_like(self.program.cost))
+            if self._ask(costless, 0.0, careful, _unheard).status in ("infeasible", "unbounded"):
+                claim = "infeasible"
         if claim == "infeasible":
             return claim if careful or self.program.matrix.nnz > _QUICK_ENTRIES else None
-        if careful:
+        if careful and claim == "failed":
             return None
         relaxed = solvers.solve(self.program, limits=self.clock()).status
         return relaxed if relaxed in ("infeasible", "unbounded") else None

@@ -75,8 +75,7 @@ class WarmProgram:
 
     def _load(self) -> None:
         self._model: Any = highs.load(tidy(self.program))  # highspy's stubs lack some of its methods
-        self._model.setOptionValue("presolve", "off")
-        self._model.setOptionValue("simplex_iteration_limit", _UNWATCHED_PIVOTS)
+        highs.configure(self._model, presolve="off", simplex_iteration_limit=_UNWATCHED_PIVOTS)
         self._in_step = (self._model.getNumRow(), self._model.getNumCol()) == self._matrix.shape
 
     def _note(self, status: highspy.HighsStatus) -> None:
@@ -99,11 +98,11 @@ class WarmProgram:
 
     def _pivot(self, stop: Stop) -> None:
         model = self._model
-        highs.pivot(model)
+        highs.solve(model)
         if model.getModelStatus() == highspy.HighsModelStatus.kIterationLimit:
-            model.setOptionValue("simplex_iteration_limit", highs.pivot_limit(self._matrix))
+            highs.configure(model, simplex_iteration_limit=highs.pivot_limit(self._matrix))
             highs.pivot_until(model, stop)
-            model.setOptionValue("simplex_iteration_limit", _UNWATCHED_PIVOTS)
+            highs.configure(model, simplex_iteration_limit=_UNWATCHED_PIVOTS)
 
     def _checked(self, x: Floats, duals: Floats, retries: int) -> Solution | None:
         lower, upper = self._lower, self._upper

@@ -1,5 +1,4 @@
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 import pytest
@@ -8,22 +7,9 @@ from app.planning.numerics.backends import highs_search, process
 from app.planning.numerics.backends.search import Found
 from app.planning.numerics.milp import solve_milp
 from app.planning.numerics.program import Limits
-from tests.support.programs import program
+from tests.support.programs import best_of, knapsack, program
 
 SOLVERS = ["highs", "ortools"]
-
-
-def knapsack(seed, items=10, rows=3):
-    rng = np.random.default_rng(seed)
-    weights = rng.integers(1, 1000, (rows, items)).astype(float)
-    values = weights.mean(axis=0) + rng.integers(1, 100, items)
-    lp = program(-values, np.zeros(items), np.ones(items), weights, [-np.inf] * rows, weights.sum(axis=1) / 2)
-    return lp, np.ones(items, dtype=bool)
-
-
-def best_of(lp):
-    points = np.array(list(product([0, 1], repeat=len(lp.cost))))
-    return (points @ lp.cost)[(points @ lp.matrix.T <= lp.row_upper).all(axis=1)].min()
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -1,5 +1,6 @@
 """HiGHS's dual simplex."""
 
+from collections.abc import Callable
 from typing import Any
 
 import highspy
@@ -16,7 +17,7 @@ _STATUSES: dict[highspy.HighsModelStatus, Status] = {
     highspy.HighsModelStatus.kUnbounded: "unbounded",
     highspy.HighsModelStatus.kInterrupt: "interrupted",
 }
-_EACH_PIVOT = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
+Event = highspy.cb.HighsCallbackType
 
 
 def runs_in_process(program: LinearProgram) -> bool:
@@ -27,25 +28,22 @@ def runs_in_process(program: LinearProgram) -> bool:
 def run(program: LinearProgram, careful: bool, stop: Stop) -> Claim:
     model = load(program)
     if careful:
-        model.setOptionValue("presolve", "off")
-        model.setOptionValue("primal_feasibility_tolerance", 1e-10)
-        model.setOptionValue("dual_feasibility_tolerance", 1e-10)
+        configure(model, presolve="off", primal_feasibility_tolerance=1e-10, dual_feasibility_tolerance=1e-10)
     pivot_until(model, stop)
     return claim(model)
 
 
 def load(program: LinearProgram, integer: Bools | None = None) -> _Highs:
+    """The model is left empty if HiGHS refuses it, as for an entry of 1e15 or a lower bound of 1e20."""
     # The plain class, as the friendly one refers to itself and so keeps its memory until a collection.
-    model = _Highs()
-    model.setOptionValue("output_flag", False)
-    model.setOptionValue("threads", 1)
-    matrix = program.matrix
-    if integer is None:
-        model.setOptionValue("solver", "simplex")
-        model.setOptionValue("small_matrix_value", 1e-12)
-        model.setOptionValue("simplex_iteration_limit", pivot_limit(matrix))
+    model, matrix = _Highs(), program.matrix
+    configure(model, output_flag=False, threads=1)
+    if integer is None:  # in a search, the smallest entry kept is also what counts as zero in every test
+        configure(
+            model, solver="simplex", small_matrix_value=1e-12, simplex_iteration_limit=pivot_limit(matrix)
+        )
     rows, columns = matrix.shape
-    model.passModel(
+    passed = model.passModel(
         columns,
         rows,
         matrix.nnz,
@@ -62,7 +60,16 @@ def load(program: LinearProgram, integer: Bools | None = None) -> _Highs:
         matrix.data,
         np.zeros(columns, np.int32) if integer is None else integer.astype(np.int32),
     )
+    if passed == highspy.HighsStatus.kError:
+        model.clearModel()
     return model
+
+
+def configure(model: _Highs, **options: bool | float | str) -> None:
+    """HiGHS would go on with its default in place of an option that it refuses."""
+    for name, value in options.items():
+        if model.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise ValueError(f"HiGHS refuses {value!r} for its option {name}")
 
 
 def pivot_limit(matrix: sparse.csr_array) -> int:
@@ -70,28 +77,49 @@ def pivot_limit(matrix: sparse.csr_array) -> int:
     return min(10_000 + 100 * int(sum(matrix.shape)), 2**31 - 1)
 
 
-def pivot(model: _Highs) -> None:
+def solve(model: _Highs) -> None:
     if model.run() == highspy.HighsStatus.kError and model.getModelStatus().name == "kNotset":
-        # HiGHS refuses to run if other code gave this thread a pool of another size. Simplex uses no pool.
-        model.setOptionValue("threads", 0)
+        # HiGHS refuses to run if other code gave this thread a pool of another size.
+        configure(model, threads=0)
         model.run()
 
 
-def pivot_until(model: _Highs, stop: Stop) -> None:
-    def ask(kind: Any, message: str, progress: Any, reply: Any, data: Any) -> None:
-        reply.user_interrupt = bool(stop())
+def solve_watched(model: _Highs, watch: Callable[[Event, Any], bool], *events: Event) -> None:
+    """`watch` takes each event with HiGHS's figures, and says whether to stop.
 
-    model.setCallback(ask, None)
-    model.startCallback(_EACH_PIVOT)
-    try:
-        pivot(model)
-    finally:
-        model.stopCallback(_EACH_PIVOT)
+    What it raises is raised from here. HiGHS would swallow it, and report a failure of its own.
+    """
+    raised: list[BaseException] = []
+
+    def call(event: Event, message: str, figures: Any, reply: Any, data: Any) -> None:
+        try:
+            must_stop = bool(raised or watch(event, figures))
+        except BaseException as error:
+            raised.append(error)
+            must_stop = True
+        if event != Event.kCallbackMipImprovingSolution:  # which takes no reply
+            reply.user_interrupt = must_stop
+
+    model.setCallback(call, None)
+    for event in events:
+        model.startCallback(event)
+    solve(model)
+    for event in events:
+        model.stopCallback(event)
+    if raised:
+        raise raised[0]
+
+
+def pivot_until(model: _Highs, stop: Stop) -> None:
+    solve_watched(model, lambda event, figures: stop(), Event.kCallbackSimplexInterrupt)
 
 
 def claim(model: _Highs) -> Claim:
-    status = _STATUSES.get(model.getModelStatus(), "failed")
-    if status != "optimal":
-        return Claim(status)
-    solution = model.getSolution()
-    return Claim(status, np.array(solution.col_value, float), np.array(solution.row_dual, float))
+    """An optimum that misses HiGHS's own tolerances has the status "unknown", and may yet pass ours."""
+    ending = model.getModelStatus()
+    status = _STATUSES.get(ending, "failed")
+    if status == "optimal" or ending == highspy.HighsModelStatus.kUnknown:
+        solution = model.getSolution()
+        if solution.value_valid and solution.dual_valid:
+            return Claim(status, np.array(solution.col_value, float), np.array(solution.row_dual, float))
+    return Claim("failed" if status == "optimal" else status)

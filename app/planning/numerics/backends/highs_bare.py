@@ -11,6 +11,6 @@ def runs_in_process(program: LinearProgram) -> bool:
 
 def run(program: LinearProgram, careful: bool, stop: Stop) -> Claim:
     model = highs.load(program)
-    model.setOptionValue("presolve", "off")
+    highs.configure(model, presolve="off")
     highs.pivot_until(model, stop)
     return highs.claim(model)

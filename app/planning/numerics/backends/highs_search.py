@@ -9,7 +9,7 @@ from app.planning.numerics.backends import highs
 from app.planning.numerics.backends.search import Found, Task, Tell
 from app.planning.numerics.program import Status, Stop
 
-_Status, _Callback = highspy.HighsModelStatus, highspy.cb.HighsCallbackType
+_Status = highspy.HighsModelStatus
 _STATUSES: dict[highspy.HighsModelStatus, Status] = {
     _Status.kOptimal: "optimal",
     _Status.kInfeasible: "infeasible",
@@ -28,34 +28,30 @@ def runs_in_process(task: Task) -> bool:
 def search(task: Task, stop: Stop, tell: Tell) -> Found:
     model: Any = highs.load(task.program, task.integer)  # highspy's stubs lack some of its methods
     model.changeObjectiveOffset(task.constant)
-    model.setOptionValue("mip_rel_gap", task.relative_gap)
-    model.setOptionValue("mip_abs_gap", task.absolute_gap)
+    highs.configure(model, mip_rel_gap=task.relative_gap, mip_abs_gap=task.absolute_gap)
     if task.seconds is not None:
-        model.setOptionValue("time_limit", task.seconds)
+        highs.configure(model, time_limit=task.seconds)
     if task.careful:
-        model.setOptionValue("mip_feasibility_tolerance", 1e-9)
-        model.setOptionValue("presolve", "off")
+        highs.configure(model, mip_feasibility_tolerance=1e-9, presolve="off")
     if task.start is not None:
-        model.setSolution(len(task.start), np.arange(len(task.start), dtype=np.int32), task.start)
+        # HiGHS mends a start that is not quite whole by a search with the rest fixed, and would pass off
+        # the bounds of that search as ours.
+        start = np.where(task.integer, np.rint(task.start), task.start)
+        model.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     told = -np.inf
 
-    def listen(kind: Any, message: str, progress: Any, reply: Any, data: Any) -> None:
+    def watch(event: highs.Event, figures: Any) -> bool:
         nonlocal told
-        bound = progress.mip_dual_bound
-        if kind == _Callback.kCallbackMipImprovingSolution:
-            tell(
-                Found("interrupted", np.array(progress.mip_solution), progress.objective_function_value, told)
-            )
-            return
-        if bound > told:
-            told = bound
-            tell(Found("interrupted", bound=bound))
-        reply.user_interrupt = bool(stop())
+        if event == highs.Event.kCallbackMipImprovingSolution:
+            tell(Found("interrupted", np.array(figures.mip_solution), figures.objective_function_value, told))
+        elif figures.mip_dual_bound > told:
+            told = figures.mip_dual_bound
+            tell(Found("interrupted", bound=told))
+        return stop()
 
-    model.setCallback(listen, None)
-    model.startCallback(_Callback.kCallbackMipImprovingSolution)
-    model.startCallback(_Callback.kCallbackMipInterrupt)
-    highs.pivot(model)
+    highs.solve_watched(
+        model, watch, highs.Event.kCallbackMipImprovingSolution, highs.Event.kCallbackMipInterrupt
+    )
     status, info = _STATUSES.get(model.getModelStatus(), "failed"), model.getInfo()
     if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
         return Found("failed" if status == "optimal" else status, bound=told)

@@ -15,6 +15,7 @@ _STATUSES: dict[object, Status] = {
 }
 _UNIT = 16 * TYPICAL_QUANTITY  # PIQP converges best when most values lie below one
 _FAR = 1e3
+_INFINITE = 1e29  # PIQP takes 1e30 for infinite, and prints a warning if that frees a row
 _NARROW = 1e-2
 
 
@@ -33,7 +34,7 @@ def run(program: LinearProgram, careful: bool, stop: Stop) -> Claim:
     matrix = program.matrix[:, moving]
     matrix.data /= stretch[matrix.indices]
     targets = (program.row_lower - fixed_part) / _UNIT
-    reach = np.inf if careful else _reach(program)
+    reach = _INFINITE if careful else _reach(program)
     row_lower, row_upper = _within(reach, targets, (program.row_upper - fixed_part) / _UNIT)
     lower, upper = _within(reach, program.lower[moving] / _UNIT, program.upper[moving] / _UNIT)
     used = (np.diff(matrix.indptr) > 0) & (np.isfinite(row_lower) | np.isfinite(row_upper))

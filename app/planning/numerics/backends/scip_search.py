@@ -15,7 +15,7 @@ from app.planning.numerics.program import Status, Stop
 _Solver = pywraplp.Solver
 _STATUSES: dict[object, Status] = {
     _Solver.OPTIMAL: "optimal",
-    _Solver.INFEASIBLE: "infeasible",
+    _Solver.INFEASIBLE: "unbounded",  # OR-Tools also says this when SCIP cannot tell which
     _Solver.UNBOUNDED: "unbounded",
     _Solver.FEASIBLE: "interrupted",
     _Solver.NOT_SOLVED: "interrupted",
@@ -32,9 +32,9 @@ def search(task: Task, stop: Stop, tell: Tell) -> Found:
     solver = _Solver.CreateSolver("SCIP")
     if solver.LoadModelFromProto(_proto(task)):
         return Found("failed")
-    solver.SetSolverSpecificParametersAsString(
-        f"limits/absgap = {task.absolute_gap!r}\nmisc/catchctrlc = FALSE"
-    )
+    options = f"misc/catchctrlc = FALSE\nlimits/absgap = {min(task.absolute_gap, _INFINITE):.17g}"
+    if not solver.SetSolverSpecificParametersAsString(options):
+        raise ValueError(f"SCIP refuses the options {options!r}")
     settings = pywraplp.MPSolverParameters()
     settings.SetDoubleParam(settings.RELATIVE_MIP_GAP, task.relative_gap)
     if task.careful:

@@ -1,6 +1,7 @@
 """What is asked of a solver for mixed-integer programs, and what it answers.
 
-Each such module has `search(task, stop, tell) -> Found`, and calls `tell` whenever either bound improves.
+Each such module has `search(task, stop, tell) -> Found` for a task with at least one integer column, and may
+call `tell` whenever either bound improves.
 """
 
 from collections.abc import Callable
@@ -27,7 +28,10 @@ class Task:
 
 @dataclass(frozen=True)
 class Found:
-    """Not yet checked. `optimal` means within the gap, and the objective and bound count the constant."""
+    """Not yet checked. `optimal` means within the gap, and the objective and bound count the constant.
+
+    `unbounded` stands also for "unbounded or infeasible".
+    """
 
     status: Status
     x: Floats | None = None
