@@ -8,7 +8,8 @@ from queue import SimpleQueue
 from typing import Any
 
 from app.model.result import Progress
-from app.services.attempts import Checkpoint, Ending, Interrupted, Learned, Order, Solved
+from app.services.attempts import Checkpoint, Order
+from app.services.endings import Ending, Interrupted, Learned, Solved
 from app.services.views import JobError
 from app.store.parquet import Chunk
 from workers import memory

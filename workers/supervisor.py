@@ -5,7 +5,8 @@ import time
 from contextlib import closing, suppress
 
 from app.model.result import Progress
-from app.services.attempts import Checkpoint, Claim, Ending, HandedBack, Interrupted, Standing
+from app.services.attempts import Checkpoint, Claim, Standing
+from app.services.endings import Ending, HandedBack, Interrupted
 from app.services.views import JobError
 from app.store.database import DatabaseUnavailableError
 from workers.channel import Message
@@ -23,6 +24,8 @@ OUTAGE_LEASES = 10
 PARTING_SECONDS, PARTING_SHARE = 5.0, 0.25
 # A solver that is past its time limit, and silent for so many times the grace of a cancel, has hung.
 HUNG_GRACES = 5
+# For this share of that grace, a cancel waits until a resumed run has its plan again.
+RESUMING_SHARE = 0.25
 
 
 def role_of(claim: Claim) -> Message:
@@ -38,6 +41,7 @@ class Supervisor:
         self._started = self._renewed = self._heard = self._progress_due = time.monotonic()
         self._checkpoint_due = self._started + self._settings.checkpoint_seconds
         self._progress: list[Progress] = []
+        self._is_resuming = claim.checkpoint is not None
 
     def run(self) -> None:
         claim, station = self._claim, self._station
@@ -72,15 +76,15 @@ class Supervisor:
         while (ending := solver.wait(BEAT_SECONDS)) is None:
             if self._station.stopping.is_set():
                 return self._part(solver, HandedBack())
-            if asked_at is None and self._blocks_short_jobs():
-                return self._part(solver, HandedBack(proved_long=True))
             self._checkpoint(solver)
             standing = self._renew(solver)
             if standing == "lost":
                 return None
-            if standing == "cancel_requested" and asked_at is None:
+            if standing == "cancel_requested" and asked_at is None and self._can_stop():
                 solver.tell("cancel")
                 asked_at = time.monotonic()
+            if asked_at is None and standing == "held" and self._blocks_short_jobs():
+                return self._part(solver, HandedBack(proved_long=True))
             if asked_at is not None and time.monotonic() - asked_at > grace:
                 message = f"the solver was killed, as it had not stopped {grace:g} s after the cancel"
                 return JobError(kind="no_plan", message=message)
@@ -88,6 +92,10 @@ class Supervisor:
                 message = f"the solver was killed: silent for {HUNG_GRACES * grace:g} s past its time limit"
                 return JobError(kind="solver_crashed", message=message)
         return HandedBack() if isinstance(ending, Interrupted) and self._station.stopping.is_set() else ending
+
+    def _can_stop(self) -> bool:
+        waited = time.monotonic() - self._started
+        return not self._is_resuming or waited > RESUMING_SHARE * self._settings.cancel_grace_seconds
 
     def _has_hung(self) -> bool:
         limit = self._claim.order.options.get("time_limit_seconds")
@@ -122,7 +130,7 @@ class Supervisor:
         deadline = moment + min(PARTING_SECONDS, PARTING_SHARE * (moment - self._started))
         ending = None
         while ending is None and (standing := self._renew(solver)) != "lost":
-            if standing == "cancel_requested":  # it will not be resumed, so only its best plan is of use
+            if standing == "cancel_requested" and self._can_stop():  # only its best plan is of use now
                 solver.tell("cancel")
                 ending = solver.wait(max(0.0, moment + PARTING_SECONDS - time.monotonic()))
                 break
@@ -135,6 +143,7 @@ class Supervisor:
         moment = time.monotonic()
         if moment >= self._progress_due and not self._progress:
             self._progress = solver.take_progress()
+            self._is_resuming &= all(report.objective is None for report in self._progress)
             # Ever less often, so that a run of hours stores thousands of events and not millions.
             self._progress_due = moment + min((moment - self._started) / 100, LONGEST_PROGRESS_SECONDS)
         try:

@@ -11,7 +11,6 @@ from typing import Any
 
 from app.model.case import Case
 from app.model.checks import parse_case, parse_scenario_set
-from app.model.faults import InvalidInputError
 from app.model.generation import Generation
 from app.model.result import PlanningError, Progress
 from app.model.scenario_set import ScenarioSet
@@ -19,7 +18,7 @@ from app.planning.context import Arrays, Observer
 from app.planning.export import mps_parts
 from app.planning.policies.documents import parse_policy
 from app.planning.registry import Admission, admit
-from app.planning.run import Report, run
+from app.planning.run import Report, following_a_recipe, run
 from app.planning.uncertainty.generate import generate
 from app.services.views import GENERATION, MPS, PolicySummary
 from app.store.parquet import Chunk, split, split_text
@@ -110,10 +109,8 @@ def _admitted(document: bytes, job: dict[str, Any], policy: bytes) -> tuple[Case
 
 
 def _generated(document: bytes, stop: Callable[[], bool]) -> tuple[ScenarioSet, Generation]:
-    try:
+    with following_a_recipe():
         return generate(parse_scenario_set(json.loads(document)), stop)
-    except InvalidInputError as error:  # a fault of a recipe that shows only once it is followed
-        raise PlanningError("no_plan", f"The scenarios could not be generated: {error}") from None
 
 
 def _send_report(channel: Channel, report: Report) -> None:
@@ -130,11 +127,9 @@ def _send_report(channel: Channel, report: Report) -> None:
 
 
 def _send_mps(channel: Channel, case: Case, stop: Callable[[], bool]) -> None:
-    try:
+    with following_a_recipe():
         for chunk in split_text(MPS, mps_parts(case, stop)):
             _send_chunk(channel, chunk)
-    except InvalidInputError as error:
-        raise PlanningError("no_plan", f"The recipe gave no usable scenarios: {error}") from None
 
 
 def _send_chunk(channel: Channel, chunk: Chunk) -> None:

@@ -1,7 +1,6 @@
 """The Celery worker. Its slots are threads, which only wait: each solve has a process of its own."""
 
 import logging
-import os
 import signal
 import threading
 from contextlib import closing
@@ -46,8 +45,6 @@ def work(backend: Backend, *, with_parent: bool) -> int:
     def on_ready(consumer: object) -> None:
         log.info("the worker is ready, with %d slots", settings.worker_slots)
 
-    for name in [name for name in os.environ if name.startswith("CELERY_")]:
-        del os.environ[name]  # meant for another program, and Celery would put them before our settings
     app = celery_app(settings)
     app.conf.update(CONSUMER_SETTINGS)
     app.task(name=RUN_JOB)(run)

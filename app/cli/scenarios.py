@@ -13,7 +13,7 @@ from app.model.checks import parse_scenario_set
 from app.model.checks.draws import check_draws
 from app.model.checks.wording import counted
 from app.model.faults import Fault, InvalidInputError
-from app.model.generation import Generation, Match, SeriesFit
+from app.model.generation import NO_RECIPE, Generation, Match, SeriesFit
 from app.model.graph import ScenarioGraph
 from app.model.recipe import Recipe
 from app.model.scenario_set import ScenarioSet
@@ -27,7 +27,7 @@ def follow_recipe(file: Path, out: Path | None, report: Path | None) -> None:
     case, given = _read(file)
     if not isinstance(given.uncertainty, Recipe):
         path = "scenario_set.uncertainty" if case else "uncertainty"
-        raise InvalidInputError([Fault(path=path, message="is no recipe, so there is nothing to make")])
+        raise InvalidInputError([Fault(path=path, message=NO_RECIPE)])
     from app.planning.uncertainty.generate import generate  # a slow import, which bad input need not wait for
 
     made, generation = generate(given)

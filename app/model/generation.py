@@ -4,6 +4,8 @@ from pydantic import Field
 
 from app.model.output import Output
 
+NO_RECIPE = "is no recipe, so there is nothing to make"
+
 
 class Match(Output):
     """A statistic of the record, beside the same statistic of synthetic records as long and with its gaps."""

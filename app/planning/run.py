@@ -1,6 +1,7 @@
 """From an admitted case to an audited result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from importlib import import_module
 
@@ -41,9 +42,16 @@ class Report:
 
 def run(case: Case, admission: Admission, observer: Observer | None = None) -> Report:
     """Raises `PlanningError` when there is no audited plan to give."""
-    try:
+    with following_a_recipe():
         return _run(case, admission, observer)
-    except InvalidInputError as error:  # a fault of a recipe that shows only once it is followed
+
+
+@contextmanager
+def following_a_recipe() -> Iterator[None]:
+    """Some of a recipe's faults show only now, too late to refuse the job."""
+    try:
+        yield
+    except InvalidInputError as error:
         raise PlanningError("no_plan", f"The recipe gave no usable scenarios: {error}") from None
 
 

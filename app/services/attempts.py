@@ -11,15 +11,15 @@ from uuid import UUID
 from sqlalchemy.orm import Session
 
 from app.model.result import Progress
+from app.services.endings import Ending, HandedBack, Interrupted, settle
 from app.services.jobs import set_status
 from app.services.records import POLICIES
 from app.services.settings import Settings
 from app.services.views import JobError
-from app.store import jobs, results
-from app.store.database import Database, now
+from app.store import jobs
+from app.store.database import MOST_BINARY_BYTES, Database, now
 from app.store.models.jobs import JobRow
 from app.store.models.running import CheckpointRow
-from app.store.parquet import Chunk
 
 log = logging.getLogger(__name__)
 
@@ -60,39 +60,6 @@ class Claim:
     checkpoint: Checkpoint | None
 
 
-@dataclass(frozen=True)
-class Learned:
-    summary: dict[str, Any]
-    policy: str
-
-
-@dataclass(frozen=True)
-class Solved:
-    result: str | None
-    """None for a job that makes no plan, but scenarios or an MPS file."""
-    chunks: Sequence[Chunk]
-    cancelled: bool
-    learned: Learned | None = None
-    scenarios: str | None = None
-
-
-@dataclass(frozen=True)
-class Interrupted:
-    """The attempt ended through no fault of the case, so another may succeed."""
-
-    cause: str
-
-
-@dataclass(frozen=True)
-class HandedBack:
-    """The worker is shutting down, or needs the slot. The attempt does not count."""
-
-    proved_long: bool = False
-
-
-Ending = Solved | JobError | Interrupted | HandedBack
-
-
 class Attempts:
     def __init__(self, database: Database, settings: Settings) -> None:
         self._database = database
@@ -119,13 +86,16 @@ class Attempts:
             return jobs.most_urgent(session, short_only=short_only)
 
     def claim_next(self, *, short_only: bool = False) -> Claim | None:
-        """The queued job of the highest priority, and of those the oldest, or the smallest short one."""
+        """Takes the job that `jobs.most_urgent` names."""
         while job_id := self.next_in_line(short_only=short_only):
             if claim := self.claim(job_id):
                 return claim
         return None
 
     def keep(self, claim: Claim, checkpoint: Checkpoint) -> None:
+        """Refuses one that could not be read back, as that would fail every claim of the job."""
+        if len(checkpoint.arrays) > MOST_BINARY_BYTES:
+            raise ValueError(f"it has over {MOST_BINARY_BYTES:,} bytes")
         with self._database.write() as session:
             if jobs.held(session, claim.job_id, claim.number):
                 jobs.forget_checkpoint(session, claim.job_id)
@@ -152,7 +122,7 @@ class Attempts:
                 log.warning("job %s starts afresh, as it failed after its checkpoint: %s", job.id, ending)
                 jobs.forget_checkpoint(session, job.id)
                 ending = HandedBack()
-            self._apply(session, job, ending)
+            settle(session, job, ending, self._max_attempts)
             return job.status
 
     def expire_leases(self) -> None:
@@ -161,45 +131,12 @@ class Attempts:
                 return
         with self._database.write() as session:
             for job in jobs.expired(session, now(session), lock=True):
-                self._apply(session, job, Interrupted("its worker stopped answering"))
+                settle(session, job, Interrupted("its worker stopped answering"), self._max_attempts)
                 log.warning("job %s lost its worker and is now %s", job.id, job.status)
-
-    def _apply(self, session: Session, job: JobRow, ending: Ending) -> None:
-        match ending:
-            case Solved():
-                _keep(session, job, ending)
-                set_status(session, job, "cancelled" if ending.cancelled else "succeeded")
-            case JobError():
-                obeyed = job.cancel_requested and ending.kind == "no_plan"
-                set_status(session, job, "cancelled" if obeyed else "failed", ending)
-            case _ if job.cancel_requested:
-                set_status(session, job, "cancelled")
-            case HandedBack(proved_long):
-                job.short_size = None if proved_long else job.short_size
-                job.attempts -= 1
-                set_status(session, job, "queued")
-            case Interrupted() if job.attempts < self._max_attempts:
-                set_status(session, job, "queued")
-            case Interrupted(cause):
-                message = f"attempt {job.attempts} of {self._max_attempts} ended because {cause}"
-                set_status(session, job, "failed", JobError(kind="attempts_exhausted", message=message))
 
 
 def _may_be_the_checkpoint_s_fault(ending: Ending) -> bool:
     return isinstance(ending, JobError) and ending.kind not in ("infeasible", "unbounded")
-
-
-def _keep(session: Session, job: JobRow, solved: Solved) -> None:
-    results.add_chunks(session, job.id, solved.chunks)
-    if solved.result is not None:
-        results.add(session, job.id, solved.result)
-        job.has_result = True
-    if solved.learned is not None:
-        POLICIES.add(session, job.id, solved.learned.summary, solved.learned.policy)
-        job.has_policy = True
-    if solved.scenarios is not None:
-        results.add_scenarios(session, job.id, solved.scenarios)
-        job.has_scenarios = True
 
 
 def _record(session: Session, job: JobRow, progress: Sequence[Progress]) -> None:

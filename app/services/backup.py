@@ -12,7 +12,7 @@ from app.formats.atomic import draft_of
 from app.services.errors import SetupError
 from app.store import schema
 from app.store.copying import NotEmptyError, copy
-from app.store.database import Database, sqlite_url
+from app.store.database import Database, DatabaseUnavailableError, sqlite_url
 
 
 def back_up(database: Database, path: Path) -> int:
@@ -23,11 +23,14 @@ def back_up(database: Database, path: Path) -> int:
     try:
         with draft_of(path) as draft:
             draft.chmod(0o600)  # it holds the secrets of webhooks
-            with closing(Database(sqlite_url(draft))) as backup:
+            # With a log, a disk that filled up as the file was closed would spoil it without a word.
+            with closing(Database(sqlite_url(draft), is_shared=False)) as backup:
                 schema.migrate(backup)
                 return copy(database, backup)
     except OSError as error:
         raise SetupError(f"cannot write {path}: {error.strerror}") from None
+    except DatabaseUnavailableError as error:  # of either the source or the file
+        raise SetupError(f"no backup was written to {path}: {error}") from None
 
 
 def restore(database: Database, path: Path) -> int:

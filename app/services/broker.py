@@ -3,6 +3,8 @@
 A message only tells a worker to look: the database says which job is most urgent.
 """
 
+import os
+import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -23,9 +25,14 @@ class BrokerUnavailableError(Exception):
 
 
 def celery_app(settings: Settings) -> Celery:
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]  # meant for another program, and Celery would put them before our settings
+    url = settings.required("broker_url")
     app = Celery("headrace", set_as_current=False)
     app.conf.update(
-        broker_url=settings.required("broker_url"),
+        broker_url=url,
+        # Unless the URL says otherwise. Left to itself, kombu would accept any certificate.
+        broker_use_ssl={"ssl_cert_reqs": ssl.CERT_REQUIRED} if url.startswith("rediss:") else False,
         broker_transport_options={
             "global_keyprefix": f"{settings.queue}:",
             # For a message that a worker fetched and then died with. One whose job has started is gone.
@@ -46,7 +53,6 @@ class Broker:
 
     def __init__(self, settings: Settings) -> None:
         self._app = celery_app(settings)
-        self._url = settings.required("broker_url")
         self._queue = settings.queue
 
     def send(self, job_id: UUID) -> None:
@@ -63,10 +69,7 @@ class Broker:
     @contextmanager
     def _connection(self) -> Iterator[Any]:
         try:
-            # Naming the URL keeps another program's CELERY_BROKER_URL from taking its place.
-            with self._app.connection_for_write(
-                self._url, transport_options={"max_retries": 0}
-            ) as connection:
+            with self._app.connection_for_write(transport_options={"max_retries": 0}) as connection:
                 yield connection
         except (KombuError, RedisError, OSError) as error:
             raise BrokerUnavailableError(str(error)) from error

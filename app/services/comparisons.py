@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from uuid import UUID, uuid4
 
-from pydantic import Field, ValidationError
+from pydantic import Field
 from sqlalchemy.orm import Session
 
 from app.model.base import Input, Name
 from app.model.comparison import DEFAULT_LEVEL, Comparison
-from app.model.faults import Fault, InvalidInputError, faults_of, field_path
+from app.model.faults import Fault, InvalidInputError, field_path
 from app.model.result import Result
 from app.planning.policies.comparison import compare
+from app.services.bodies import read_body
 from app.services.errors import ConflictError, NotFoundError
 from app.services.idempotency import Write
 from app.services.records import COMPARISONS
@@ -36,10 +37,7 @@ class StoredComparison(Comparison, ComparisonInfo):
 
 
 def check_comparison(database: Database, document: object) -> Write[StoredComparison]:
-    try:
-        request = ComparisonRequest.model_validate(document)
-    except ValidationError as error:
-        raise InvalidInputError(faults_of(error)) from None
+    request = read_body(ComparisonRequest, document)
     results = _results(database, request)
     labels = request.labels or [f"job {place} ({each.method})" for place, each in enumerate(results, 1)]
     try:

@@ -73,7 +73,9 @@ class Leading:
     def post(self, tasks: Sequence[Parcel], answered: Sequence[Parcel]) -> None:
         """Hands out tasks, and clears away answers that were read. Safe to repeat."""
         with self._database.write() as session:
-            named = sorted({each.helper_id for each in (*tasks, *answered)})
+            if not jobs.held(session, self._claim.job_id, self._claim.number):
+                return
+            named = {each.helper_id for each in (*tasks, *answered)}
             present = {each for each in named if helpers.lock(session, each)}
             for each in answered:
                 helpers.remove_task(session, each.helper_id, each.number)
@@ -91,8 +93,11 @@ class Helping:
     def join(self, avoided: Collection[UUID] = ()) -> Helper | None:
         with self._database.write() as session:
             job = helpers.job_to_help(session, self._worker_id, self._most, avoided)
-            # Looked for again under the job's lock, as another slot of this worker may just have joined.
-            if job is None or session.get(HelperRow, (job.id, self._worker_id)) is not None:
+            if job is None:
+                return None
+            # A statement that waited for the job's lock did not see who joined meanwhile.
+            workers = [row.worker_id for row in helpers.of_job(session, job.id)]
+            if self._worker_id in workers or len(workers) >= self._most:
                 return None
             helper = Helper(uuid4(), job.id)
             session.add(

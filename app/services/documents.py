@@ -54,11 +54,6 @@ class Library:
 
         return write
 
-    def create(self, database: Database, document: object) -> Revision:
-        write = self.check_new(document)
-        with database.write() as session:
-            return write(session)
-
     def revise(
         self, database: Database, document_id: UUID, document: object, if_match: str | None = None
     ) -> Revision:

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from uuid import UUID
 
 from app.formats.exports import TableFormat, table_bytes, workbook_bytes
-from app.model.faults import Fault, InvalidInputError, collected
+from app.model.faults import Fault, InvalidInputError
 from app.planning.registry import check_mps
 from app.services.documents import to_json
 from app.services.errors import ConflictError, NotFoundError
-from app.services.job_request import CaseRequest, read_envelope
+from app.services.job_request import CaseRequest
 from app.services.jobs import existing_job
 from app.services.results import read_result, read_tables
-from app.services.sources import find_case
+from app.services.sources import read_request
 from app.services.submission import CheckedJob, short_size
 from app.services.views import MPS
 from app.store import parquet, results
@@ -43,12 +43,7 @@ def workbook_file(database: Database, job_id: UUID, names: list[str] | None = No
 
 def check_export(database: Database, document: object) -> CheckedJob:
     """Building the program takes a solver's libraries and memory, so it is a job."""
-    if not isinstance(document, dict):
-        raise InvalidInputError([Fault(path="", message="must be a JSON object")])
-    request, faults = read_envelope(CaseRequest, document)
-    source = None
-    with collected(faults):
-        source = find_case(database, request, document.get("case"))
+    _, source, faults = read_request(database, CaseRequest, document)
     if faults or source is None:
         raise InvalidInputError(faults)
     try:

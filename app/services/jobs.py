@@ -75,10 +75,10 @@ def cancel(database: Database, job_id: UUID) -> Job:
 
 
 def stop(session: Session, job: JobRow) -> None:
-    """Ends a locked, queued job at once. A running one is flagged, and its worker asks for its best plan."""
+    """Flags a locked job, so that a worker asks it for its best plan. One with none to give ends at once."""
     if job.status not in FINAL_STATUSES:
         job.cancel_requested = True
-    if job.status == "queued":
+    if job.status == "queued" and not jobs.has_checkpoint(session, job.id):
         set_status(session, job, "cancelled")
 
 

@@ -7,13 +7,12 @@ from datetime import datetime
 from typing import Literal, get_args
 from uuid import UUID, uuid4
 
-from pydantic import ValidationError
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.model.base import Input, Name
-from app.model.faults import InvalidInputError, faults_of
 from app.model.output import Output
+from app.services.bodies import read_body
 from app.services.errors import NotFoundError
 from app.services.paging import page_of, position
 from app.services.views import Page
@@ -60,10 +59,7 @@ def digest(secret: str) -> str:
 
 
 def read_request(document: object) -> KeyRequest:
-    try:
-        return KeyRequest.model_validate(document)
-    except ValidationError as error:
-        raise InvalidInputError(faults_of(error)) from None
+    return read_body(KeyRequest, document)
 
 
 def create_key(database: Database, request: KeyRequest) -> NewKey:

@@ -32,6 +32,7 @@ def _in_utc(moment: datetime) -> datetime:
 
 Instant = Annotated[AwareDatetime, BeforeValidator(written_out), AfterValidator(_in_utc)]
 Label = Annotated[str, StringConstraints(pattern=f"^{LABEL_NAME}={LABEL_VALUE}$")]
+LONGEST_SEARCH = 1000  # no name is as long, and SQLite refuses a very long pattern
 _EXACT = ("method", "batch_id", "system_id", "system_version", "scenario_set_id", "scenario_set_version")
 
 
@@ -71,6 +72,6 @@ def list_jobs(
                 "finished_at": (wanted.finished_from, wanted.finished_before),
             },
             labels=[label.partition("=")[::2] for label in wanted.label],
-            text=text.replace("\0", ""),
+            text=text.replace("\0", "")[:LONGEST_SEARCH],
         )
     return page_of([(job.serial, job_view(job)) for job in found], limit)

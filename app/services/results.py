@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from app.services.errors import ConflictError, NotFoundError
 from app.services.jobs import existing_job, job_view
-from app.services.views import NO_PLAN, Job, TablePage
+from app.services.views import MPS, NO_PLAN, Job, TablePage
 from app.store import parquet, results
 from app.store.database import Database
 
@@ -60,6 +60,8 @@ def read_scenarios(database: Database, job_id: UUID) -> str:
         job = job_view(existing_job(session, job_id))
         if job.has_scenarios:
             return results.scenarios(session, job_id)
+    if job.method == MPS:
+        raise NotFoundError(f"the job {job_id} makes {NO_PLAN[MPS]}, not scenarios")
     if job.has_result:
         raise NotFoundError(
             f"the job made no scenarios: it has no recipe, or {job.method} draws its own paths"

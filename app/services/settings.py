@@ -6,8 +6,9 @@ from pydantic import BeforeValidator, Field, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from app.model.faults import faults_of
+from app.services.broker_url import check_broker_url
 from app.services.errors import SetupError
-from app.store.database import parse_url
+from app.store.database import MOST_TEXT_BYTES, parse_url
 
 PREFIX = "HEADRACE_"
 LogLevel = Annotated[Literal["DEBUG", "INFO", "WARNING", "ERROR"], BeforeValidator(str.upper)]
@@ -28,10 +29,10 @@ class Settings(BaseSettings):
     cancel_grace_seconds: float = Field(default=120, gt=0)
     checkpoint_seconds: float = Field(default=30, gt=0)
     short_job_seconds: float = Field(default=10, ge=0)
-    max_helpers: int = Field(default=16, ge=0)
+    max_helpers: int = Field(default=16, ge=0, le=10_000)
     webhook_hosts: str = ""
-    webhook_retry_seconds: float = Field(default=5, gt=0)
-    max_body_mb: int = Field(default=256, ge=1, le=1000)  # a column of PostgreSQL holds no more
+    webhook_retry_seconds: float = Field(default=5, gt=0, le=86_400)
+    max_body_mb: int = Field(default=256, ge=1, le=MOST_TEXT_BYTES // 2**20)
     max_model_variables: int = Field(default=50_000_000, ge=1)
     max_queued_jobs: int = Field(default=10_000, ge=1)
     max_requests_per_minute: int = Field(default=12_000, ge=1, le=10**9)
@@ -48,8 +49,8 @@ class Settings(BaseSettings):
     @field_validator("broker_url")
     @classmethod
     def _known_broker(cls, url: str | None) -> str | None:
-        if url is not None and not url.startswith(("redis://", "rediss://", "redis+socket://")):
-            raise ValueError("must start with redis://, rediss:// or redis+socket://")
+        if url is not None:
+            check_broker_url(url)
         return url
 
     def required(self, name: Literal["database_url", "broker_url"]) -> str:

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from app.formats.pglib import is_pglib
 from app.model.case import Case
 from app.model.checks import parse_case
-from app.model.faults import Fault, InvalidInputError
+from app.model.faults import Fault, InvalidInputError, collected
+from app.services.bodies import fields_of
 from app.services.documents import SCENARIO_SETS, SYSTEMS, NoSuchVersionError
 from app.services.errors import NotFoundError
-from app.services.job_request import CaseRequest
+from app.services.job_request import CaseRequest, Request, read_envelope
 from app.store.database import Database
 
 
@@ -20,11 +21,18 @@ class Source:
     """The ids and versions of the documents, as columns of a job."""
 
 
-def find_case(database: Database, request: CaseRequest, inline: object) -> Source | None:
-    """None if the request names no case, which is a fault that `read_envelope` reports."""
-    if inline is not None:
-        return Source(inline_case(inline))
-    return _stored_case(database, request) if request.system_id and request.scenario_set_id else None
+def read_request(
+    database: Database, schema: type[Request], document: object
+) -> tuple[Request, Source | None, list[Fault]]:
+    """What is sound of a request, its case if that is, and the faults of both."""
+    fields, source = fields_of(document), None
+    request, faults = read_envelope(schema, fields)
+    with collected(faults):
+        if fields.get("case") is not None:
+            source = Source(inline_case(fields["case"]))
+        elif request.system_id and request.scenario_set_id:
+            source = _stored_case(database, request)
+    return request, source, faults
 
 
 def inline_case(document: object) -> Case:

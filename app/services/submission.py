@@ -17,14 +17,14 @@ from app.planning.size import Size
 from app.services.documents import to_json
 from app.services.errors import ConflictError, NotFoundError
 from app.services.idempotency import Write
-from app.services.job_request import JobRequest, read_envelope
+from app.services.job_request import JobRequest
 from app.services.jobs import queue
 from app.services.limits import check_model, check_queue
 from app.services.policies import load_policy
 from app.services.records import POLICIES
 from app.services.results import read_result
 from app.services.settings import Settings
-from app.services.sources import Source, find_case
+from app.services.sources import Source, read_request
 from app.services.views import Job
 from app.store.database import Database
 
@@ -83,12 +83,7 @@ class CheckedJob:
 
 def check_job(database: Database, document: object, settings: Settings | None = None) -> CheckedJob:
     """Takes the body of `POST /v1/jobs`. With `settings`, the limit on a model's size applies."""
-    if not isinstance(document, dict):
-        raise InvalidInputError([Fault(path="", message="must be a JSON object")])
-    request, faults = read_envelope(JobRequest, document)
-    source = None
-    with collected(faults):
-        source = find_case(database, request, document.get("case"))
+    request, source, faults = read_request(database, JobRequest, document)
     if source is None or any(fault.path in ("method", "policy_id") for fault in faults):
         raise InvalidInputError(faults + request_faults(request.method, request.options))
     return check_against(database, source, request, settings, faults)
@@ -105,13 +100,6 @@ def check_against(
             raise InvalidInputError(faults + error.under("case").faults) from None
     case, admission = _admitted(database, source.case, request, faults)
     return CheckedJob.of(case, admission, request, **source.pins)
-
-
-def submit(database: Database, document: object) -> Job:
-    """Both steps, with no limits."""
-    checked = check_job(database, document)
-    with database.write() as session:
-        return checked.queue(session)
 
 
 def check_decision(database: Database, policy_id: UUID, document: object) -> CheckedJob:

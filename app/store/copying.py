@@ -7,7 +7,7 @@ from app.store.database import Database
 from app.store.models.base import Base
 
 SMALL_ROWS, LARGE_ROWS = 1000, 10
-LARGE_COLUMNS = ("body", "case")
+LARGE_COLUMNS = ("body", "case_body")
 
 
 class NotEmptyError(Exception):
@@ -16,10 +16,9 @@ class NotEmptyError(Exception):
 
 def copy(source: Database, target: Database) -> int:
     """As the source was at one instant, and all or nothing. Gives the number of rows."""
-    tables = [table for table in Base.metadata.sorted_tables if not table.info.get("is_transient")]
-    with source.read() as reading, target.write() as writing:
-        if source.engine.dialect.name == "postgresql":  # a reader of SQLite sees one instant anyway
-            reading.connection(execution_options={"isolation_level": "REPEATABLE READ"})
+    tables = [table for table in Base.metadata.sorted_tables if not table.info.get("no_backup")]
+    # The reader ends first: PostgreSQL would not let it idle through a long commit.
+    with target.write() as writing, source.read() as reading:
         if any(writing.scalar(select(1).select_from(table).limit(1)) for table in tables):
             raise NotEmptyError
         return sum(_copy_table(reading, writing, table) for table in tables)

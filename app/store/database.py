@@ -1,41 +1,53 @@
 """Transactions on SQLite and PostgreSQL, with the same guarantees on both."""
 
+import sqlite3
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, func, make_url, select
+from sqlalchemy import URL, Engine, exc, func, make_url, select
 from sqlalchemy.orm import Session
 
-SQLITE_LOCK_WAIT_SECONDS = 30
-# Without these a server that vanishes would hang its clients for a quarter of an hour.
-POSTGRESQL_TIMEOUTS = {
-    "connect_timeout": "5",
-    "keepalives_idle": "10",
-    "keepalives_interval": "5",
-    "keepalives_count": "3",
-    "tcp_user_timeout": "25000",
-}
+from app.store.postgresql import CONNECTION_DEFAULTS, postgresql_engine
+from app.store.sqlite import Turns, sqlite_engine
+
+LOCK_WAIT_SECONDS = 30.0
+# Both take a value of up to 1 GB. PostgreSQL gives bytes back as two digits each, within the same limit.
+MOST_TEXT_BYTES, MOST_BINARY_BYTES = 990_000_000, 500_000_000
 
 
 class DatabaseUnavailableError(Exception):
-    """The database is down, busy or out of reach. The same work may succeed later."""
+    """The database is down, busy, read-only or out of reach. The same work may succeed later."""
 
 
 class Database:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, *, is_shared: bool = True) -> None:
+        """An SQLite file that is not shared has no log beside it: what is committed is in the file."""
         parsed = parse_url(url)
-        self.engine = _sqlite(parsed) if parsed.drivername == "sqlite" else _postgresql(parsed)
+        self._turns = None
+        if parsed.drivername == "sqlite":
+            self.engine = self._reader = sqlite_engine(parsed, LOCK_WAIT_SECONDS, is_shared=is_shared)
+            self._turns = Turns(str(parsed.database), LOCK_WAIT_SECONDS) if is_shared else None
+        else:
+            self.engine = postgresql_engine(parsed, LOCK_WAIT_SECONDS)
+            self._reader = self.engine.execution_options(isolation_level="REPEATABLE READ")
         self._writer = self.engine.execution_options(writes=True)
 
     def read(self) -> AbstractContextManager[Session]:
-        return _transaction(self.engine)
+        """All its statements see the same instant."""
+        return _transaction(self._reader)
 
-    def write(self) -> AbstractContextManager[Session]:
+    @contextmanager
+    def write(self) -> Iterator[Session]:
         """Commits on leaving. On SQLite it locks the database, which stands in for `FOR UPDATE`."""
-        return _transaction(self._writer)
+        with ExitStack() as held:
+            if self._turns:
+                try:
+                    held.enter_context(self._turns.take())
+                except OSError as error:
+                    raise DatabaseUnavailableError(str(error)) from error
+            yield held.enter_context(_transaction(self._writer))
 
     def is_read_only(self) -> bool:
         """As a standby of PostgreSQL is, until it is promoted."""
@@ -67,7 +79,7 @@ def parse_url(text: str) -> URL:
     except (exc.ArgumentError, ValueError):
         url = URL.create("unreadable")
     if url.drivername in ("postgres", "postgresql", "postgresql+psycopg"):
-        return url.set(drivername="postgresql+psycopg", query={**POSTGRESQL_TIMEOUTS, **url.query})
+        return url.set(drivername="postgresql+psycopg", query={**CONNECTION_DEFAULTS, **url.query})
     if url.drivername == "sqlite" and url.database not in (None, "", ":memory:"):
         return url
     raise ValueError("must be postgresql://USER:PASSWORD@HOST/DATABASE or sqlite:///FILE")
@@ -81,36 +93,14 @@ def _transaction(engine: Engine) -> Iterator[Session]:
     except exc.TimeoutError as error:
         raise DatabaseUnavailableError("every connection is in use") from error
     except exc.DBAPIError as error:
-        if error.connection_invalidated or isinstance(error, exc.OperationalError | exc.InterfaceError):
+        if _is_outage(error):
             raise DatabaseUnavailableError(str(error.orig).partition("\n")[0]) from error
         raise
 
 
-def _sqlite(url: URL) -> Engine:
-    engine = create_engine(url, hide_parameters=True, connect_args={"timeout": SQLITE_LOCK_WAIT_SECONDS})
-
-    @event.listens_for(engine, "connect")
-    def configure(driver: Any, _: object) -> None:
-        driver.isolation_level = None  # the driver would begin too late, and never for a schema change
-        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
-            driver.execute(f"PRAGMA {pragma}")
-
-    @event.listens_for(engine, "begin")
-    def begin(connection: Connection) -> None:
-        # A reader that turns writer fails at once if another has written, so writers lock from the start.
-        writes = connection.get_execution_options().get("writes")
-        connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
-
-    return engine
-
-
-def _postgresql(url: URL) -> Engine:
-    engine = create_engine(url, hide_parameters=True, pool_pre_ping=True, isolation_level="READ COMMITTED")
-
-    @event.listens_for(engine, "connect")
-    def configure(driver: Any, _: object) -> None:
-        # A worker that freezes in mid-transaction must not keep its job's row locked.
-        driver.execute("SET idle_in_transaction_session_timeout = '60s'")
-        driver.commit()
-
-    return engine
+def _is_outage(error: exc.DBAPIError) -> bool:
+    if code := getattr(error.orig, "sqlite_errorcode", 0) & 0xFF:  # the rest only gives detail
+        # The driver calls a faulty statement operational, and a damaged file not.
+        is_damaged = code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+        return is_damaged or (code != sqlite3.SQLITE_ERROR and isinstance(error, exc.OperationalError))
+    return error.connection_invalidated or isinstance(error, exc.OperationalError | exc.InterfaceError)

@@ -30,7 +30,7 @@ def of_job(session: Session, job_id: UUID) -> Sequence[HelperRow]:
 
 
 def lock(session: Session, helper_id: UUID) -> HelperRow | None:
-    """Whoever writes a helper's tasks locks the helper first, so that no two wait for each other."""
+    """Whoever writes a helper's tasks locks the helper first; and whoever locks several, their job."""
     return session.scalar(select(HelperRow).where(HelperRow.id == helper_id).with_for_update())
 
 

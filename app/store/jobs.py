@@ -43,9 +43,12 @@ def unfinished_with_policy(session: Session, policy_id: UUID) -> JobRow | None:
 
 
 def most_urgent(session: Session, *, short_only: bool = False) -> UUID | None:
-    query = select(JobRow.id).where(QUEUED).order_by(JobRow.priority.desc())
-    if short_only:  # or a tiny job would wait while each of a batch of larger ones proves long
-        query = query.where(JobRow.short_size.is_not(None)).order_by(JobRow.short_size)
+    """By priority, and then the oldest. A cancelled job only gives its plan, so it is first, and short."""
+    query = select(JobRow.id).where(QUEUED).order_by(JobRow.cancel_requested.desc(), JobRow.priority.desc())
+    if short_only:  # the smallest, or a tiny job would wait while each of a batch of larger ones proves long
+        query = query.where(JobRow.short_size.is_not(None) | JobRow.cancel_requested).order_by(
+            JobRow.short_size
+        )
     return session.scalar(query.order_by(JobRow.serial).limit(1))
 
 
@@ -92,6 +95,10 @@ def earliest_waiting_message(session: Session) -> datetime | None:
 def checkpoint(session: Session, job_id: UUID, release: str) -> CheckpointRow | None:
     query = select(CheckpointRow).where(CheckpointRow.job_id == job_id, CheckpointRow.release == release)
     return session.scalar(query)
+
+
+def has_checkpoint(session: Session, job_id: UUID) -> bool:
+    return session.scalar(select(CheckpointRow.job_id).where(CheckpointRow.job_id == job_id)) is not None
 
 
 def forget_checkpoint(session: Session, job_id: UUID) -> None:

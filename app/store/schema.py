@@ -15,7 +15,7 @@ MIGRATION_LOCK = int.from_bytes(b"headrace")
 
 
 class SchemaError(Exception):
-    """The database is not at the revision that this release works with."""
+    """The database is not one that this release works with."""
 
 
 def migrate(database: Database) -> None:
@@ -23,6 +23,8 @@ def migrate(database: Database) -> None:
     with database.write() as session:
         connection = session.connection()
         if connection.dialect.name == "postgresql":
+            _check_encoding(connection)
+            connection.exec_driver_sql("SET LOCAL lock_timeout = 0")  # another host's may take any time
             connection.execute(select(func.pg_advisory_xact_lock(MIGRATION_LOCK)))
         _known_revision(connection)
         command.upgrade(alembic_config(connection), "head")
@@ -38,6 +40,13 @@ def alembic_config(connection: Connection | None = None) -> Config:
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(resources.files("migrations")).replace("%", "%%"))
     return config
+
+
+def _check_encoding(connection: Connection) -> None:
+    """Any other would refuse some names, long after the start. `SQL_ASCII` keeps whatever it is given."""
+    encoding = connection.scalar(select(func.current_setting("server_encoding")))
+    if encoding not in ("UTF8", "SQL_ASCII"):
+        raise SchemaError(f"the database has the encoding {encoding}; create one with ENCODING 'UTF8'")
 
 
 def _known_revision(connection: Connection) -> str | None:

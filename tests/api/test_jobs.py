@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from app.model.result import Violation
 from app.services import sources
-from app.services.attempts import Solved
+from app.services.endings import Solved
 from app.services.views import JobError
 from app.store.parquet import split
 from tests.support.jobs import queue_job, small_case, solved

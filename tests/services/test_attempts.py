@@ -5,12 +5,13 @@ import pytest
 from sqlalchemy.exc import IntegrityError
 
 from app.model.result import Progress
-from app.services.attempts import Attempts, HandedBack, Interrupted
+from app.services.attempts import Attempts, Checkpoint
+from app.services.endings import HandedBack, Interrupted, Learned
 from app.services.errors import ConflictError
 from app.services.jobs import cancel, read_events, read_job
 from app.services.results import read_result
 from app.services.views import JobError
-from tests.support.jobs import backdate, queue_job, solved, statuses, stored_rows
+from tests.support.jobs import backdate, queue_job, small_case, solved, statuses, stored_rows, submit
 from tests.support.servers import settings_with
 
 
@@ -129,3 +130,43 @@ def test_a_long_history_is_read_whole_and_in_order(database, attempts, job_id):
     assert (ended_early, ended) == (False, True)
     assert [event.number for event in first + rest] == list(range(1, 604))
     assert read_job(database, job_id).progress == reports[-1]
+
+
+@pytest.mark.parametrize("cancelled_first", [False, True])
+@pytest.mark.parametrize("ending", [HandedBack(proved_long=True), Interrupted("of a test")])
+def test_a_cancelled_job_that_has_a_checkpoint_and_no_worker_is_the_next_to_start(
+    database, attempts, job_id, ending, cancelled_first
+):
+    claim = attempts.claim(job_id)
+    attempts.keep(claim, Checkpoint(60, b"cuts"))
+    if cancelled_first:
+        cancel(database, job_id)
+    attempts.end(claim, ending)
+    submit(database, {"case": small_case(), "priority": 100})
+    assert cancel(database, job_id).status == "queued"
+    assert attempts.next_in_line(short_only=True) == job_id
+    claim = attempts.claim_next()
+    assert (claim.checkpoint, attempts.renew(claim)) == (Checkpoint(60, b"cuts"), "cancel_requested")
+    assert attempts.end(claim, solved(cancelled=True)) == "cancelled"
+    assert read_job(database, job_id).has_result
+
+
+def test_a_cancelled_job_has_no_more_attempts_than_another(database, attempts, job_id):
+    claim = attempts.claim(job_id)
+    attempts.keep(claim, Checkpoint(60, b"cuts"))
+    cancel(database, job_id)
+    assert attempts.end(claim, Interrupted("of a test")) == "queued"
+    assert attempts.end(attempts.claim(job_id), Interrupted("of a test")) == "cancelled"
+
+
+@pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
+def test_what_a_database_could_not_hold_or_give_back_is_refused(database, attempts, monkeypatch):
+    monkeypatch.setattr("app.services.attempts.MOST_BINARY_BYTES", 3)
+    monkeypatch.setattr("app.services.endings.MOST_TEXT_BYTES", 99)
+    large = "é" * 50
+    for part in ({"result": large}, {"scenarios": large}, {"learned": Learned({}, large)}):
+        claim = attempts.claim(queue_job(database))
+        with pytest.raises(ValueError, match="over 3 bytes"):
+            attempts.keep(claim, Checkpoint(1, b"cuts"))
+        assert attempts.end(claim, replace(solved(), **part)) == "failed"
+        assert "has 100 bytes" in read_job(database, claim.job_id).error.message

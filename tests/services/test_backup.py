@@ -1,18 +1,30 @@
+import resource
 from contextlib import closing
 
 import pytest
 from alembic import command
 from sqlalchemy import select
 
-from app.services import actions, keys
+from app.model.checks import parse_case
+from app.services import actions, cases, keys, sessions
 from app.services.attempts import Attempts
 from app.services.backup import back_up, restore
-from app.services.errors import SetupError
-from app.services.results import read_table
+from app.services.errors import NotFoundError, SetupError
+from app.services.exports import check_export, read_mps
+from app.services.results import read_scenarios, read_table
 from app.store import copying, schema
 from app.store.database import Database, sqlite_url
 from app.store.models.base import Base
-from tests.support.jobs import queue_job, solved, statuses, stored_rows
+from tests.support.jobs import (
+    create_case,
+    queue_job,
+    small_case,
+    solved,
+    statuses,
+    stored_rows,
+    work_on,
+    written,
+)
 from tests.support.servers import empty_schema, settings_with
 
 
@@ -42,10 +54,10 @@ def test_a_backup_of_either_database_restores_into_either_and_work_goes_on(datab
     file = tmp_path / "backups" / "monday.db"
     file.parent.mkdir()
     rows = back_up(database, file)
-    written = file.read_bytes()
+    saved = file.read_bytes()
     assert restore(empty, file) == rows == sum(map(len, contents(database).values()))
     assert contents(empty) == contents(database)
-    assert (list(file.parent.iterdir()), file.read_bytes()) == ([file], written)
+    assert (list(file.parent.iterdir()), file.read_bytes()) == ([file], saved)
     assert file.stat().st_mode & 0o777 == 0o600
 
     assert keys.callers(empty)[keys.digest(key.secret)].name == "Émile"
@@ -100,3 +112,35 @@ def test_a_backup_of_an_earlier_schema_is_migrated(tmp_path):
     with closing(Database(sqlite_url(tmp_path / "new.db"))) as new:
         assert restore(new, file) == 1
         assert list(keys.callers(new)) == [keys.digest(key.secret)]
+
+
+def test_cases_and_exports_are_restored_and_nobody_is_signed_in(database, tmp_path):
+    case = create_case(database, "Winter", parse_case(small_case()))
+    export = written(database, check_export(database, {"case": small_case()}).queue).id
+    work_on(Attempts(database, settings_with()), str(export))
+    sessions.begin(database, keys.create_key(database, keys.KeyRequest(name="Ada", role="read")).id)
+    back_up(database, tmp_path / "backup.db")
+    with closing(Database(sqlite_url(tmp_path / "new.db"))) as new:
+        restore(new, tmp_path / "backup.db")
+        assert contents(new) == contents(database) | {"sessions": []} != contents(database)
+        assert cases.read_info(new, case.id) == cases.read_info(database, case.id)
+        assert "".join(read_mps(new, export)).endswith("ENDATA\n")
+        with pytest.raises(NotFoundError, match="makes an MPS file"):
+            read_scenarios(new, export)
+
+
+@pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
+def test_a_backup_that_does_not_fit_is_reported_and_leaves_nothing(database, tmp_path):
+    for _ in range(10):
+        queue_job(database)
+    folder = tmp_path / "backups"
+    folder.mkdir()
+    back_up(database, tmp_path / "whole.db")
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, ((tmp_path / "whole.db").stat().st_size - 4096, before[1]))
+    try:
+        with pytest.raises(SetupError, match="no backup was written"):
+            back_up(database, folder / "monday.db")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+    assert not list(folder.iterdir())

@@ -16,7 +16,7 @@ from app.services.editing.assets import rename_asset
 from app.services.editing.series import remove_series, scale_series
 from app.services.errors import ConflictError, NotFoundError, StaleError
 from app.store.database import Database, sqlite_url
-from tests.support.jobs import small_case
+from tests.support.jobs import create_case, small_case
 
 SEASON = {"intercept": [30, 5], "lags": [[0.5, 0.4]], "covariance": [[0.09, 0.03], [0.03, 0.04]]}
 MODEL = {"series": ["a", "b"], "period": "week", "seasons": [SEASON]}
@@ -30,7 +30,7 @@ SOURCES = [
 
 
 def test_of_edits_from_one_version_only_one_is_saved(database):
-    first = cases.create_case(database, "Winter", parse_case(small_case()))
+    first = create_case(database, "Winter", parse_case(small_case()))
 
     def edit(demand):
         try:
@@ -47,8 +47,8 @@ def test_of_edits_from_one_version_only_one_is_saved(database):
 
 
 def test_a_case_and_its_documents_are_backed_up_and_deleted_together(database, tmp_path):
-    info = cases.create_case(database, "100% vått", parse_case(small_case()))
-    cases.create_case(database, "1000", parse_case(small_case()))
+    info = create_case(database, "100% vått", parse_case(small_case()))
+    create_case(database, "1000", parse_case(small_case()))
     assert cases.list_cases(database, None, 5, "0% V").items == [info]
     backup.back_up(database, tmp_path / "backup.db")
     with pytest.raises(ConflictError, match="belongs to the case"):

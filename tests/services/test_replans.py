@@ -1,5 +1,6 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from itertools import islice
 from zoneinfo import ZoneInfo
@@ -13,7 +14,7 @@ from app.services.replans import replans
 from app.services.replans.schedule import due_times
 from app.services.webhooks.receivers import check_webhook
 from benchmarks import valley
-from tests.support.jobs import backdate, stored_rows
+from tests.support.jobs import backdate, stored_rows, work_on
 from tests.support.replans import at, definition, pond
 from tests.support.servers import settings_with
 
@@ -274,3 +275,40 @@ def test_a_run_starts_from_any_prices_that_the_last_one_left(site, method):
     assert (first.warm_start_job_id, second.warm_start_job_id) == (None, first.job_id)
     prices = site.plan(first)[1]["dual_prices"]["zones"]["town"]
     assert site.plan(second)[1]["options"]["start_prices"]["zones"]["town"][:2] == pytest.approx(prices[1:])
+
+
+class Killed(BaseException):
+    pass
+
+
+@pytest.mark.parametrize("commits", [False, True])
+def test_a_scheduler_that_dies_at_each_of_its_writes_leaves_one_run_job_and_event(site, monkeypatch, commits):
+    """It keeps nothing but in the database, so any death is one just before or just after a commit."""
+    listen(site)
+    replan_id, write, deaths = site.create(definition()), site.database.write, []
+
+    @contextmanager
+    def dying():
+        deaths.append(site.now)
+        with write() as session:
+            yield session
+            if not commits and len(deaths) % 2:
+                raise Killed
+        raise Killed
+
+    def tend_until_it_lives(moment=None):
+        with monkeypatch.context() as patch:
+            patch.setattr(site.database, "write", dying)
+            for _ in range(20):
+                with suppress(Killed):
+                    return site.tend(moment)
+        pytest.fail("it never got through")
+
+    tend_until_it_lives("2029-12-31T22:00Z")
+    (run,) = site.runs(replan_id)
+    work_on(site.attempts, str(run.job_id))
+    tend_until_it_lives()
+    assert len(deaths) == (3 if commits else 6)
+    assert [each.status for each in site.runs(replan_id)] == ["succeeded"]
+    assert stored_rows(site.database)["jobs"] == 1
+    assert [event["type"] for event in site.events()] == ["replan.succeeded"]

@@ -4,10 +4,10 @@ from uuid import uuid4
 import pytest
 
 from app.model.faults import InvalidInputError
-from app.services.attempts import Attempts, Solved
+from app.services.attempts import Attempts
 from app.services.documents import SCENARIO_SETS, SYSTEMS
-from app.services.submission import submit
-from tests.support.jobs import small_case, stored_rows
+from app.services.endings import Solved
+from tests.support.jobs import create_document, small_case, stored_rows, submit
 from tests.support.pglib import small_file
 from tests.support.servers import settings_with
 
@@ -51,8 +51,10 @@ def test_every_fault_is_listed_once_and_nothing_is_stored(database):
 
 def test_stored_documents_must_exist_in_that_version_and_fit_together(database):
     request = {
-        "system_id": str(SYSTEMS.create(database, CASE["system"]).id),
-        "scenario_set_id": str(SCENARIO_SETS.create(database, CASE["scenario_set"] | {"series": {}}).id),
+        "system_id": str(create_document(database, SYSTEMS, CASE["system"]).id),
+        "scenario_set_id": str(
+            create_document(database, SCENARIO_SETS, CASE["scenario_set"] | {"series": {}}).id
+        ),
     }
     assert refused(database, request | {"system_version": 2}) == ["system_version"]
     assert refused(database, request) == ["system.zones.town.demand_mw"]

@@ -6,10 +6,9 @@ from app.services import sweeper as module
 from app.services.attempts import Attempts
 from app.services.broker import BrokerUnavailableError
 from app.services.jobs import cancel, read_job
-from app.services.submission import submit
 from app.services.sweeper import Sweeper
 from app.store.database import DatabaseUnavailableError
-from tests.support.jobs import ListBroker, backdate, queue_job, small_case
+from tests.support.jobs import ListBroker, backdate, queue_job, small_case, submit
 from tests.support.servers import settings_with
 
 SETTINGS = settings_with(lease_seconds=3000)

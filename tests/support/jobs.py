@@ -9,10 +9,11 @@ from uuid import UUID
 import pyarrow as pa
 from sqlalchemy import func, select
 
-from app.services.attempts import Solved
 from app.services.broker import BrokerUnavailableError
+from app.services.cases import check_new_case
+from app.services.endings import Solved
 from app.services.jobs import read_events
-from app.services.submission import submit
+from app.services.submission import check_job
 from app.store import jobs
 from app.store.models.base import Base
 from app.store.parquet import split
@@ -38,6 +39,24 @@ def small_case(demand=(100, 80)):
             "series": {"demand": list(demand)},
         },
     }
+
+
+def written(database, write):
+    """Does what is left of a creation once it has been checked."""
+    with database.write() as session:
+        return write(session)
+
+
+def submit(database, document):
+    return written(database, check_job(database, document).queue)
+
+
+def create_document(database, library, document):
+    return written(database, library.check_new(document))
+
+
+def create_case(database, name, case):
+    return written(database, check_new_case(name, case, "Made"))
 
 
 def queue_job(database):

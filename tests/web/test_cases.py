@@ -11,6 +11,7 @@ from app.examples import EXAMPLES, example_document
 from app.model.checks import parse_case
 from app.services import cases
 from tests.support.browsing import text_of
+from tests.support.jobs import create_case
 from tests.support.pages import fault_beside, fields_of, send
 
 ODD = '<b>Måløy</b> & "/../?#'
@@ -18,7 +19,7 @@ ODD = '<b>Måløy</b> & "/../?#'
 
 class Stored:
     def __init__(self, database, document, name="Valley"):
-        self.database, self.id = database, cases.create_case(database, name, parse_case(document)).id
+        self.database, self.id = database, create_case(database, name, parse_case(document)).id
         self.url = f"/cases/{self.id}"
 
     @property

@@ -9,8 +9,6 @@ from app.examples import example_document
 from app.model.checks import parse_case
 from app.model.result import Progress
 from app.planning.registry import METHODS, admit
-from app.services.cases import create_case
-from app.services.submission import submit
 from app.services.views import Job, JobError
 from app.store import jobs
 from app.web.jobs import finding, run_form
@@ -18,7 +16,7 @@ from app.web.jobs.failures import EXPLANATIONS
 from app.web.jobs.watching import PHASES
 from tests.support import first_plan
 from tests.support.browsing import text_of
-from tests.support.jobs import queue_job, small_case, work_on
+from tests.support.jobs import create_case, queue_job, small_case, submit, work_on
 
 
 @pytest.fixture

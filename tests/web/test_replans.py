@@ -5,10 +5,9 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from app.model.checks import parse_case
-from app.services import cases
 from app.services.replans.chore import tend
 from tests.support.browsing import text_of
-from tests.support.jobs import work_on
+from tests.support.jobs import create_case, work_on
 from tests.support.pages import fault_beside, send
 
 FORECAST = {"terms.forecasts.0.key": "load", "terms.forecasts.0.value.max_age_hours": "12"}
@@ -35,7 +34,7 @@ def new(backend, start):
         "system": system | {"energy_reservoirs": {"lake": lake}},
         "scenario_set": scenario_set,
     }
-    return f"/replans/new?case={cases.create_case(backend.database, 'Day ahead', parse_case(case)).id}"
+    return f"/replans/new?case={create_case(backend.database, 'Day ahead', parse_case(case)).id}"
 
 
 @pytest.fixture

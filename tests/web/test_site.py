@@ -4,12 +4,11 @@ import re
 from app.api.access import is_page
 from app.examples import example_document
 from app.model.checks import parse_case
-from app.services.cases import create_case
 from app.services.replans.chore import tend
 from app.web import home
 from app.web.rendering import templates
 from tests.support.browsing import text_of
-from tests.support.jobs import queue_job
+from tests.support.jobs import create_case, queue_job
 from tests.support.replans import definition, pond
 
 

@@ -104,3 +104,31 @@ def test_a_worker_of_another_release_does_not_help(database, spread, caplog, mon
         slots.fill_one()
         assert not progress(database, job_id).iteration
     assert caplog.text.count("its worker has the release") == 1
+
+
+def test_jobs_that_fill_every_worker_and_all_want_help_go_on_and_then_help_each_other(database, launcher):
+    launcher.script(RUN, WORK.format(helper_work="square"))
+    first, second = queue_job(database), queue_job(database)
+    with (
+        ThreadPoolExecutor(2) as pool,
+        station(database, launcher) as one,
+        station(database, launcher) as two,
+    ):
+        slots = []
+        for job_id, worker in ((first, one), (second, two)):
+            slots.append(pool.submit(Slots(worker).fill_one))
+            eventually(lambda job_id=job_id, worker=worker: worker.backend.broker.messages == [job_id])
+        for job_id in (first, second):
+            alone = progress(database, job_id)
+            eventually(
+                lambda job_id=job_id, alone=alone: progress(database, job_id).objective > alone.objective
+            )
+            assert not alone.iteration
+        cancel(database, first)
+        slots[0].result(90)
+        slots[0] = pool.submit(Slots(one).fill_one)
+        helper_of(database, second)
+        cancel(database, second)
+        for slot in slots:
+            slot.result(90)
+    assert [read_job(database, each).status for each in (first, second)] == ["succeeded"] * 2

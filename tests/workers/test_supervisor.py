@@ -7,13 +7,13 @@ import numpy as np
 import psutil
 import pytest
 
-from app.services.attempts import Attempts, Checkpoint, HandedBack
+from app.services.attempts import Attempts, Checkpoint
+from app.services.endings import HandedBack
 from app.services.jobs import cancel, read_events, read_job
-from app.services.submission import submit
 from app.store import jobs
 from app.store.database import DatabaseUnavailableError
 from tests.support.deployment import alive
-from tests.support.jobs import eventually, queue_job, small_case, statuses, stored_rows
+from tests.support.jobs import eventually, queue_job, small_case, statuses, stored_rows, submit
 from tests.support.stations import station
 from workers import supervisor
 from workers.arrays import encode
@@ -314,3 +314,24 @@ def test_the_express_slot_takes_the_smallest_job_first(database, launcher):
             oldest,
             tiny,
         )
+
+
+@pytest.mark.parametrize(("objective", "grace"), [(1.0, 600), (None, 16)])
+def test_a_job_that_is_cancelled_between_attempts_has_time_to_take_up_its_plan_again(
+    database, launcher, outcome, objective, grace
+):
+    body = f"""
+        time.sleep(0.7)
+        if observer.cancelled():
+            raise PlanningError("no_plan", "stopped too soon")
+        observer.on_progress(Progress(phase="solving", seconds=1, objective={objective}))
+        while not observer.cancelled():
+            time.sleep(0.01)
+        report = real_run(case, admission, type(observer)())
+        report.result.termination = "cancelled"
+        return report
+    """
+    job_id = with_checkpoint(database, launcher, encode({"own": np.ones(1)}))
+    assert cancel(database, job_id).status == "queued"
+    job = outcome(body, job_id=job_id, cancel_grace_seconds=grace)
+    assert (job.status, job.has_result) == ("cancelled", True)

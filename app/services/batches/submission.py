@@ -4,31 +4,30 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from uuid import uuid4
 
-from pydantic import ValidationError
 from sqlalchemy.orm import Session
 
-from app.model.faults import Fault, InvalidInputError, collected, faults_of, field_path
+from app.model.faults import Fault, InvalidInputError, collected, field_path
 from app.services.batches.batches import batch_view
 from app.services.batches.patching import patched
 from app.services.batches.views import Batch, BatchEnvelope, Variant
+from app.services.bodies import fields_of, read_body
 from app.services.idempotency import Write
-from app.services.job_request import JobRequest, read_envelope
+from app.services.job_request import JobRequest
 from app.services.limits import check_queue
 from app.services.settings import Settings
-from app.services.sources import Source, find_case, inline_case
+from app.services.sources import Source, inline_case, read_request
 from app.services.submission import CheckedJob, check_against
 from app.store.database import Database, now
 from app.store.models.integration import BatchRow
 
 
 def check_batch(database: Database, settings: Settings, document: object) -> Write[Batch]:
-    if not isinstance(document, dict):
-        raise InvalidInputError([Fault(path="", message="must be a JSON object")])
+    fields = fields_of(document)
     faults: list[Fault] = []
     with collected(faults):
-        base, source = _base(database, document.get("base"))
+        base, source = _base(database, fields.get("base"))
     with collected(faults):
-        request = _envelope({key: value for key, value in document.items() if key != "base"})
+        request = read_body(BatchEnvelope, {key: value for key, value in fields.items() if key != "base"})
     if faults:
         raise InvalidInputError(faults)
     checked = _jobs(database, settings, base, source, request.variants)
@@ -52,23 +51,14 @@ def check_batch(database: Database, settings: Settings, document: object) -> Wri
     return write
 
 
-def _envelope(fields: dict[str, object]) -> BatchEnvelope:
-    try:
-        return BatchEnvelope.model_validate(fields)
-    except ValidationError as error:
-        raise InvalidInputError(faults_of(error)) from None
-
-
 def _base(database: Database, document: object) -> tuple[JobRequest, Source]:
     """Stored documents are read once, so that all the variants start from the same versions."""
-    if not isinstance(document, dict):
-        raise InvalidInputError([Fault(path="base", message="must be a JSON object, as for one job")])
-    request, faults = read_envelope(JobRequest, document)
-    source = None
-    with collected(faults):
-        source = find_case(database, request, document.get("case"))
-    if faults or source is None:
-        raise InvalidInputError(faults).under("base")
+    try:
+        request, source, faults = read_request(database, JobRequest, document)
+        if faults or source is None:
+            raise InvalidInputError(faults)
+    except InvalidInputError as error:
+        raise error.under("base") from None
     return request, source
 
 

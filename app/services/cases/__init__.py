@@ -15,13 +15,12 @@ from app.services.cases.reading import (
     read_info,
     read_version,
 )
-from app.services.cases.writing import check_new_case, create_case, delete_case, rename_case, revise_case
+from app.services.cases.writing import check_new_case, delete_case, rename_case, revise_case
 
 __all__ = [
     "LIBRARIES",
     "CaseInfo",
     "check_new_case",
-    "create_case",
     "delete_case",
     "join_documents",
     "list_case_jobs",

@@ -45,12 +45,6 @@ def check_new_case(name: str, case: Case, note: str) -> Write[CaseInfo]:
     return write
 
 
-def create_case(database: Database, name: str, case: Case, note: str = "Made") -> CaseInfo:
-    write = check_new_case(name, case, note)
-    with database.write() as session:
-        return write(session)
-
-
 def revise_case(database: Database, case_id: UUID, stamp: str, case: Case, note: str) -> CaseInfo:
     """Only a document that differs gets a new version. `case` has been checked."""
     bodies = _bodies(case)

@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 from uuid import UUID
 
-from pydantic import BaseModel, ValidationError
 from sqlalchemy.orm import Session
 
 from app.model.case import Case
 from app.model.checks.wording import listed, shown
-from app.model.faults import Fault, InvalidInputError, collected, faults_of, field_path
+from app.model.faults import Fault, InvalidInputError, collected, field_path
 from app.model.state import State
 from app.planning import start_prices
 from app.planning.registry import admit
 from app.planning.replanning.refusals import rolling_faults
 from app.planning.replanning.series import path_counts
+from app.services.bodies import fields_of, read_body
 from app.services.documents import to_json
 from app.services.limits import check_model
 from app.services.replans.schedule import schedule_faults
@@ -26,17 +26,6 @@ from app.store import replans
 
 VALUE_WATER = ("sddp", "stabilized-dual")
 SOURCE = "final_values_from.replan_id"
-
-Body = TypeVar("Body", bound=BaseModel)
-
-
-def read_body(model: type[Body], document: object) -> Body:
-    if not isinstance(document, dict):
-        raise InvalidInputError([Fault(path="", message="must be a JSON object")])
-    try:
-        return model.model_validate(document)
-    except ValidationError as error:
-        raise InvalidInputError(faults_of(error)) from None
 
 
 @dataclass(frozen=True)
@@ -107,14 +96,13 @@ class Definition:
 
 def _parts(document: object) -> tuple[Terms, Case]:
     faults: list[Fault] = []
-    if not isinstance(document, dict):
-        raise InvalidInputError([Fault(path="", message="must be a JSON object")])
+    fields = fields_of(document)
     with collected(faults):
-        terms = read_body(Terms, {key: value for key, value in document.items() if key != "case"})
+        terms = read_body(Terms, {key: value for key, value in fields.items() if key != "case"})
     with collected(faults):
-        if document.get("case") is None:
+        if fields.get("case") is None:
             raise InvalidInputError([Fault(path="case", message="is required")])
-        case = inline_case(document["case"])
+        case = inline_case(fields["case"])
     if faults:
         raise InvalidInputError(faults)
     return terms, case

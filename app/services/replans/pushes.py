@@ -13,8 +13,8 @@ from app.model.runs import written
 from app.planning.replanning.forecasts import Issued
 from app.planning.replanning.refusals import forecast_faults, measurement_faults
 from app.planning.replanning.state import Reading
+from app.services.bodies import read_body
 from app.services.idempotency import Write
-from app.services.replans.definition import read_body
 from app.services.replans.replans import existing_replan
 from app.services.replans.schedule import terms_of
 from app.services.replans.views import Pushed

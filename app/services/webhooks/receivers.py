@@ -5,10 +5,10 @@ import json
 import secrets
 from uuid import UUID, uuid4
 
-from pydantic import ValidationError
 from sqlalchemy.orm import Session
 
-from app.model.faults import Fault, InvalidInputError, faults_of
+from app.model.faults import Fault, InvalidInputError
+from app.services.bodies import read_body
 from app.services.errors import ConflictError, NotFoundError
 from app.services.idempotency import Write
 from app.services.paging import page_of, position
@@ -24,10 +24,7 @@ MOST_WEBHOOKS = 100  # each may take a thread
 
 
 def check_webhook(settings: Settings, document: object) -> Write[NewWebhook]:
-    try:
-        request = WebhookRequest.model_validate(document)
-    except ValidationError as error:
-        raise InvalidInputError(faults_of(error)) from None
+    request = read_body(WebhookRequest, document)
     if why := refusal(request.url, settings):
         raise InvalidInputError([Fault(path="url", message=why)])
 

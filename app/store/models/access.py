@@ -6,7 +6,7 @@ from datetime import datetime
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.store.models.base import Base, Serial
+from app.store.models.base import NO_BACKUP, Base, Serial
 
 
 class KeyRow(Base):
@@ -28,7 +28,7 @@ class SessionRow(Base):
     """Left out of a backup, so that restoring one signs nobody back in."""
 
     __tablename__ = "sessions"
-    __table_args__ = ({"info": {"is_transient": True}},)
+    __table_args__ = (NO_BACKUP,)
 
     digest: Mapped[str] = mapped_column(primary_key=True)
     key_id: Mapped[uuid.UUID] = mapped_column(ForeignKey("api_keys.id"))

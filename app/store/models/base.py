@@ -18,6 +18,7 @@ from sqlalchemy import (
 from sqlalchemy.orm import DeclarativeBase
 
 Serial = BigInteger().with_variant(Integer(), "sqlite")  # SQLite numbers only an INTEGER key by itself
+NO_BACKUP = {"info": {"no_backup": True}}
 
 
 class Instant(TypeDecorator[datetime]):

@@ -3,12 +3,10 @@
 import uuid
 from datetime import datetime
 
-from sqlalchemy import (
-    ForeignKey,
-)
+from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.store.models.base import Base
+from app.store.models.base import NO_BACKUP, Base
 from app.store.models.jobs import PartOfJob
 
 
@@ -26,6 +24,7 @@ class BriefRow(PartOfJob):
     """What a helper needs before it can take the job's tasks."""
 
     __tablename__ = "job_briefs"
+    __table_args__ = (NO_BACKUP,)
 
     release: Mapped[str]
     case: Mapped[str]
@@ -36,6 +35,7 @@ class HelperRow(PartOfJob):
     """Another worker's slot, for as long as it helps with the job."""
 
     __tablename__ = "job_helpers"
+    __table_args__ = (NO_BACKUP,)
 
     worker_id: Mapped[uuid.UUID] = mapped_column(primary_key=True)
     id: Mapped[uuid.UUID] = mapped_column(unique=True)
@@ -45,6 +45,7 @@ class HelperRow(PartOfJob):
 
 class TaskRow(Base):
     __tablename__ = "helper_tasks"
+    __table_args__ = (NO_BACKUP,)
 
     helper_id: Mapped[uuid.UUID] = mapped_column(
         ForeignKey("job_helpers.id", ondelete="CASCADE"), primary_key=True

@@ -11,9 +11,9 @@ from app.api.inputs import Service
 from app.formats.imported import ImportedCase, PlacedFault, ReadOptions
 from app.model.faults import Fault, InvalidInputError
 from app.services import cases
+from app.services.bodies import read_body
 from app.services.exports import check_export
 from app.services.imports import case_file, import_case
-from app.services.replans.definition import read_body
 from app.web.cases.kinds import KINDS
 from app.web.cases.opened import LONGEST_NAME, SHOW_AND_SAVE, Opened
 from app.web.cases.pictures.canvas import Canvas

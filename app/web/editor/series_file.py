@@ -8,8 +8,8 @@ from app.formats.series import SeriesTable, read_series, wanted_units
 from app.model.checks.wording import shown
 from app.model.faults import Fault, InvalidInputError
 from app.model.series_import import SeriesOptions
+from app.services.bodies import read_body
 from app.services.editing import Document
-from app.services.replans.definition import read_body
 from app.web.editor.form import Form
 from app.web.editor.reading_options import NO_FILE, options_of
 from app.web.forms import Upload
