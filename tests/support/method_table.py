@@ -101,8 +101,6 @@ def _beyond_rolling(document, recipe):
     for source in recipe["sources"]:
         if source["kind"] not in ("autoregressive", "gaussian"):
             yield f"'{source['kind']}'"
-        if source.get("noise") == "log_normal":
-            yield "log-normal"
     if has_uncertain_limits(document):
         yield "uncertain limits"
 

@@ -85,8 +85,6 @@ def refusals(case: Case) -> Iterator[str]:
         where = field_path("scenario_set", "uncertainty", "sources", number)
         if not isinstance(source, Autoregressive | Gaussian):
             yield f"does not take a source of the kind '{source.kind}' ({where})"
-        elif isinstance(source, Autoregressive) and source.noise != "normal":
-            yield f"does not take log-normal noise ({where})"
     if recipe.memory_loss_after_steps:
         yield "does not take a recipe with memory loss"
     yield from _uncertain_shapes(case, set(uncertain_series(case)))

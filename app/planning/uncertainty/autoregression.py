@@ -66,6 +66,13 @@ class Autoregression:
         limits = self.low, self.high
         return unroll(self.noise, self.intercept, self.lags, self.recent, shocks, limits, self.known_steps)
 
+    def expectation(self) -> tuple[Floats, Floats]:
+        """The intercept and the lags of the mean of x[t], given its past."""
+        if self.noise == "normal":
+            return self.intercept + self.shift, self.lags
+        gain = self._gain
+        return gain * self.intercept, gain[:, np.newaxis] * self.lags
+
     def means_and_variances(self) -> tuple[Floats, Floats]:
         """By step and series, exactly, with no limits."""
         mean, variance = np.empty_like(self.intercept), np.empty_like(self.intercept)

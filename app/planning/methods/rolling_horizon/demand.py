@@ -1,6 +1,5 @@
 """Margins on demand, net of what comes by itself: renewables, fixed injections and run of river."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,53 +8,49 @@ from app.model.arrays import Floats, Ints
 from app.model.run_of_river import power_mw
 from app.model.stores import RiverLosses
 from app.model.system import System
+from app.planning.methods.rolling_horizon.errors import Errors, Sum
 from app.planning.methods.rolling_horizon.forecasts import Forecasts
 from app.planning.methods.rolling_horizon.levels import Terms, Typical, uncertain_weights
-from app.planning.methods.rolling_horizon.tails import Tail
+from app.planning.methods.rolling_horizon.tails import Tail, mean_slope, skewed
 
 
 @dataclass(frozen=True)
 class River:
-    """A run of river with losses, and a normal load beside it. Arrays are by stage and slot."""
+    """A run of river with losses."""
 
     series: str
     limits: tuple[float, float]
     passing_share: Floats
     losses: RiverLosses
-    deviation: Floats
-    """Of the inflow."""
-    load_with: Floats
-    load_apart: Floats
-    """The load's standard deviation is parted into what moves with the inflow, and what does not."""
-    tail: Tail
 
-    def margin(self, inflow: Floats) -> Floats:
-        """How far the tail of load less power lies above its forecast, given the forecasts of inflow."""
-        tail = self.tail.of_rising(
-            lambda dry: -self._power(self.passing_share, inflow - dry * self.deviation)
-        )
-        mixed = np.broadcast_to((self.load_with != 0) | (self.load_apart > 0), inflow.shape)
-        if mixed.any():
-            parts = (
-                inflow,
-                self.passing_share,
-                self.deviation,
-                self.load_with,
-                self.load_apart,
-                self.tail.risk,
-            )
-            mean, share, deviation, along, apart, risk = (
-                np.broadcast_to(p, mixed.shape)[mixed] for p in parts
-            )
-
-            def net_load(entries: Ints, scores: Floats) -> Floats:
-                at = entries[:, np.newaxis]
-                net: Floats = along[at] * scores - self._power(share[at], mean[at] + deviation[at] * scores)
-                return net
-
-            tail[mixed] = Tail(risk, self.tail.is_cvar).of_curve(net_load, apart)
-        margin: Floats = tail + self._power(self.passing_share, inflow)
+    def margin(self, errors: Errors, load: Sum, tail: Tail) -> Floats:
+        """How far the tail of load less power lies above its forecast."""
+        share, forecast = self.passing_share, errors.expected[self.series]
+        inflow = Sum({self.series: np.ones_like(share)})
+        deviation, skew = errors.of(inflow)
+        worst = tail.of_rising(lambda dry: -self._power(share, forecast + deviation * skewed(-dry, skew)))
+        if load.weights:
+            # The load is taken as normal, and parted into what moves with the inflow's score and the rest.
+            variance = errors.covariance(load, load)
+            slope = deviation * mean_slope(skew)
+            along = errors.covariance(load, inflow) / np.where(slope > 0, slope, 1.0)
+            apart = np.sqrt(np.maximum(variance - along**2, 0.0))
+            mixed = np.broadcast_to(variance > 0, forecast.shape)
+            parts = (forecast, share, deviation, skew, along, apart, tail.risk)
+            worst[mixed] = self._beside_load(tail, *(np.broadcast_to(p, mixed.shape)[mixed] for p in parts))
+        margin: Floats = worst + self._power(share, forecast)
         return margin
+
+    def _beside_load(self, tail: Tail, *parts: Floats) -> Floats:
+        forecast, share, deviation, skew, along, apart, risk = parts
+
+        def net_load(entries: Ints, scores: Floats) -> Floats:
+            at = entries[:, np.newaxis]
+            inflow = forecast[at] + deviation[at] * skewed(scores, skew[at])
+            net: Floats = along[at] * scores - self._power(share[at], inflow)
+            return net
+
+        return Tail(risk, tail.is_cvar).of_curve(net_load, apart)
 
     def _power(self, share: Floats, inflow: Floats) -> Floats:
         return power_mw(self.losses, share * np.clip(inflow, *self.limits))
@@ -63,37 +58,50 @@ class River:
 
 @dataclass(frozen=True)
 class NetDemand:
-    normal_margin: Floats | float
+    load: Sum
     rivers: list[River]
 
     @classmethod
-    def of(
-        cls, system: System, zone: str, forecasts: Forecasts, typical: Typical, tail: Tail
-    ) -> "NetDemand | None":
-        """None where it is certain. The first river with losses takes the load, and all share the risk."""
-        load = forecasts.by_slot(uncertain_weights(_loads(system, zone, typical), forecasts))
-        curved = [
-            (each.inflow_mw, 1 - typical(each.run_of_river.storable_share), each.run_of_river.losses)
+    def of(cls, system: System, zone: str, forecasts: Forecasts, typical: Typical) -> "NetDemand | None":
+        """None where it is certain."""
+        load, laws = uncertain_weights(_loads(system, zone, typical), forecasts), forecasts.laws
+        rivers = [
+            River(
+                each.inflow_mw, laws[each.inflow_mw].limits, 1 - typical(river.storable_share), river.losses
+            )
             for each in system.energy_reservoirs.values()
-            if each.zone == zone and each.run_of_river and each.run_of_river.losses
-            if isinstance(each.inflow_mw, str) and each.inflow_mw in forecasts.laws
+            if each.zone == zone and (river := each.run_of_river) and river.losses
+            if isinstance(each.inflow_mw, str) and each.inflow_mw in laws
         ]
-        if not curved:
-            return cls(tail.depth() * forecasts.deviation(load), []) if load else None
-        rivers, tail = [], tail.shared(len(curved))
-        for series, share, losses in curved:
-            inflow = forecasts.by_slot({series: np.ones_like(share)})
-            deviation = forecasts.deviation(inflow)
-            along = forecasts.covariance(load, inflow) / np.where(deviation > 0, deviation, 1.0)
-            whole = forecasts.deviation(load) if load else 0.0
-            apart = np.sqrt(np.maximum(whole**2 - along**2, 0.0))
-            limits, load = forecasts.laws[series].limits, {}
-            rivers.append(River(series, limits, share, losses, deviation, along, apart, tail))
-        return cls(0.0, rivers)
+        return cls(Sum(load), rivers) if load or rivers else None
 
-    def margin(self, forecast: Mapping[str, Floats]) -> Floats | float:
-        """In MW. Forecasts are by path, stage and slot, before any floor or ceiling."""
-        return sum((river.margin(forecast[river.series]) for river in self.rivers), self.normal_margin)
+    def margin(self, errors: Errors, tail: Tail) -> Floats:
+        """In MW. The first river with losses takes the load, and all share the risk."""
+        if not self.rivers:
+            return _of_load(errors, self.load, tail)
+        (first, *others), tail = self.rivers, tail.shared(len(self.rivers))
+        return sum(
+            (each.margin(errors, Sum({}), tail) for each in others), first.margin(errors, self.load, tail)
+        )
+
+
+def _of_load(errors: Errors, load: Sum, tail: Tail) -> Floats:
+    """Normal and log-normal series are independent. With both, the tail of their sum is integrated."""
+    laws = errors.forecasts.laws
+    normal, log_normal = (
+        Sum({name: each for name, each in load.weights.items() if laws[name].is_log_normal == is_log_normal})
+        for is_log_normal in (False, True)
+    )
+    if not (normal.weights and log_normal.weights):
+        error = errors.of(load)
+        return error.deviation * tail.depth(error.skew)
+    parts = np.broadcast_arrays(*errors.of(log_normal), errors.of(normal).deviation, tail.risk)
+    margin, varies = np.zeros(parts[0].shape), parts[0] + parts[2] > 0
+    deviation, skew, apart, risk = (part[varies] for part in parts)
+    margin[varies] = Tail(risk, tail.is_cvar).of_curve(
+        lambda at, scores: deviation[at, np.newaxis] * skewed(scores, skew[at, np.newaxis]), apart
+    )
+    return margin
 
 
 def _loads(system: System, zone: str, typical: Typical) -> Terms:

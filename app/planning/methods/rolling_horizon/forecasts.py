@@ -2,14 +2,14 @@
 
     value[s] = mean[s] + sum over u <= s of response[s, u] * surprise[u],   with response[s, s] = 1.
 
-Surprises are normal and independent between steps. A forecast leaves out those that are still to come, and
-their variance is that of its error, whatever the path.
+Whatever came before it, a surprise has a mean of zero. A forecast leaves out those that are still to come.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.model.arrays import Floats
 from app.model.recipe import Autoregressive, Gaussian, Recipe
@@ -17,9 +17,6 @@ from app.model.scenario_set import ScenarioSet
 from app.model.timeline import Timeline
 from app.planning.uncertainty.autoregression import Autoregression
 from app.planning.uncertainty.process import Process
-
-Loadings = dict[str, Floats]
-"""By series: how much each of some quantities (rows) moves with that series' surprise in each step."""
 
 _SETTLED = 1e-9  # the share of a step's variance below which the steps before it are taken to fix its value
 
@@ -32,6 +29,7 @@ class Law:
     limits: tuple[float, float]
     lacks_past: bool = False
     """Whether means stood in for values before the start."""
+    is_log_normal: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,7 +37,8 @@ class Forecasts:
     timeline: Timeline
     laws: dict[str, Law]
     together: dict[tuple[str, str], Floats]
-    """The covariance of two series' surprises, by step. Independent pairs are left out."""
+    """The covariance of two series' surprises, by step. Independent pairs are left out. Under log-normal
+    noise it is a share of the product of what the step before predicts for them."""
 
     @classmethod
     def of(
@@ -58,12 +57,20 @@ class Forecasts:
                 found.laws[name] = Law(moments.mean[-timeline.slots :], response, source.limits)
             elif isinstance(source, Autoregressive) and model:
                 factors = {name: model.factor[first:, model.names.index(name)] for name in source.names}
+                is_log_normal = model.noise == "log_normal"
                 for name, factor in factors.items():
                     mean, response, lacks_past = _unrolled(model, name, first, recent.get(name, ()))
-                    found.laws[name] = Law(mean[timeline.step_of_slot], response, source.limits, lacks_past)
+                    mean = mean[timeline.step_of_slot]
+                    found.laws[name] = Law(mean, response, source.limits, lacks_past, is_log_normal)
                     for other, its in factors.items():
-                        found.together[name, other] = (factor * its).sum(axis=1)
+                        covariance = (factor * its).sum(axis=1)
+                        found.together[name, other] = np.expm1(covariance) if is_log_normal else covariance
         return found
+
+    @property
+    def is_unseen(self) -> NDArray[np.bool_]:
+        """By stage and slot: whether it is still to come once that stage is known."""
+        return self.timeline.step_of_slot >= self.timeline.first_step[1:, np.newaxis]
 
     def along(self, name: str, seen: Floats) -> Floats:
         """By path, stage and slot: what is expected once that stage is known, before any floor or ceiling.
@@ -81,37 +88,14 @@ class Forecasts:
         forecast: Floats = law.mean + by_stage[:, :, time.step_of_slot]
         return forecast
 
-    def by_slot(self, weights: Mapping[str, Floats]) -> Loadings:
-        """Of a weighted sum of series in each slot."""
-        step = self.timeline.step_of_slot
-        return {name: each[:, np.newaxis] * self.laws[name].response[step] for name, each in weights.items()}
-
-    def accumulated(self, weights: Mapping[str, Floats]) -> Loadings:
-        """Of the same sum, added up from the start to the end of each step."""
-        last = self.timeline.first_slot[1:] - 1
-        return {name: np.cumsum(each, axis=0)[last] for name, each in self.by_slot(weights).items()}
-
-    def covariance(self, one: Loadings, other: Loadings) -> Floats:
-        """Between the errors of two forecasts, by the stage at which they are made and by quantity."""
-        quantities = len(next(iter((one | other).values())))
-        by_step = np.zeros((quantities, self.timeline.steps + 1))
-        for (first, second), covariance in self.together.items():
-            if first in one and second in other:
-                by_step[:, :-1] += one[first] * other[second] * covariance
-        from_step: Floats = np.cumsum(by_step[:, ::-1], axis=1)[:, ::-1]
-        return from_step[:, self.timeline.first_step[1:]].T
-
-    def deviation(self, loadings: Loadings) -> Floats:
-        deviation: Floats = np.sqrt(np.maximum(self.covariance(loadings, loadings), 0.0))
-        return deviation
-
 
 def _unrolled(
     model: Autoregression, name: str, first: int, recent: Sequence[float]
 ) -> tuple[Floats, Floats, bool]:
     """One series from the step `first` on: its mean, its response, and whether the past was guessed."""
     column, order = model.names.index(name), len(model.recent)
-    constant, lags = (model.intercept + model.shift)[:, column], model.lags[:, ::-1, column]
+    constant, lags = (each[..., column] for each in model.expectation())
+    lags = lags[:, ::-1]
     steps = len(constant) - first
     mean, response = np.append(model.recent[::-1, column], constant), np.zeros((order + steps, steps))
     given = min(order, len(recent))

@@ -8,7 +8,9 @@ from app.model.base import HM3_PER_M3S_HOUR
 from app.model.faults import field_path
 from app.model.stores import Store
 from app.model.system import System
+from app.planning.methods.rolling_horizon.errors import Error, Sum
 from app.planning.methods.rolling_horizon.forecasts import Forecasts
+from app.planning.methods.rolling_horizon.tails import Tail
 from app.planning.plan import Key
 
 Terms = Iterator[tuple[float | str, Floats | float]]
@@ -26,16 +28,22 @@ class Limit:
     level: float | str
     side: int
     """1 if the level is a least storage, and -1 if it is a most."""
-    margin: Floats
-    """By the stage that looks ahead and by step."""
+    inflow: Sum
+    is_final: bool = False
 
     @property
     def field(self) -> str:
         return field_path("system", *self.path)
 
+    def margin(self, error: Error, tail: Tail) -> Floats:
+        """How much stricter the level is made, given the error of its `inflow`, and shaped like that."""
+        margin = error.deviation * tail.depth(-self.side * error.skew)
+        if self.is_final:
+            margin[..., :-1] = 0.0
+        return margin
 
-def limits_of(system: System, forecasts: Forecasts, typical: Typical, depth: Floats) -> Iterator[Limit]:
-    """`depth` is in standard deviations, and shaped like a margin."""
+
+def limits_of(system: System, forecasts: Forecasts, typical: Typical) -> Iterator[Limit]:
     for kind in ("reservoirs", "energy_reservoirs", "reservoir_groups"):
         stores: Mapping[str, Store] = getattr(system, kind)
         for name, store in stores.items():
@@ -43,15 +51,12 @@ def limits_of(system: System, forecasts: Forecasts, typical: Typical, depth: Flo
             if not (weights and (store.min_zones or store.flood_limits or store.final_target)):
                 continue
             hourly = {series: each * forecasts.timeline.slot_hours for series, each in weights.items()}
-            margin = depth * forecasts.deviation(forecasts.accumulated(hourly))
-            storage = Key(kind, name, f"storage_{store.unit}")
+            storage, inflow = Key(kind, name, f"storage_{store.unit}"), Sum(hourly, is_accumulated=True)
             for field, side in (("min_zones", 1), ("flood_limits", -1)):
                 for number, priced in enumerate(getattr(store, field)):
-                    yield Limit((kind, name, field, number), storage, priced.level, side, margin)
+                    yield Limit((kind, name, field, number), storage, priced.level, side, inflow)
             if (target := store.final_target) and not target.exact:
-                at_end = margin.copy()
-                at_end[:, :-1] = 0.0
-                yield Limit((kind, name, "final_target"), storage, target.level, 1, at_end)
+                yield Limit((kind, name, "final_target"), storage, target.level, 1, inflow, is_final=True)
 
 
 def uncertain_weights(terms: Terms, forecasts: Forecasts) -> dict[str, Floats]:

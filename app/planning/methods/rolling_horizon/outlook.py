@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.model.arrays import Floats, Ints
 from app.model.case import Case
@@ -16,6 +17,7 @@ from app.model.rules.rolling import Caution, uncertain_series
 from app.model.runs import first_stage
 from app.model.timeline import Timeline
 from app.planning.methods.rolling_horizon.demand import NetDemand
+from app.planning.methods.rolling_horizon.errors import Errors
 from app.planning.methods.rolling_horizon.forecasts import Forecasts
 from app.planning.methods.rolling_horizon.levels import Limit, limits_of
 from app.planning.methods.rolling_horizon.tails import Tail
@@ -37,11 +39,10 @@ class Outlook:
 
         lead = np.arange(time.steps) - time.first_step[1:, np.newaxis]  # 0 for the first step not yet seen
         risk, is_cvar = np.take(caution.risk_level, lead, mode="clip"), caution.constraints == "cvar"
-        self._is_seen = lead[:, time.step_of_slot] < 0
-        self.limits = list(limits_of(case.system, self.forecasts, self._typical, Tail(risk, is_cvar).depth()))
-        tail, self._demands = Tail(risk[:, time.step_of_slot], is_cvar), {}
+        self._by_step, self._by_slot = Tail(risk, is_cvar), Tail(risk[:, time.step_of_slot], is_cvar)
+        self.limits, self._demands = list(limits_of(case.system, self.forecasts, self._typical)), {}
         for name, zone in case.system.zones.items():
-            if net := NetDemand.of(case.system, name, self.forecasts, self._typical, tail):
+            if net := NetDemand.of(case.system, name, self.forecasts, self._typical):
                 self._demands[name] = zone.demand_mw, net
         for limit in self.limits:
             case = _naming(case, ("system", *limit.path, "level"), _OWN + limit.field)
@@ -78,6 +79,11 @@ class Outlook:
         levels: Floats = graph.series[_OWN + limit.field][outcomes][:, self.timeline.first_slot[:-1]]
         return levels
 
+    def has_margin(self, limit: Limit) -> NDArray[np.bool_]:
+        """By the stage that looks ahead and by step."""
+        own = self._usual[str(limit.level)] if limit.level in self._usual else self._typical(limit.level)
+        return np.asarray(self._usual[_OWN + limit.field] != own)[:, self.timeline.first_slot[:-1]]
+
     def _graph(self, tables: dict[str, Floats]) -> ScenarioGraph:
         certain = {name: values[np.newaxis] for name, values in self._given.items()}
         return ScenarioGraph(self.timeline, [], certain | tables)
@@ -92,19 +98,22 @@ class Outlook:
         """The series that differ between look-aheads, with a row for each stage of each path."""
         laws, time = self.forecasts.laws, self.timeline
         forecast = {name: self.forecasts.along(name, seen[name]) for name in laws}
-        tables = {}
+        errors, is_unseen, tables = Errors(self.forecasts, forecast), self.forecasts.is_unseen, {}
         for name, values in seen.items():
             later = np.clip(forecast[name], *laws[name].limits) if name in laws else self._given[name]
-            tables[name] = np.where(self._is_seen, values[:, np.newaxis], later)
+            tables[name] = np.where(is_unseen, later, values[:, np.newaxis])
 
         def values_of(quantity: float | str) -> Floats:
             return tables[str(quantity)] if quantity in tables else self._typical(quantity)
 
+        inflows = {limit.storage: limit.inflow for limit in self.limits}
+        by_store = {storage: errors.of(inflow) for storage, inflow in inflows.items()}
         for limit in self.limits:
-            margin = limit.side * limit.margin[:, time.step_of_slot]
-            tables[_OWN + limit.field] = values_of(limit.level) + margin
+            margin = limit.margin(by_store[limit.storage], self._by_step)[..., time.step_of_slot]
+            tables[_OWN + limit.field] = values_of(limit.level) + limit.side * margin
         for name, (demand, net) in self._demands.items():
-            tables[_OWN + name + _OWN] = values_of(demand) + np.where(self._is_seen, 0, net.margin(forecast))
+            margin = np.where(is_unseen, net.margin(errors, self._by_slot), 0)
+            tables[_OWN + name + _OWN] = values_of(demand) + margin
         shape = paths, time.stages, time.slots
         return {name: np.broadcast_to(each, shape).reshape(-1, time.slots) for name, each in tables.items()}
 

@@ -14,6 +14,7 @@ _CENTRES, _WIDTH = np.linspace(-5, 5, 41), 0.1875
 _SHARES = np.exp(-(_CENTRES**2) / (2 * (1 - _WIDTH**2)))
 _SHARES /= _SHARES.sum()
 _AT_ONCE, _SLICES = 2048, 16
+_NO_SKEW = 1e-7
 
 
 @dataclass(frozen=True)
@@ -21,10 +22,14 @@ class Tail:
     risk: Floats
     is_cvar: bool
 
-    def depth(self) -> Floats:
-        """In standard deviations, for a normal quantity."""
+    def depth(self, skew: Floats | float = 0.0) -> Floats:
+        """In standard deviations, for a quantity that is `skewed` so."""
         quantile: Floats = -ndtri(self.risk)
-        return _density(quantile) / self.risk if self.is_cvar else quantile
+        if not self.is_cvar:
+            return skewed(quantile, skew)
+        is_normal = np.abs(skew) < _NO_SKEW
+        excess = ndtr(_log_deviation(skew) - quantile) / self.risk - 1
+        return np.where(is_normal, _density(quantile) / self.risk, excess / np.where(is_normal, 1.0, skew))
 
     def shared(self, parts: int) -> "Tail":
         """For each part of a sum, so that the parts' tails add up to at least the sum's."""
@@ -51,6 +56,29 @@ class Tail:
             spreads = np.hypot((right - left) / 2, deviation[entries, np.newaxis])
             tails[entries] = _of_mixtures((left + right) / 2, spreads, self.risk[entries], self.is_cvar)
         return tails
+
+
+def skewed(score: Floats, skew: Floats | float) -> Floats:
+    """The standard score of a log-normal quantity, at the quantile where a normal one has `score`.
+
+    `skew` is its standard deviation over its mean. Below zero it is mirrored, and at zero it is normal.
+    """
+    if not np.any(skew):
+        return score
+    is_normal, spread = np.abs(skew) < _NO_SKEW, _log_deviation(skew)
+    return np.where(
+        is_normal, score, np.expm1(spread * score - spread**2 / 2) / np.where(is_normal, 1.0, skew)
+    )
+
+
+def mean_slope(skew: Floats | float) -> Floats:
+    """Of `skewed` in the score, which is also their covariance."""
+    is_normal = np.abs(skew) < _NO_SKEW
+    return np.where(is_normal, 1.0, _log_deviation(skew) / np.where(is_normal, 1.0, skew))
+
+
+def _log_deviation(skew: Floats | float) -> Floats:
+    return np.asarray(np.sign(skew) * np.sqrt(np.log1p(np.square(skew))))
 
 
 def _of_mixtures(means: Floats, spreads: Floats, risk: Floats, is_cvar: bool) -> Floats:

@@ -21,6 +21,7 @@ class Misses:
         columns = [readout.matrix[readout.rows[limit.storage]].indices for limit in limits]
         self.columns: Ints = np.array(columns, dtype=np.int64).reshape(len(limits), outlook.timeline.steps)
         """Of storage, by limit and step."""
+        self._has_margin = [outlook.has_margin(limit) for limit in limits]
         self._unit = formulation.scaling.column[self.columns]
         self.names = ["programs", "programs_handed_over", "pivots", "look_aheads", BENT]
         self.names += ["later_limits", "later_limits_missed", "limits_missed_one_step_ahead"]
@@ -34,7 +35,7 @@ class Misses:
         counts = dict.fromkeys(self.names, 0) | {"look_aheads": stages}
         for number, limit in enumerate(self._outlook.limits):
             level = self._outlook.level(graph, limit, outcomes[:stages]) / self._unit[number]
-            has_margin = limit.margin[:stages] > 0
+            has_margin = self._has_margin[number][:stages]
             missed = has_margin & (limit.side * (level - storages[:, number]) > _ROUNDING)
             counts["later_limits"] += int(has_margin.sum())
             counts["later_limits_missed"] += int(missed.sum())

@@ -8,6 +8,8 @@ import pytest
 from app.model.checks import parse_case
 from app.model.rules.rolling import Caution
 from app.model.run_of_river import power_mw
+from app.planning.methods.rolling_horizon.errors import Errors, Sum
+from app.planning.methods.rolling_horizon.forecasts import Forecasts
 from app.planning.methods.rolling_horizon.outlook import Outlook
 from app.planning.uncertainty.process import Process
 from tests.support.rolling import autoregressive, recipe
@@ -31,7 +33,7 @@ def valley(zone, inflow, losses):
     }
 
 
-def document():
+def document(noise):
     """Correlated PAR(2) series, a Gaussian one, blocks, a junction and a group."""
     demands = {"alone": 300, "gaussian": "load", "tied": "heat", "straight": "load", "two": "load"}
     valleys = {
@@ -66,12 +68,14 @@ def document():
         "reservoirs": {"lake": {"storage_hm3": 20}},
         "recent_values": {"north": [90, 120], "south": [100, 70], "heat": [300, 310]},
     }
+    sizes = [1, 1, 1] if noise == "normal" else [45, 40, 300]
     rivers = autoregressive(
         ["north", "south", "heat"],
         [30, 60, 150],
         [[0.5, 0.6, 0.5], [0.2, -0.2, 0.0]],
-        [[225, 90, -40], [90, 144, 0], [-40, 0, 25]],
+        (np.array([[225, 90, -40], [90, 144, 0], [-40, 0, 25]]) / np.outer(sizes, sizes)).tolist(),
         floor=0,
+        noise=noise,
     )
     scenarios = 300 + np.random.default_rng(1).normal(0, 1.5, (30, STEPS)).cumsum(axis=1)
     load = {"kind": "gaussian", "series": "load", "scenarios": scenarios.tolist()}
@@ -83,8 +87,17 @@ def document():
 
 @pytest.fixture(scope="module")
 def drawn():
+    return futures_of("normal")
+
+
+@pytest.fixture(scope="module")
+def skewed():
+    return futures_of("log_normal")
+
+
+def futures_of(noise):
     """The case, one path's graph, and by series the futures of that path's first steps."""
-    case = parse_case(given := document())
+    case = parse_case(given := document(noise))
     graph = Process.of(case.scenario_set).graph(0, 2)
     later = copy.deepcopy(given)
     later["scenario_set"]["series"] = {name: values[1, ::2].tolist() for name, values in graph.series.items()}
@@ -168,3 +181,42 @@ def test_with_two_loss_curves_in_a_zone_demand_is_met_at_least_as_surely(drawn):
     excess = net_demand(drawn, *look_ahead(drawn, "chance"), "two")[:, SEEN:]
     assert (((excess > 0).mean(axis=0) < RISK) & (excess.max(axis=0) > 0)).all()
     assert (tail_means(net_demand(drawn, *look_ahead(drawn, "cvar"), "two")[:, SEEN:], RISK) < 0).all()
+
+
+def test_log_normal_forecasts_and_their_variances_are_exact(skewed):
+    case, graph, futures = skewed
+    forecasts = Forecasts.of(case.scenario_set, graph.timeline, case.scenario_set.initial_state.recent_values)
+    expected = {name: forecasts.along(name, values[1:]) for name, values in graph.series.items()}
+    weights = {"north": 1.0, "south": -0.5, "load": 3.0}
+    total = Sum({name: each * graph.timeline.slot_hours for name, each in weights.items()}, True)
+    errors = sum(each * (futures[name] - expected[name][0, SEEN - 1, ::2]) for name, each in weights.items())
+    errors, deviation = errors.cumsum(axis=1)[:, SEEN:], Errors(forecasts, expected).of(total).deviation
+    assert errors.mean(axis=0) / errors.std(axis=0) == pytest.approx(0, abs=4 / DRAWS**0.5)
+    assert deviation[0, SEEN - 1, SEEN:] == pytest.approx(errors.std(axis=0), rel=0.015)
+
+
+def assert_near(excess, constraints):
+    """Sums of log-normal values are only nearly log-normal."""
+    if constraints == "chance":
+        assert (excess > 0).mean(axis=0) == pytest.approx(RISK, abs=0.015)
+    else:
+        assert tail_means(excess, RISK) / excess.std(axis=0) == pytest.approx(0, abs=0.08)
+
+
+@pytest.mark.parametrize("constraints", ["chance", "cvar"])
+def test_under_log_normal_noise_limits_hold_exactly_one_step_ahead_and_nearly_later(skewed, constraints):
+    system, planned = look_ahead(skewed, constraints)
+    apart, reservoir = surprise(skewed, planned, north=0.7), system.energy_reservoirs["a"]
+    for excess in (
+        500 - planned(reservoir.min_zones[0].level) - apart,
+        planned(reservoir.flood_limits[0].level) + apart - 4000,
+        net_demand(skewed, system, planned, "alone"),
+    ):
+        assert abs(excess[:, :SEEN]).max() < 1e-9
+        assert_tight(excess[:, SEEN : SEEN + 1], constraints, RISK[:1])
+        assert_near(excess[:, SEEN:], constraints)
+    apart = surprise(skewed, planned, north=0.7 + 300 * 0.0036, south=0.7 + 300 * 0.0036)
+    level = planned(system.reservoir_groups["all"].min_zones[0].level)
+    assert_near((900 - level - apart)[:, SEEN:], constraints)
+    for zone in ("gaussian", "tied", "straight"):
+        assert_near(net_demand(skewed, system, planned, zone)[:, SEEN:], constraints)

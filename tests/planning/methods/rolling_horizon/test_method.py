@@ -66,6 +66,19 @@ def test_a_paths_future_and_company_never_change_its_decisions(seed):
         assert (after.decisions[key][0, :end] == values[1, :end]).all()
 
 
+def test_nor_do_they_under_log_normal_noise_whose_margins_follow_the_path():
+    document = lake()
+    source = autoregressive(["inflow"], [20], [[0.5]], [[0.2]], noise="log_normal")
+    document["scenario_set"]["uncertainty"]["sources"] = [source]
+    case, graph = drawn(document, 3)
+    before = walked(case, graph, [0, 1])
+    graph.series["inflow"][1, 3:] = graph.series["inflow"][2, 3:]
+    after = walked(case, graph, [1])
+    assert after.cost[0] != before.cost[1]
+    assert (after.decisions[OUTPUT][0, :3] == before.decisions[OUTPUT][1, :3]).all()
+    assert rolled(document).result.objective >= solved(document, "wait-and-see").objective
+
+
 def test_the_numbers_do_not_depend_on_the_threads_or_workers():
     one, three = (rolled(lake(paths=120), threads=threads) for threads in (1, 3))
     assert one.tables == three.tables
@@ -261,10 +274,6 @@ def test_refusals_name_what_cannot_be_honoured():
         sources.append({"kind": "gaussian", "series": "share", "scenarios": [[1] * 6, [0.5] * 6]})
         sources[-1] |= {"floor": 0, "ceiling": 1}
 
-    def log_normal(system, sources):
-        sources[0] = autoregressive(["inflow"], [40], [], [[0.1]], noise="log_normal")
-
-    assert "log-normal noise (scenario_set.uncertainty.sources[0])" in refusal(log_normal)
     assert "options.risk_level: must be a number from 0.001 to 0.5" in refusal(
         lambda *_: None, risk_level=[0.1, 0.9]
     )
