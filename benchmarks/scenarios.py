@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,7 @@ RECORDS: dict[str, tuple[Callable[[Path], Document], str]] = {
     "RTS-GMLC load": (records.rts_load, "normal"),
     "RTS-GMLC wind": (records.rts_wind, "normal"),
 }
+RIVERS = ("Brazil", "New Zealand", "Colorado")
 STEPS = {
     "month": {"count": 24, "calendar": "month"},
     "week": {"count": 52, "calendar": "week"},
@@ -33,10 +35,10 @@ RATIOS = ("mean", "standard_deviation", "yearly_deviation", "longest_drought", "
 CORRELATIONS = ("correlation_in_time", "correlation_in_space")
 
 
-def scenario_set(record: str, **recipe: object) -> Document:
+def scenario_set(record: str, yearly_memory: bool = False, **recipe: object) -> Document:
     read, noise = RECORDS[record]
     history = read(reference_data())
-    source = {"kind": "autoregressive", "history": history, "noise": noise}
+    source = {"kind": "autoregressive", "history": history, "noise": noise, "yearly_memory": yearly_memory}
     return {
         "horizon": {"start": "2030-01-01T00:00:00Z", "steps": [STEPS[history["period"]]]},
         "uncertainty": {"kind": "recipe", "sources": [source], **recipe},
@@ -56,8 +58,8 @@ def table(header: str, rows: Iterable[Iterable[object]]) -> None:
 
 
 def fits() -> None:
-    def row(record: str) -> list[object]:
-        generation, seconds = timed(scenario_set(record))
+    def row(record: str, yearly_memory: bool = False) -> list[object]:
+        generation, seconds = timed(scenario_set(record, yearly_memory))
 
         def matches(key: str) -> list[Match]:
             return [each for fit in generation.fits.values() if (each := getattr(fit, key))]
@@ -66,7 +68,8 @@ def fits() -> None:
         pairs = [np.mean([(each.sampled, each.record) for each in matches(key)], 0) for key in CORRELATIONS]
         order = np.mean([fit.orders for fit in generation.fits.values()])
         return [
-            *(record, RECORDS[record][1], len(generation.fits), f"{order:.1f}"),
+            *(record + ", yearly memory" * yearly_memory, RECORDS[record][1]),
+            *(len(generation.fits), f"{order:.1f}"),
             *(f"{np.median(each):.2f}" if each else "" for each in ratios),
             *(f"{sampled:.2f} / {recorded:.2f}" for sampled, recorded in pairs),
             seconds,
@@ -74,12 +77,15 @@ def fits() -> None:
 
     print("Samples over the record (median over the series); correlations as samples / record.\n")
     measures = " | ".join(key.replace("_", " ") for key in (*RATIOS, *CORRELATIONS))
-    table(f"record | noise | series | mean order | {measures} | seconds", map(row, RECORDS))
+    rows = chain(map(row, RECORDS), (row(record, yearly_memory=True) for record in RIVERS))
+    table(f"record | noise | series | mean order | {measures} | seconds", rows)
 
 
 def trees() -> None:
     def row(record: str, shape: str, method: str) -> list[object]:
-        generation, seconds = timed(scenario_set(record, **{shape: {"scenarios": 100, "method": method}}))
+        generation, seconds = timed(
+            scenario_set(record, False, **{shape: {"scenarios": 100, "method": method}})
+        )
         kept = [
             (each.mean / each.drawn_mean, each.deviation / each.drawn_deviation)
             for each in generation.kept.values()
@@ -92,7 +98,7 @@ def trees() -> None:
     )
     rows = (
         row(record, shape, method)
-        for record in ("Brazil", "New Zealand", "Colorado")
+        for record in RIVERS
         for shape in ("reduction", "tree")
         for method in ("backward", "forward")
     )

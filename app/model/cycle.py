@@ -9,9 +9,8 @@ from app.model.arrays import Ints
 from app.model.case import Case
 from app.model.checks.wording import counted
 from app.model.faults import field_path
-from app.model.recipe import Autoregressive, Recipe
+from app.model.recipe import PERIODS_A_YEAR, Autoregressive, Recipe
 from app.model.scenario_set import Horizon, Steps
-from app.model.seasons import PERIODS_A_YEAR
 from app.model.timeline import HOURS_PER_YEAR, Timeline
 from app.model.uncertainty import Independent, Markov
 

@@ -3,13 +3,15 @@
 import math
 from typing import Annotated, Literal
 
-from pydantic import AwareDatetime, BeforeValidator, Field
+from pydantic import AwareDatetime, BeforeValidator, Field, StrictBool
 
 from app.model.base import Count, Fraction, Input, Name, Number, Positive, Probability, written_out
 from app.model.outcome import Outcome
 
 Period = Literal["hour", "day", "week", "month"]
 Matrix = list[list[Number]]
+
+PERIODS_A_YEAR = {"hour": 8760, "day": 365, "week": 52, "month": 12}
 
 
 class History(Input):
@@ -67,6 +69,8 @@ class Autoregressive(_Limited):
     parameters: Parameters | None = None
     max_order: int = Field(default=6, strict=True, ge=0, le=24)
     """When fitting, each season and series takes the best order up to this."""
+    yearly_memory: StrictBool = False
+    """When fitting weeks or months, the mean of the past year counts too, so that droughts last longer."""
     noise: Literal["normal", "log_normal"] = "normal"
     """Normal noise is added to what the past predicts, and log-normal noise multiplies it."""
 
@@ -75,6 +79,14 @@ class Autoregressive(_Limited):
         return list(
             self.parameters.series if self.parameters else self.history.series if self.history else []
         )
+
+    @property
+    def most_lags(self) -> int:
+        """How many periods back it may look."""
+        if self.parameters:
+            return max(len(season.lags) for season in self.parameters.seasons)
+        year = PERIODS_A_YEAR[self.history.period] if self.history and self.yearly_memory else 0
+        return max(self.max_order, year)
 
 
 class Resampled(Input):

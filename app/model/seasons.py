@@ -12,14 +12,13 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from app.model.arrays import Floats, Ints
-from app.model.recipe import History, Period
+from app.model.recipe import PERIODS_A_YEAR, History, Period
 from app.model.timeline import Timeline
 
 PERIOD_HOURS = {"hour": 1.0, "day": 24.0, "week": 168.0, "month": 730.0}
 # Clocks change, months differ, and a year of 52 weeks has one of up to nine days.
 STEP_HOURS = {"hour": (1, 1), "day": (23, 25), "week": (167, 217), "month": (671, 745)}
 SEASONS = {"hour": 24, "day": 12, "week": 52, "month": 12}
-PERIODS_A_YEAR = {"hour": 8760, "day": 365, "week": 52, "month": 12}
 
 
 @dataclass(frozen=True)

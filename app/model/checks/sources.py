@@ -53,6 +53,8 @@ class Clock:
 def check_autoregressive(at: Spot, source: Autoregressive, clock: Clock | None) -> None:
     exactly_one(at, source, "history", "parameters")
     _check_limits(at, source)
+    if source.yearly_memory and not (source.history and source.history.period in ("week", "month")):
+        (at / "yearly_memory").fault("needs a history of weeks or months")
     if source.parameters:
         _check_parameters(at / "parameters", source.parameters, source.noise)
         _check_steps(at / "parameters" / "period", source.parameters.period, clock)

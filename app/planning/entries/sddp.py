@@ -46,7 +46,7 @@ def _recipe_reasons(case: Case) -> Iterator[str]:
 
 def _lagged(source: Autoregressive) -> list[str]:
     if source.parameters is None:
-        return source.names if source.max_order else []
+        return source.names if source.most_lags else []
     rows = [row for season in source.parameters.seasons for row in season.lags]
     return [name for column, name in enumerate(source.names) if any(row[column] for row in rows)]
 

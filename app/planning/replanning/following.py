@@ -15,7 +15,7 @@ from app.planning.replanning.forecasts import UnfitError
 from app.planning.replanning.horizon import SAME_SECONDS, instant, pieces
 from app.planning.replanning.series import known_steps
 
-MOST_RECENT_VALUES = 24
+MOST_RECENT_VALUES = 52
 MEAN = "The plan was uncertain here, so this rests on the mean of its scenarios."
 
 

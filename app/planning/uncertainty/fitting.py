@@ -11,11 +11,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from app.model.arrays import Floats, Ints
+from app.model.recipe import PERIODS_A_YEAR, Autoregressive
 from app.model.seasons import SEASONS, Periods
 from app.planning.uncertainty.autoregression import Noise
 from app.planning.uncertainty.correlation import calibrated, correlations, of_logarithms
 from app.planning.uncertainty.draws import square_root
 from app.planning.uncertainty.profile import Profile
+from app.planning.uncertainty.yearly import yearly_term
 
 ENOUGH_VALUES = 20
 """A season with fewer is fitted together with its neighbours."""
@@ -45,10 +47,11 @@ class Fitted:
     """By season: the square root of the correlation between the series' noises."""
 
     @classmethod
-    def of(cls, record: Floats, periods: Periods, max_order: int, noise: Noise) -> "Fitted":
+    def of(cls, record: Floats, periods: Periods, source: Autoregressive) -> "Fitted":
+        noise = source.noise
         profile = Profile.of(record, periods, is_relative=noise == "log_normal")
         standard = profile.standardised(record, periods)
-        columns = [_fit_series(column, periods, max_order, noise) for column in standard.T]
+        columns = [_fit_series(column, periods, source) for column in standard.T]
         weights, explained, residuals = (np.stack(each, axis=-1) for each in zip(*columns, strict=True))
         order = int(np.flatnonzero(weights.any(axis=(0, 2))).max(initial=-1)) + 1
         weights, usable = weights[:, :order], (~np.isnan(residuals)).mean(axis=1)
@@ -102,15 +105,16 @@ def _around(season: int, periods: Periods, usable: Floats) -> Ints:
     return np.flatnonzero(away <= np.searchsorted(np.cumsum(np.bincount(away, usable)), ENOUGH_VALUES))
 
 
-def _fit_series(z: Floats, periods: Periods, max_order: int, noise: Noise) -> tuple[Floats, Floats, Floats]:
+def _fit_series(z: Floats, periods: Periods, source: Autoregressive) -> tuple[Floats, Floats, Floats]:
     """The weights by season and lag, the share explained by season, and the residuals by period."""
+    max_order, lags, noise = source.max_order, source.most_lags, source.noise
     # A row for each period: its value, then those before it, the latest first.
-    table = sliding_window_view(np.append(np.full(max_order, np.nan), z), max_order + 1)[:, ::-1]
+    table = sliding_window_view(np.append(np.full(lags, np.nan), z), lags + 1)[:, ::-1]
     run = np.cumprod(~np.isnan(table), axis=1).sum(axis=1)  # of values without a gap
     usable = 1.0 * (run > min(max_order, 1))
     seasons = [_around(season, periods, usable) for season in range(SEASONS[periods.period])]
     for most in range(max_order, -1, -1):
-        weights, explained = np.zeros((len(seasons), max_order)), np.zeros(len(seasons))
+        weights, explained = np.zeros((len(seasons), lags)), np.zeros(len(seasons))
         for season, rows in enumerate(seasons):
             order = _best_order(table[rows], run[rows], most, noise)
             whole = table[rows[run[rows] > order], : order + 1]
@@ -118,7 +122,15 @@ def _fit_series(z: Floats, periods: Periods, max_order: int, noise: Noise) -> tu
         if _is_stable(weights, _repeats(periods)):
             break
     past = np.where(weights[periods.season] != 0, table[:, 1:], 0.0)
-    return weights, explained, z - (weights[periods.season] * past).sum(axis=1)
+    residuals = z - (weights[periods.season] * past).sum(axis=1)
+    if source.yearly_memory:
+        past = np.nan_to_num(table[:, 1:])  # in a whole year, a gap may count as its season's mean
+        added, share = yearly_term(past, residuals, weights, seasons, PERIODS_A_YEAR[periods.period])
+        longer = np.maximum(weights + added, 0.0) if noise == "log_normal" else weights + added
+        if _is_stable(longer, _repeats(periods)):
+            residuals = residuals - ((longer - weights)[periods.season] * past).sum(axis=1)
+            return longer, explained + share * (1 - explained), residuals
+    return weights, explained, residuals
 
 
 def _best_order(table: Floats, run: Ints, most: int, noise: Noise) -> int:

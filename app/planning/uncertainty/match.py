@@ -4,7 +4,8 @@ import numpy as np
 
 from app.model.arrays import Floats
 from app.model.generation import Match, SeriesFit
-from app.model.seasons import PERIODS_A_YEAR, Periods
+from app.model.recipe import PERIODS_A_YEAR
+from app.model.seasons import Periods
 from app.planning.uncertainty.autoregression import unroll
 from app.planning.uncertainty.correlation import correlations
 from app.planning.uncertainty.fitting import Fitted

@@ -124,6 +124,7 @@ def test_every_source_of_a_recipe(zone):
     }
     sources = [
         recipes.fitted(recipes.history(river=record), max_order=1, floor=0, noise="log_normal"),
+        recipes.fitted(recipes.history(lake=record), yearly_memory=True, noise="log_normal"),
         {"kind": "resampled", "history": recipes.history(start="1990-01-01T00:00:00+01:00", r=record[20:60])},
         recipes.given(season, series=("a", "b"), noise="log_normal"),
         recipes.outages(failure_probability=[0.1, 0.2]),

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from app.model.faults import InvalidInputError
 from app.planning.uncertainty.match import _largest_run
 from benchmarks import records
 from tests.support.recipes import fitted, history, process_of, river
@@ -38,6 +39,51 @@ def test_known_parameters_are_recovered(noise, gaps):
     covariance = model.factor @ model.factor.swapaxes(1, 2)
     assert covariance == pytest.approx(np.tile(COVARIANCE[noise], (12, 1, 1)), rel=0.17)
     assert covariance.mean(axis=0) == pytest.approx(COVARIANCE[noise], rel=0.04)
+
+
+def slow_record(pull, years=1500):
+    """A month keeps 0.4 of the last one's departure, and `pull` of the past year's mean departure."""
+    z = np.random.default_rng(3).standard_normal(12 * years)
+    for now in range(12, len(z)):
+        z[now] += 0.4 * z[now - 1] + pull * z[now - 12 : now].mean()
+    return 100 + 5 * z
+
+
+@pytest.mark.parametrize("pull", [0, 0.4])
+@pytest.mark.parametrize("noise", ["normal", "log_normal"])
+def test_a_yearly_memory_is_found_where_there_is_one(noise, pull):
+    record = slow_record(pull)
+    record[np.random.default_rng(2).random(len(record)) < 0.01] = np.nan
+    law = process_of(fitted(history(a=record), noise=noise, max_order=1, yearly_memory=True))
+    lags = np.zeros(12)
+    lags[: len(law.autoregression.recent)] = law.autoregression.lags.mean(axis=0)[:, 0]
+    assert lags[0] == pytest.approx(0.4 + pull / 12, abs=0.02)
+    assert lags[1:] == pytest.approx(pull / 12, abs=0.004)
+    assert law.moments["a"].variance[0] == pytest.approx(25, rel=0.12)
+
+
+def test_a_yearly_memory_keeps_the_spread_of_years_that_lags_alone_lose():
+    record = history(a=slow_record(0.4, years=300))
+    short, long = (
+        process_of(fitted(record, max_order=1, yearly_memory=each)).generation().fits["a"]
+        for each in (False, True)
+    )
+    assert short.yearly_deviation.high < long.yearly_deviation.low
+    for match in (long.yearly_deviation, long.standard_deviation, long.deepest_drought):
+        assert match.low < match.record < match.high
+
+
+@pytest.mark.parametrize("record", [np.zeros(36), np.arange(36.0), river(36), np.tile(river(12), 4)])
+@pytest.mark.parametrize("max_order", [0, 24])
+def test_a_yearly_memory_copes_with_a_poor_record(record, max_order):
+    source = fitted(history(a=record), yearly_memory=True, max_order=max_order, noise="log_normal")
+    drawn = process_of(source, steps=120).sample(0, 20)["a"]
+    assert 0 <= drawn.min() <= drawn.max() <= 10 * record.max()
+
+
+def test_a_yearly_memory_needs_weeks_or_months():
+    with pytest.raises(InvalidInputError, match="yearly_memory: needs a history of weeks or months"):
+        process_of(fitted(history("day", a=river(60)), yearly_memory=True), step={"hours": 24})
 
 
 def test_samples_have_the_correlation_of_sites_that_the_weather_reaches_in_turn():

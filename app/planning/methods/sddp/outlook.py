@@ -120,12 +120,8 @@ class Outlook:
 def _order(case: Case) -> int:
     """How far back a recipe's models may look."""
     recipe = case.scenario_set.uncertainty
-    orders = [0]
-    for source in recipe.sources if isinstance(recipe, Recipe) else ():
-        if source.kind == "autoregressive":
-            given = source.parameters.seasons if source.parameters else []
-            orders += [len(season.lags) for season in given] or [source.max_order]
-    return max(orders)
+    sources = recipe.sources if isinstance(recipe, Recipe) else ()
+    return max((source.most_lags for source in sources if source.kind == "autoregressive"), default=0)
 
 
 def simulated_case(case: Case, cycle: int | None) -> Case:

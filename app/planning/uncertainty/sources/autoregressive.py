@@ -70,7 +70,7 @@ class FittedModel(AutoregressiveSampler):
     def __init__(self, source: Autoregressive, history: History, setting: Setting) -> None:
         self._source, self._record = source, record_table(history)
         self._periods = Periods.of_record(history, setting.zone)
-        self.fitted = fitted = Fitted.of(self._record, self._periods, source.max_order, source.noise)
+        self.fitted = fitted = Fitted.of(self._record, self._periods, source)
         order = fitted.order
         periods = Periods.of_horizon(history.period, setting.timeline, setting.zone, before=order)
         terms, (mean, deviation) = fitted.terms(periods), fitted.profile.along(periods)
