@@ -11,6 +11,7 @@ from app.services.views import JobError
 from app.store.database import DatabaseUnavailableError
 from workers.channel import Message
 from workers.leading import leading
+from workers.resumption import Resumption
 from workers.solver_process import SolverProcess
 from workers.station import Station
 
@@ -41,7 +42,7 @@ class Supervisor:
         self._started = self._renewed = self._heard = self._progress_due = time.monotonic()
         self._checkpoint_due = self._started + self._settings.checkpoint_seconds
         self._progress: list[Progress] = []
-        self._is_resuming = claim.checkpoint is not None
+        self._resumption = Resumption(claim, RESUMING_SHARE * self._settings.cancel_grace_seconds)
 
     def run(self) -> None:
         claim, station = self._claim, self._station
@@ -80,7 +81,7 @@ class Supervisor:
             standing = self._renew(solver)
             if standing == "lost":
                 return None
-            if standing == "cancel_requested" and asked_at is None and self._can_stop():
+            if standing == "cancel_requested" and asked_at is None and self._resumption.is_over():
                 solver.tell("cancel")
                 asked_at = time.monotonic()
             if asked_at is None and standing == "held" and self._blocks_short_jobs():
@@ -92,10 +93,6 @@ class Supervisor:
                 message = f"the solver was killed: silent for {HUNG_GRACES * grace:g} s past its time limit"
                 return JobError(kind="solver_crashed", message=message)
         return HandedBack() if isinstance(ending, Interrupted) and self._station.stopping.is_set() else ending
-
-    def _can_stop(self) -> bool:
-        waited = time.monotonic() - self._started
-        return not self._is_resuming or waited > RESUMING_SHARE * self._settings.cancel_grace_seconds
 
     def _has_hung(self) -> bool:
         limit = self._claim.order.options.get("time_limit_seconds")
@@ -130,7 +127,9 @@ class Supervisor:
         deadline = moment + min(PARTING_SECONDS, PARTING_SHARE * (moment - self._started))
         ending = None
         while ending is None and (standing := self._renew(solver)) != "lost":
-            if standing == "cancel_requested" and self._can_stop():  # only its best plan is of use now
+            if (
+                standing == "cancel_requested" and self._resumption.is_over()
+            ):  # only its best plan is of use now
                 solver.tell("cancel")
                 ending = solver.wait(max(0.0, moment + PARTING_SECONDS - time.monotonic()))
                 break
@@ -143,7 +142,7 @@ class Supervisor:
         moment = time.monotonic()
         if moment >= self._progress_due and not self._progress:
             self._progress = solver.take_progress()
-            self._is_resuming &= all(report.objective is None for report in self._progress)
+            self._resumption.hear(self._progress)
             # Ever less often, so that a run of hours stores thousands of events and not millions.
             self._progress_due = moment + min((moment - self._started) / 100, LONGEST_PROGRESS_SECONDS)
         try:

@@ -316,15 +316,15 @@ def test_the_express_slot_takes_the_smallest_job_first(database, launcher):
         )
 
 
-@pytest.mark.parametrize(("objective", "grace"), [(1.0, 600), (None, 16)])
+@pytest.mark.parametrize(("sign", "grace"), [("objective=1", 600), ("iteration=2", 600), ("", 16)])
 def test_a_job_that_is_cancelled_between_attempts_has_time_to_take_up_its_plan_again(
-    database, launcher, outcome, objective, grace
+    database, launcher, outcome, sign, grace
 ):
     body = f"""
         time.sleep(0.7)
         if observer.cancelled():
             raise PlanningError("no_plan", "stopped too soon")
-        observer.on_progress(Progress(phase="solving", seconds=1, objective={objective}))
+        observer.on_progress(Progress(phase="solving", seconds=1, {sign}))
         while not observer.cancelled():
             time.sleep(0.01)
         report = real_run(case, admission, type(observer)())
