@@ -90,7 +90,7 @@ class Autoregressive(_Limited):
 
 
 class Resampled(Input):
-    """Whole years of the record."""
+    """Whole years of the record. A step takes the mean of the periods that it spans."""
 
     kind: Literal["resampled"]
     history: History

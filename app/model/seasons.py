@@ -4,6 +4,7 @@ A period belongs where its middle falls, on the clock of the horizon's time zone
 """
 
 import calendar
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -18,6 +19,7 @@ from app.model.timeline import Timeline
 PERIOD_HOURS = {"hour": 1.0, "day": 24.0, "week": 168.0, "month": 730.0}
 # Clocks change, months differ, and a year of 52 weeks has one of up to nine days.
 STEP_HOURS = {"hour": (1, 1), "day": (23, 25), "week": (167, 217), "month": (671, 745)}
+_SLACK_HOURS = {"hour": 1e-6, "day": 1.01, "week": 1.01, "month": 75}  # within which a step is whole periods
 SEASONS = {"hour": 24, "day": 12, "week": 52, "month": 12}
 
 
@@ -89,11 +91,21 @@ def position(history: History, middle: datetime, zone: ZoneInfo) -> int:
     return round((middle.timestamp() - first.timestamp()) / 3600 / PERIOD_HOURS[history.period])
 
 
+def step_edges(period: Period, timeline: Timeline) -> Floats:
+    """Where each step begins, and the last one ends, in periods from the start."""
+    (least, most), hours = STEP_HOURS[period], timeline.step_hours
+    count = hours / PERIOD_HOURS[period]
+    is_whole = (abs(count - count.round()) * PERIOD_HOURS[period] <= _SLACK_HOURS[period]) & (count > 1)
+    count = np.select([(least <= hours) & (hours <= most), is_whole], [1.0, count.round()], count)
+    return np.append(0.0, np.cumsum(count)).round(6)
+
+
 @dataclass(frozen=True)
 class Year:
     """A year of the horizon, or what is left of one, and the stretches of a record that can fill it."""
 
-    steps: range
+    periods: range
+    """Counted from the start of the horizon."""
     starts_in: int
     rows: dict[int, int]
     """By the year in which a stretch without gaps starts, its first period."""
@@ -101,18 +113,21 @@ class Year:
 
 def matching_years(history: History, timeline: Timeline, zone: ZoneInfo) -> list[Year]:
     gaps = np.cumsum(np.append(0, np.isnan(record_table(history)).any(axis=1)))
-    middles, length = step_middles(timeline, zone), PERIODS_A_YEAR[history.period]
+    edges, length = step_edges(history.period, timeline), PERIODS_A_YEAR[history.period]
+    count = math.ceil(edges[-1])
+    firsts = np.arange(0, count, length)
+    middles = _moments(timeline.start, np.interp(firsts + 0.5, edges, timeline.elapsed_hours), zone)
     first_year = _first_middle(history, zone).year
     recorded = range(first_year, min(first_year + history.length // length + 2, 9999))
     years = []
-    for first in range(0, timeline.steps, length):
-        steps, rows = range(first, min(first + length, timeline.steps)), {}
+    for first, middle in zip(firsts.tolist(), middles, strict=True):
+        periods, rows = range(first, min(first + length, count)), {}
         for year in recorded:
-            found = [position(history, at, zone) for at in _like(middles[first], year, history.period)]
-            inside = [row for row in found if 0 <= row <= history.length - len(steps)]
-            if inside and gaps[inside[0] + len(steps)] == gaps[inside[0]]:
+            found = [position(history, at, zone) for at in _like(middle, year, history.period)]
+            inside = [row for row in found if 0 <= row <= history.length - len(periods)]
+            if inside and gaps[inside[0] + len(periods)] == gaps[inside[0]]:
                 rows[year] = inside[0]
-        years.append(Year(steps, middles[first].year, rows))
+        years.append(Year(periods, middle.year, rows))
     return years
 
 

@@ -32,7 +32,15 @@ from app.model.recipe import (
     Resampled,
     Season,
 )
-from app.model.seasons import PERIOD_HOURS, SEASONS, STEP_HOURS, Periods, matching_years, record_table
+from app.model.seasons import (
+    PERIOD_HOURS,
+    SEASONS,
+    STEP_HOURS,
+    Periods,
+    matching_years,
+    record_table,
+    step_edges,
+)
 from app.model.timeline import Timeline
 
 FEWEST_OF_A_SEASON = 3
@@ -75,11 +83,17 @@ def check_not_negative(at: Spot, values: Mapping[int, float | None], advice: str
 def check_resampled(at: Spot, source: Resampled, clock: Clock | None) -> int | None:
     """Returns how many years a path can start in."""
     history, at = source.history, at / "history"
-    if not (_check_history(at, history) and _check_steps(at / "period", history.period, clock) and clock):
+    if not (_check_history(at, history) and clock):
+        return None
+    period, edges = history.period, step_edges(history.period, clock.timeline)
+    for step in np.flatnonzero(exceeds(STEP_HOURS[period][0], clock.timeline.step_hours))[:1]:
+        (at / "period").fault(f"{_lasts(period, clock, step)}; no step may be shorter than one {period}")
+        return None
+    if not fits(at / "period", int(edges[-1]), MOST_RECORD_VALUES, "periods within the horizon"):
         return None
     years = matching_years(history, clock.timeline, clock.zone)
-    for steps in [year.steps for year in years if not year.rows][:1]:
-        span = f"steps {steps[0]} to {steps[-1]}"
+    for periods in [year.periods for year in years if not year.rows][:1]:
+        span = f"steps {(edges <= periods.start).sum() - 1} to {(edges[:-1] < periods.stop).sum() - 1}"
         at.fault(f"is too short: no year of it covers the time of year of {span} without a gap")
     return len(years[0].rows)
 
@@ -112,16 +126,20 @@ def _check_limits(at: Spot, source: Autoregressive | Gaussian) -> None:
         (at / "floor").fault(f"is {shown(source.floor)}, above the ceiling ({shown(source.ceiling)})")
 
 
-def _check_steps(at: Spot, period: Period, clock: Clock | None) -> bool:
+def _check_steps(at: Spot, period: Period, clock: Clock | None) -> None:
     if clock is None:
-        return False
+        return
     (least, most), hours = STEP_HOURS[period], clock.timeline.step_hours
-    wrong = np.flatnonzero(exceeds(least, hours) | exceeds(hours, most))
-    for step in wrong[:1]:
-        lasts = f"step {step} of the horizon lasts {shown(float(hours[step]))} hours"
-        advice = "give the series by the period of the steps, and write load levels as blocks of a step"
-        at.fault(f"is '{period}', but {lasts}; every step must be one {period}, so {advice}")
-    return not wrong.size
+    for step in np.flatnonzero(exceeds(least, hours) | exceeds(hours, most))[:1]:
+        advice = "average the record over the steps' period as you import it, or use a resampled source"
+        if hours[step] < least:
+            advice = "give the series by the period of the steps, and write load levels as blocks of a step"
+        at.fault(f"{_lasts(period, clock, step)}; every step must be one {period}, so {advice}")
+
+
+def _lasts(period: Period, clock: Clock, step: int) -> str:
+    hours = shown(float(clock.timeline.step_hours[step]))
+    return f"is '{period}', but step {step} of the horizon lasts {hours} hours"
 
 
 def _check_history(at: Spot, history: History) -> bool:

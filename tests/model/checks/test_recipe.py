@@ -24,6 +24,7 @@ def subtrees(*lengths):
     return recipe_set(steps=3) | {"uncertainty": {"kind": "memory_loss", "subtrees": nodes}}
 
 
+YEARS = {"kind": "resampled", "history": history(a=river(5))}
 FAULTY = [
     (recipe_set(fitted(history(a=river(30)))), "history.series.a", "has 2 values for month 7 of the year"),
     (recipe_set(fitted(history(a=river(48), b=river(47)))), "series.b", "write null for a gap"),
@@ -48,6 +49,9 @@ FAULTY = [
     (recipe_set(outages(), own={"share": 0.5}, known_steps=1), "series.share", "no whole number of the 3"),
     (recipe_set(paths([[1], [2], [3]]), steps=1), "uncertainty.paths", "write 3 or a multiple"),
     (recipe_set({"kind": "resampled", "history": history(a=river(11))}), "history", "is too short"),
+    (recipe_set(fitted(RECORD), step={"hours": 2190}), "history.period", "or use a resampled source"),
+    (recipe_set(YEARS, step={"hours": 168}), "history.period", "no step may be shorter than one month"),
+    (recipe_set(YEARS, steps=2, step={"hours": 2190}), "history", "of steps 0 to 1 without a gap"),
     (subtrees(2, 2), "subtrees", "span 2 and 2 stages, but the horizon has 3"),
 ]
 

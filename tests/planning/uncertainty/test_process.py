@@ -161,6 +161,34 @@ def test_historical_years_follow_the_record_and_skip_its_gaps():
     assert "1 of the 3 paths meet a gap" in law.notes[1]
 
 
+def test_a_daily_record_serves_weeks_and_then_months():
+    days = np.arange("2001-01-01", "2008-01-10", dtype="datetime64[D]")
+    record = np.random.default_rng(0).random(len(days))
+    source = {"kind": "resampled", "order": "historical"}
+    source["history"] = history("day", "2001-01-01T00:00:00Z", x=record)
+    steps = [{"count": 4, "calendar": "week"}, {"count": 11, "calendar": "month"}]
+    horizon = {"steps": steps, "time_zone": "Europe/Oslo"}
+    # Both years are common ones that start on a Monday.
+    law = process_of(source, start="2029-01-01T00:00:00+01:00", horizon=horizon, paths=7)
+    starts = law.timeline.elapsed_hours / 24
+    expected = [record[round(first) : round(end)].mean() for first, end in itertools.pairwise(starts)]
+    assert law.labels(0, 1) == ["year 2001"]
+    assert law.sample(0, 1)["x"][0] == pytest.approx(expected, rel=1e-12)
+
+
+def test_a_step_takes_its_share_of_a_period_and_of_each_of_two_years():
+    """Steps of seven and a half months, in a record whose every month has the number of its year."""
+    source = {"kind": "resampled", "history": history(x=np.arange(36) // 12)}
+    law = process_of(source, steps=3, step={"hours": 7.5 * 730})
+    drawn, moments = law.sample(0, 200)["x"], law.moments["x"]
+    assert drawn[:, 1] == pytest.approx(0.6 * drawn[:, 0] + 0.4 * drawn[:, 2])
+    every = np.array([[one, 0.6 * one + 0.4 * other, other] for one in range(3) for other in range(3)])
+    assert np.unique(drawn, axis=0) == pytest.approx(every)
+    assert moments.mean == pytest.approx(every.mean(axis=0))
+    assert moments.variance == pytest.approx(every.var(axis=0))
+    assert moments.covariance == pytest.approx(np.cov(every.T, bias=True))
+
+
 def test_resampled_years_are_whole_and_shared_by_the_series():
     source = {"kind": "resampled", "history": history(x=np.arange(48.0), y=-np.arange(48.0))}
     law = process_of(source, steps=24, recent={"x": [1.0]})

@@ -7,10 +7,11 @@ import numpy as np
 from app.model.arrays import Floats, Ints
 from app.model.graph import spread
 from app.model.recipe import GivenPaths, Resampled
-from app.model.seasons import Year, matching_years, record_table
+from app.model.seasons import matching_years
 from app.planning.uncertainty.draws import Draws
 from app.planning.uncertainty.moments import Moments
 from app.planning.uncertainty.sources import Sampler, Setting, note
+from app.planning.uncertainty.sources.stretches import Part, Stretches
 
 
 class InTurn(Sampler):
@@ -34,16 +35,16 @@ class InTurn(Sampler):
     def of_years(cls, source: Resampled, setting: Setting) -> "InTurn":
         years = matching_years(source.history, setting.timeline, setting.zone)
         starts, jumps = list(years[0].rows), set()
-        rows = np.empty((len(starts), setting.timeline.steps), dtype=np.int64)
+        choices = np.empty((len(years), len(starts)), dtype=np.int64)
         for path, start in enumerate(starts):
             offset = start - years[0].starts_in
-            for year in years:
+            for number, year in enumerate(years):
                 wanted = year.starts_in + offset
                 taken = min((each for each in year.rows if each >= wanted), default=min(year.rows))
-                rows[path, year.steps] = year.rows[taken] + np.arange(len(year.steps))
+                choices[number, path] = list(year.rows).index(taken)
                 offset = taken - year.starts_in
                 jumps |= {path} if taken != wanted else set()
-        paths = _read(source.names, record_table(source.history), rows, setting)
+        paths = Stretches(source.history, years, setting).paths(choices)
         sampler = cls(paths, np.ones(len(starts)), [f"year {start}" for start in starts], setting)
         what = f"{len(jumps)} of the {len(starts)} paths meet a gap or the record's end"
         sampler.notes = _gaps(source) + note(
@@ -70,47 +71,33 @@ class RandomYears(Sampler):
     """Each year of the horizon draws a year of the record, the same for all series, whatever came before."""
 
     def __init__(self, source: Resampled, setting: Setting) -> None:
-        self._names, self._record, self._setting = source.names, record_table(source.history), setting
         self._years = matching_years(source.history, setting.timeline, setting.zone)
+        self._stretches, self._setting = Stretches(source.history, self._years, setting), setting
         self.notes = _gaps(source)
 
     def sample(self, draws: Draws) -> dict[str, Floats]:
-        chances = draws.uniform(len(self._years)).T
-        rows = [
-            _stretches(year)[(chance * len(year.rows)).astype(np.int64)]
-            for year, chance in zip(self._years, chances, strict=True)
-        ]
-        paths = _read(self._names, self._record, np.hstack(rows), self._setting)
+        usable = [len(year.rows) for year in self._years]
+        paths = self._stretches.paths((draws.uniform(len(usable)) * usable).astype(np.int64).T)
         return {name: self._setting.starting_as_known(name, values) for name, values in paths.items()}
 
     def moments(self) -> dict[str, Moments]:
-        found, setting = {}, self._setting
-        for name, column in zip(self._names, self._record.T, strict=True):
-            years = [column[_stretches(year)] for year in self._years]
-            mean = setting.by_slot(np.hstack([values.mean(axis=0) for values in years]))
-            apart = [
-                (values - values.mean(axis=0)) * (np.array(year.steps) >= setting.known_steps)
-                for year, values in zip(self._years, years, strict=True)
-            ]
-            variance = np.hstack([(values**2).mean(axis=0) for values in apart])
-            mean, covariance = setting.starting_as_known(name, mean), partial(self._covariance, apart)
-            found[name] = Moments(mean, variance, np.arange(len(variance)), covariance)
+        found, setting, steps = {}, self._setting, self._setting.timeline.steps
+        for name, parts in self._stretches.parts.items():
+            mean, variance, apart = np.zeros(steps), np.zeros(steps), []
+            for within, values in parts:
+                own = (values - values.mean(axis=0)) * (within >= setting.known_steps)
+                mean[within] += values.mean(axis=0)
+                variance[within] += (own**2).mean(axis=0)
+                apart.append(Part(within, own))
+            mean = setting.starting_as_known(name, setting.by_slot(mean))
+            found[name] = Moments(mean, variance, np.arange(steps), partial(self._covariance, apart))
         return found
 
-    def _covariance(self, apart: list[Floats]) -> Floats:
+    def _covariance(self, apart: list[Part]) -> Floats:
         matrix = np.zeros((self._setting.timeline.steps,) * 2)
-        for year, values in zip(self._years, apart, strict=True):
-            matrix[np.ix_(year.steps, year.steps)] = values.T @ values / len(values)
+        for within, values in apart:
+            matrix[np.ix_(within, within)] += values.T @ values / len(values)
         return matrix
-
-
-def _stretches(year: Year) -> Ints:
-    """The periods of the record, by usable year and step."""
-    return np.add.outer(list(year.rows.values()), np.arange(len(year.steps)))
-
-
-def _read(names: list[str], record: Floats, rows: Ints, setting: Setting) -> dict[str, Floats]:
-    return {name: setting.by_slot(column[rows]) for name, column in zip(names, record.T, strict=True)}
 
 
 def _gaps(source: Resampled) -> list[str]:
