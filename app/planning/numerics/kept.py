@@ -9,6 +9,7 @@ from scipy import sparse
 from app.planning.numerics import solvers
 from app.planning.numerics.interior.factor import Factor
 from app.planning.numerics.interior.iterate import Iterate, Problem, arrange, cold_start, warm_start
+from app.planning.numerics.interior.ordering import Core
 from app.planning.numerics.interior.pattern import analyse
 from app.planning.numerics.interior.steps import Settings, Work, advance
 from app.planning.numerics.optimality import bound_of, certify
@@ -18,10 +19,26 @@ from app.planning.numerics.tidy import has_impossible_bounds, tidy
 
 NAME = "interior"
 _QUICK = Settings(
-    gap=5e-9, miss=3e-9, noise=3e-9, proximity=1e-10, softness=5e-8, reach=0.97, refinements=0, is_wary=False
+    gap=5e-9,
+    miss=3e-9,
+    noise=3e-9,
+    proximity=1e-10,
+    softness=5e-8,
+    reach=0.97,
+    refinements=0,
+    is_wary=False,
+    boldness=4.0,
 )
 _CAREFUL = Settings(
-    gap=1e-11, miss=1e-10, noise=1e-9, proximity=1e-9, softness=1e-9, reach=0.9, refinements=2, is_wary=True
+    gap=1e-11,
+    miss=1e-10,
+    noise=1e-9,
+    proximity=1e-9,
+    softness=1e-9,
+    reach=0.9,
+    refinements=2,
+    is_wary=True,
+    boldness=1.0,
 )
 _HASTY_MISS = 3e-8
 _MOST_STEPS = 400
@@ -48,14 +65,16 @@ class KeptProgram:
     nothing but the arguments. With `curvature`, the objective gains `curvature @ x**2 / 2`.
     """
 
-    def __init__(self, program: LinearProgram, weights: tuple[Floats, Floats] | None = None) -> None:
+    def __init__(
+        self, program: LinearProgram, weights: tuple[Floats, Floats] | None = None, core: Core | None = None
+    ) -> None:
         """`weights` say how much each column and row counts: on a tree, its node's probability."""
         program = tidy(program)
         counts = np.ones(sum(program.matrix.shape)) if weights is None else np.concatenate(weights)
         self._weights = np.maximum(counts / counts.max(initial=1e-300), 1e-9)
         self._scaling = Scaling.of(replace(program, cost=program.cost / self._weights[: len(program.cost)]))
         self._matrix = self._scaling.apply(program).matrix
-        self._pattern = analyse(self._matrix)
+        self._pattern = analyse(self._matrix, core)
 
     def solve(
         self,

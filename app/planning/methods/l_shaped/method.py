@@ -1,27 +1,21 @@
 """Searches until the gap is closed, and has the plan audited."""
 
-from functools import partial
-
-import numpy as np
-
 from app.model.case import Case
 from app.model.graph import ScenarioGraph
 from app.model.options.l_shaped import LShapedOptions
 from app.model.result import PlanningError, Termination
 from app.planning.answer import Answer
 from app.planning.context import Arrays, RunContext
-from app.planning.formulation.curves import FINEST_ACCURACY, accuracy_for
 from app.planning.formulation.infeasibility import cut_short
 from app.planning.formulation.sunk import sunk_cost
 from app.planning.information.value import with_information
-from app.planning.methods.l_shaped.checkpoint import unpack
-from app.planning.methods.l_shaped.record import Record
+from app.planning.methods.l_shaped.checkpoint import pack, unpack
 from app.planning.methods.l_shaped.search import Search
 from app.planning.methods.l_shaped.work import Work
 from app.planning.numerics import kept
+from app.planning.record import Record
 
 DEFAULT_GAP = 1e-3
-_REFINEMENT = 16
 _AUDIT_SHARE, _MOST_AUDIT_SECONDS = 0.1, 10.0
 
 
@@ -29,16 +23,15 @@ def solve(case: Case, options: LShapedOptions, context: RunContext) -> Answer:
     context.off_the_clock(kept.warm_up)
     context.report("building")
     graph, gap = ScenarioGraph.of(case.scenario_set), DEFAULT_GAP if options.gap is None else options.gap
-    record, resumed = Record(gap, sunk_cost(case, graph), accuracy_for(gap)), context.observer.resumed
-    if resumed is not None:
-        record.resume(resumed)
+    resumed = context.observer.resumed
+    record: Record[Search] = Record.start(gap, sunk_cost(case, graph), resumed)
     while True:
         work = Work(case, graph, options, record.accuracy, lambda: _interruption(context) is not None)
         search = Search(work, options, context)
         search.start(None if resumed is None else unpack(resumed, len(search.subtrees)))
         if termination := _iterate(search, record, options, context):
             break
-        record.accuracy, resumed = max(FINEST_ACCURACY, record.accuracy / _REFINEMENT), None
+        resumed = None
     answer = _answer(record, termination, options, context)
     return with_information(answer, case, graph, context) if options.value_of_information else answer
 
@@ -56,40 +49,42 @@ def _interruption(context: RunContext) -> Termination | None:
 
 
 def _iterate(
-    search: Search, record: Record, options: LShapedOptions, context: RunContext
+    search: Search, record: Record[Search], options: LShapedOptions, context: RunContext
 ) -> Termination | None:
-    """None calls for finer tangents. They go by the cost at full output, which may dwarf the plan's."""
+    """None calls for a new search, with the record's finer tangents."""
     while True:
         search.prover.catch_up(search.work.stop)
         first = search.solve_first()
-        record.hear(search, context)
-        if ending := record.closed(search.upper) or _interruption(context):
+        record.iterations, record.lower = record.iterations + 1, max(record.lower, search.lower)
+        record.offer(search, search.upper)
+        record.report(context)
+        if ending := record.closed or _interruption(context):
             return ending
         if options.max_iterations and record.iterations >= options.max_iterations:
             return "iteration_limit"
-        allowed = record.allowed(search.upper)
-        is_coarse = search.above_tangents > max(allowed, search.upper - record.lower) / 2
-        if is_coarse and record.accuracy > FINEST_ACCURACY:
+        if record.refines(search.above_tangents, search.upper):
             return None
-        has_learned = search.learn(first, allowed - search.above_tangents)
+        has_learned = search.learn(first, record.allowed - search.above_tangents)
         if ending := _interruption(context) or (None if has_learned else "stalled"):
             return ending
-        context.observer.offer_checkpoint(partial(record.snapshot, search))
+        context.observer.offer_checkpoint(lambda: pack(search.origins) | record.pack())
 
 
-def _answer(record: Record, termination: Termination, options: LShapedOptions, context: RunContext) -> Answer:
+def _answer(
+    record: Record[Search], termination: Termination, options: LShapedOptions, context: RunContext
+) -> Answer:
     if (search := record.best) is None:
         raise _no_plan(termination)
     context.report("auditing")
     proof = search.prover.prove(options.seed)
-    upper = proof.findings.cost.mean
+    record.offer(search, proof.findings.cost.mean)
     return Answer(
         proof.findings,
-        record.closed(upper) or termination,
+        record.closed or termination,
         "upper_bound",
-        record.lower if record.lower > -np.inf else None,
+        record.bound,
         sampled=proof.sampled,
-        upper_bound=upper,
+        upper_bound=record.upper,
         notes=proof.notes,
         statistics={
             "subtrees": len(search.subtrees),

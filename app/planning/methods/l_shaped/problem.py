@@ -9,7 +9,7 @@ from app.planning.context import Arrays
 from app.planning.formulation.formulate import Formulation
 from app.planning.methods.l_shaped.recourse import FEASIBILITY
 from app.planning.methods.l_shaped.solving import PartSolver
-from app.planning.methods.l_shaped.tails import Leaves, Weighted, corner_of, margin_of, with_cuts, with_hull
+from app.planning.methods.l_shaped.tails import Weighted, corner_of, margin_of, with_cuts, with_hull
 from app.planning.numerics import kept, solvers
 from app.planning.numerics.elastic import elastic
 from app.planning.numerics.kept import Estimate
@@ -59,7 +59,7 @@ class Problem:
 
     def _point(self, penalty: Floats | None, leeway: float) -> tuple[Status, Arrays]:
         states, costs = self.task["hull_states"], self.task["hull_costs"]
-        (base, _), leaves = self._program(), self._leaves()
+        (base, _), leaves = self._program(), self.solver.leaves
         # A failure here costs one pass its plan, which is far less than a slower solver would.
         solution = self.solver.attempt(with_hull(base, leaves, states, costs - costs.min(), penalty), leeway)
         if solution.status != "optimal":
@@ -76,9 +76,6 @@ class Problem:
             {} if miss.any() else self._primal_side(x, weights)
         )
 
-    def _leaves(self) -> Leaves:
-        return Leaves(self.solver.subtree.exits_of(self.solver.part), self.solver.part.leaf_probability)
-
     def _program(self) -> tuple[Weighted, float]:
         """Also gives the level from which it counts later costs, which might leave a solver no digits."""
         base, task = self.solver.own.starting_from(self.task["state"]), self.task
@@ -89,7 +86,7 @@ class Problem:
             level = float(constant[group == costed].min())
             constant[group == costed] -= level
             total += level
-        return with_cuts(base, self._leaves(), group, constant, task["cut_slope"]), total
+        return with_cuts(base, self.solver.leaves, group, constant, task["cut_slope"]), total
 
     def _dual_side(self, program: LinearProgram, solution: Solution, fixed_cost: float) -> Arrays:
         """The state is fixed by its bounds, so the duals' bound is linear in it, whatever their accuracy."""

@@ -2,10 +2,13 @@
 
 import threading
 
+import numpy as np
+
 from app.planning.formulation.expansion import Expansion
 from app.planning.methods.l_shaped.subtrees import Part, Subtree
-from app.planning.methods.l_shaped.tails import Weighted
+from app.planning.methods.l_shaped.tails import Leaves, Weighted, with_cuts
 from app.planning.numerics import solvers
+from app.planning.numerics.interior.ordering import Core
 from app.planning.numerics.kept import Estimate, KeptProgram
 from app.planning.numerics.program import Limits, LinearProgram, Solution
 
@@ -34,8 +37,10 @@ class PartSolver:
         self.on_state = expansion.program.matrix[:, : len(subtree.entry)]
         self.fixed_cost = float((probability * expansion.fixed_cost).sum())
         self.priced = subtree.priced[expansion.rows.original]
+        self.leaves = Leaves(subtree.exits_of(part), part.leaf_probability)
         self._lock = threading.Lock()
         self._kept: KeptProgram | None = None
+        self._core: Core | None = None
 
     def solve(self, weighted: Weighted) -> Solution:
         if len(weighted.rows) <= FEW_ROWS:
@@ -50,7 +55,16 @@ class PartSolver:
 
     def _interior(self, weighted: Weighted) -> KeptProgram:
         if weighted.program.matrix is not self.own.program.matrix:
-            return KeptProgram(weighted.program, (weighted.columns, weighted.rows))
+            return KeptProgram(weighted.program, (weighted.columns, weighted.rows), self._order())
         with self._lock:
             self._kept = self._kept or KeptProgram(self.own.program, (self.own.columns, self.own.rows))
             return self._kept
+
+    def _order(self) -> Core:
+        """Cuts and hulls all tie a leaf's states together, as one cut does, so one order serves them all."""
+        with self._lock:
+            if self._core is None:
+                slope = np.ones((1, len(self.subtree.exit)))
+                example = with_cuts(self.own, self.leaves, np.zeros(1, np.int64), np.zeros(1), slope)
+                self._core = Core.of(example.program.matrix, self.own.program.matrix.shape)
+            return self._core

@@ -55,14 +55,15 @@ class Groups:
 
         self._keep(self._map("hedge", task))
 
-    def following(self, x: Floats, is_settled: Bools) -> list[Floats | None]:
+    def following(self, x: Floats, is_settled: Bools, accuracy: float) -> list[Floats | None]:
         """Each group's best way on from some nodes, whose decisions are in `x`, if it finds one."""
         split, expansion = self._split, self._split.whole.expansion
 
         def task(group: int) -> Arrays:
             part = split.groups[group]
             settled = np.where(is_settled[expansion.columns.node[part.columns]], x[part.columns], np.nan)
-            return {"settled": settled, "is_kept": is_settled[expansion.rows.node[part.rows]]}
+            is_kept = is_settled[expansion.rows.node[part.rows]]
+            return {"settled": settled, "is_kept": is_kept, "accuracy": np.array(accuracy)}
 
         return [each["x"] if each["status"] == "optimal" else None for each in self._map("follow", task)]
 

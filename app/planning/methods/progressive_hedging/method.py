@@ -11,7 +11,7 @@ from app.model.result import Termination
 from app.planning.answer import Answer
 from app.planning.context import Arrays, RunContext, Work
 from app.planning.evaluation.evaluation import EVERY_NODE, Evaluation
-from app.planning.formulation.curves import DEFAULT_GAP, FINEST_ACCURACY, accuracy_for
+from app.planning.formulation.curves import DEFAULT_GAP
 from app.planning.formulation.formulate import formulate
 from app.planning.formulation.infeasibility import cut_short
 from app.planning.formulation.sunk import sunk_cost
@@ -20,16 +20,14 @@ from app.planning.information.value import with_information
 from app.planning.methods.progressive_hedging.groups import Groups, StoppedError, limits_of
 from app.planning.methods.progressive_hedging.partition import partition
 from app.planning.methods.progressive_hedging.progress import iterate
-from app.planning.methods.progressive_hedging.record import Record
-from app.planning.methods.progressive_hedging.search import Search
+from app.planning.methods.progressive_hedging.search import Best, Search
 from app.planning.methods.progressive_hedging.split import Split
 from app.planning.methods.progressive_hedging.work import GroupWork
 from app.planning.numerics import kept
 from app.planning.numerics.program import Limits, Stop
+from app.planning.record import Record
 from app.planning.uncertainty.paths import all_paths
 from app.planning.uncertainty.tree import ScenarioTree
-
-_REFINEMENT = 16
 
 
 def solve(case: Case, options: ProgressiveHedgingOptions, context: RunContext) -> Answer:
@@ -54,9 +52,9 @@ def solve(case: Case, options: ProgressiveHedgingOptions, context: RunContext) -
         evaluation.finish(),
         termination,
         "relaxation" if is_relaxed else "exact",
-        record.lower if record.lower > -np.inf else None,
+        record.bound,
         notes=[relaxation] if is_relaxed else [],
-        statistics=statistics | {"iterations": record.iteration},
+        statistics=statistics | {"iterations": record.iterations},
     )
     return with_information(answer, case, graph, context) if options.value_of_information else answer
 
@@ -97,12 +95,10 @@ def _split(
 
 def _search(
     case: Case, graph: ScenarioGraph, options: ProgressiveHedgingOptions, context: RunContext
-) -> tuple[Record, Termination, dict[str, float | int | str]]:
+) -> tuple[Record[Best], Termination, dict[str, float | int | str]]:
     gap = DEFAULT_GAP if options.gap is None else options.gap
-    record, resumed = Record(gap, sunk_cost(case, graph), accuracy_for(gap)), context.observer.resumed
-    if resumed is not None:
-        record.accuracy, iteration, record.lower = resumed["record"].tolist()
-        record.iteration = int(iteration)
+    resumed = context.observer.resumed
+    record: Record[Best] = Record.start(gap, sunk_cost(case, graph), resumed)
     statistics: dict[str, float | int | str] = {}
     try:
         while True:
@@ -119,6 +115,6 @@ def _search(
             )
             if termination := iterate(search, record, resumed, options, context):
                 return record, termination, statistics
-            record.accuracy, resumed = max(FINEST_ACCURACY, record.accuracy / _REFINEMENT), None
+            resumed = None
     except StoppedError:
         return record, record.closed or context.interruption() or "time_limit", statistics

@@ -23,14 +23,14 @@ class Recovery:
         self._in_trunk = split.is_shared.copy()
         self._trunk: Part | None = None
 
-    def plan(self, consensus: Floats, penalty: Floats, duals: Floats) -> Floats:
+    def plan(self, consensus: Floats, penalty: Floats, duals: Floats, accuracy: float) -> Floats:
         """The decisions of every node."""
         split = self._split
         x = np.zeros(len(split.whole.expansion.columns.node))
         while True:
             if self._in_trunk.any():
                 self._settle_trunk(x, consensus, penalty, duals)
-            answers = self._groups.following(x, self._in_trunk)
+            answers = self._groups.following(x, self._in_trunk, accuracy)
             for group, answer in zip(split.groups, answers, strict=True):
                 if answer is not None:
                     x[group.columns] = answer

@@ -6,6 +6,7 @@ With x the copies, and a plain mean over the groups through each node:
     consensus = mean x,      weight += penalty (x - consensus)
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,14 +15,25 @@ from app.model.arrays import Floats
 from app.model.options.progressive_hedging import ProgressiveHedgingOptions
 from app.planning.context import Arrays
 from app.planning.formulation.sunk import at_stake, sunk_cost
-from app.planning.formulation.whole import mean_cost
+from app.planning.formulation.whole import Whole, mean_cost
 from app.planning.methods.progressive_hedging.groups import Groups
 from app.planning.methods.progressive_hedging.penalty import Penalties, PenaltyRule
-from app.planning.methods.progressive_hedging.record import Best
 from app.planning.methods.progressive_hedging.recovery import Recovery
 from app.planning.methods.progressive_hedging.split import Split
+from app.planning.plan import Plan
 
 _ROUGHEST, _FINEST = 4e-6, 5e-9  # the accuracy of a group's solve
+
+
+@dataclass(frozen=True)
+class Best:
+    whole: Whole
+    x: Floats
+    duals: Floats
+    cost: float
+
+    def plans(self) -> Iterator[Plan]:
+        return self.whole.plans(self.x, self.duals, self.whole.expansion.tree.probability)
 
 
 @dataclass
@@ -85,7 +97,7 @@ class Search:
     def plan(self) -> tuple[Best, float]:
         """Also gives how much more its quadratics cost than their tangents."""
         whole, duals = self.split.whole, self.duals()
-        x = self._recovery.plan(self.position.consensus, self.position.penalties.now, duals)
+        x = self._recovery.plan(self.position.consensus, self.position.penalties.now, duals, self._accuracy)
         costs = whole.expansion.weighted(whole.expansion.tree.probability).cost * x
         plan = Best(whole, x, duals, self._money(float(costs.sum())))
         cost = plan.cost if whole.formulation.is_linear else mean_cost(plan.plans())

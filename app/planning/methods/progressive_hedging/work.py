@@ -56,7 +56,10 @@ class GroupWork:
             row_lower=np.where(is_kept, -np.inf, program.row_lower),
             row_upper=np.where(is_kept, np.inf, program.row_upper),
         )
-        return _answer(part.solver.attempt(program, self._limits, start))
+        gross = 0.0 if start is None else float(np.abs(program.cost * start.x).sum())
+        return _answer(
+            part.solver.attempt(program, self._limits, start, leeway=float(task["accuracy"]) * gross)
+        )
 
     def _weighted(self, group: int, weights: Floats) -> LinearProgram:
         program = self._split.groups[group].program

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse.linalg import spilu
 
 from app.planning.compiling import kernel
+from app.planning.numerics.interior.ordering import Core, minimum_degree
 from app.planning.numerics.program import Bools, Floats, Ints
 
 Indices = NDArray[np.uint32]  # unsigned, which spares a kernel the test for a negative index
@@ -36,7 +36,7 @@ class Pattern(NamedTuple):
     """L by row."""
 
 
-def analyse(matrix: sparse.csr_array) -> Pattern:
+def analyse(matrix: sparse.csr_array, core: Core | None = None) -> Pattern:
     rows, columns = matrix.shape
     entries, size = matrix.tocoo(), rows + columns
     ends = np.array([entries.row + columns, entries.col], dtype=np.int32)
@@ -45,7 +45,7 @@ def analyse(matrix: sparse.csr_array) -> Pattern:
         placed = place[ends].astype(np.int32)
         return sparse.csr_array((entries.data, (placed.max(axis=0), placed.min(axis=0))), (size, size))
 
-    place = _minimum_degree(ends, size)
+    place = minimum_degree(matrix) if core is None else core.places_in(matrix)
     place = _in_runs(*_elimination_tree(lower_triangle(place)))[place]
     lower = lower_triangle(place)
     parent, counts = _elimination_tree(lower)
@@ -65,15 +65,6 @@ def analyse(matrix: sparse.csr_array) -> Pattern:
         by_row.indptr.astype(np.uint32),
         by_row.indices.astype(np.uint32),
     )
-
-
-def _minimum_degree(ends: NDArray[np.int32], size: int) -> Ints:
-    """SuperLU's ordering. It comes only with a factor, so we ask for one that drops every entry."""
-    graph = sparse.csc_array((np.full(ends.shape[1], 1e-9), tuple(ends)), (size, size))
-    graph = sparse.csc_array(graph + sparse.eye_array(size))
-    lean = {"drop_tol": 1.0, "fill_factor": 1, "panel_size": 1, "relax": 1, "diag_pivot_thresh": 0.0}
-    factor = spilu(graph, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True}, **lean)
-    return np.array(factor.perm_c, dtype=np.int64)
 
 
 def _elimination_tree(lower: sparse.csr_array) -> tuple[Ints, Ints]:

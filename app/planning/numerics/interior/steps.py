@@ -19,6 +19,8 @@ from app.planning.numerics.scaling import TYPICAL_COST, TYPICAL_QUANTITY
 
 _RIGID = 1e60
 _NEAR = 1e3  # bounds within so many times a value
+_BOLDEST = 0.7  # the longest that boldness makes a step
+_HELD = 0.2  # the share of itself that a slack or multiplier keeps in a bold step
 _LOWEST_AIM = 0.2  # of the gap allowed: any nearer the bounds, the system only loses digits
 
 
@@ -58,6 +60,8 @@ class Settings(NamedTuple):
     refinements: int
     is_wary: bool
     """Whether a predictor that could go only a little way has less say."""
+    boldness: float
+    """How many times further than the nearest bound allows a short step may go. See `_move`."""
     leeway: float = 0.0
     """A gap that is allowed whatever the size of the costs."""
 
@@ -86,12 +90,37 @@ def advance(
         primal, dual = min(1.0, settings.reach * primal), min(1.0, settings.reach * dual)
         if problem.is_curved:  # unequal lengths would upset the equations that hold both values and duals
             primal = dual = min(primal, dual)
-        _add(point.value, primal, work.step.value)
-        _add(point.slack, primal, work.step.slack)
-        _add(point.dual, dual, work.step.dual)
-        _add(point.multiplier, dual, work.step.multiplier)
+        _move(pattern, problem, point, work.step, primal, dual, settings.boldness)
         taken, error = taken + 1, _measure(pattern, problem, point, work, settings)
     return taken, error
+
+
+@routine
+def _move(
+    pattern: Pattern,
+    problem: Problem,
+    point: Iterate,
+    step: Iterate,
+    primal: float,
+    dual: float,
+    boldness: float,
+) -> None:
+    """Of a million sides, a handful would keep every step short. A bold step goes on, and holds those back.
+
+    That leaves a miss in their equations alone, which the next steps mend like any other.
+    """
+    primal, dual = max(primal, min(_BOLDEST, boldness * primal)), max(dual, min(_BOLDEST, boldness * dual))
+    _add(point.value, primal, step.value)
+    _add(point.dual, dual, step.dual)
+    held = _HELD if boldness > 1 else 0.0
+    least_slack, least_multiplier = min(held, 1 - primal), min(held, 1 - dual)
+    for side in range(len(point.slack)):
+        slack, multiplier = point.slack[side], point.multiplier[side]
+        point.slack[side] = max(slack + primal * step.slack[side], least_slack * slack)
+        moved = multiplier + dual * step.multiplier[side]
+        point.multiplier[side] = kept = max(moved, least_multiplier * multiplier)
+        if kept > moved and pattern.is_row[problem.owner[side]]:
+            point.dual[problem.owner[side]] += problem.sign[side] * (kept - moved)
 
 
 @routine
