@@ -16,9 +16,9 @@ from tests.support.servers import settings_with
 
 
 @contextmanager
-def idle_backend(folder):
+def idle_backend(folder, **given):
     """With no worker: tests move jobs along themselves."""
-    settings, broker = settings_with(), ListBroker()
+    settings, broker = settings_with(**given), ListBroker()
     with closing(Database(f"sqlite:///{folder}/test.db")) as database:
         schema.migrate(database)
         yield Backend(settings, database, broker, Sweeper(database, broker, settings))
