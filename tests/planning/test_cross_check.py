@@ -10,10 +10,13 @@ import numpy as np
 import pytest
 
 from app.model.case import Case
+from app.model.result import PlanningError
 from app.planning.registry import METHODS
 from tests.support.cross_check import check_all, check_refusals
 from tests.support.method_table import TABLE
+from tests.support.rolling import followed
 from tests.support.schema import field_paths, paths_in
+from tests.support.solving import case_of, independent, report
 from tests.support.trial import CHANGES, Trial
 
 MORE = int(os.environ.get("HEADRACE_CROSS_CHECK_SEEDS", 0))
@@ -36,6 +39,24 @@ def test_each_method_takes_its_row_and_refuses_the_rest_naming_those_that_do_not
 def test_every_method_agrees_with_the_optimum(seed):
     optimum = check_all(Trial(seed))
     assert MORE or (optimum.low == np.inf) == (seed in WITH_NO_PLAN)
+
+
+@pytest.mark.parametrize("method", ["sddp", "rolling-horizon", "stabilized-dual"])
+def test_a_policy_s_dead_end_does_not_call_the_case_infeasible(method):
+    """Learned with no peak in sight, it spends the water that the peak then needs."""
+    system = {
+        "zones": {"z": {"demand_mw": "demand"}},
+        "thermal_units": {"gas": {"zone": "z", "max_mw": 10, "cost_per_mwh": "price"}},
+        "energy_reservoirs": {"lake": {"zone": "z", "max_mwh": 9, "max_output_mw": 9}},
+    }
+    state, series = {"energy_reservoirs": {"lake": {"storage_mwh": 5}}}, {"demand": 9, "price": [90, 10]}
+    policy = report(case_of(system, 2, state=state, series=series), method, threads=1).policy
+    peak = independent([{}], [{"demand": 9}, {"demand": 13}])
+    case = case_of(system, 2, state=state, series=series, uncertainty=peak)
+    assert report(case, "extensive", threads=1).result.audit.passed
+    with pytest.raises(PlanningError) as caught:
+        followed(policy, case)
+    assert caught.value.failure.kind == "no_plan"
 
 
 @pytest.fixture(scope="module")

@@ -5,7 +5,9 @@ from app.model.faults import InvalidInputError
 from app.model.result import PlanningError
 from app.planning.context import Observer
 from app.planning.registry import admit
+from tests.support.documents import backwards, in_other_money
 from tests.support.merit_cases import merit_case
+from tests.support.mixed_cases import mixed_case
 from tests.support.solving import case_of, independent, report, solved
 
 
@@ -64,6 +66,15 @@ def test_a_whole_call_is_kept_back(stock, demand, target):
     state = {"peak_contracts": {"ejp": {"storage_mwh": stock}}}
     case = case_of(system, 3, state=state, series={"demand": demand, "price": [90, 80, 10]})
     assert solved(case, "stabilized-dual").objective == pytest.approx(solved(case, "extensive").objective)
+
+
+def test_neither_the_order_of_the_assets_nor_a_large_currency_changes_the_search():
+    document = mixed_case(32)
+    usual, reordered = (solved(each, "stabilized-dual") for each in (document, backwards(document)))
+    assert reordered.objective == pytest.approx(usual.objective, rel=1e-12)
+    in_millions = solved(in_other_money(document, 2**-20), "stabilized-dual")
+    assert in_millions.statistics["iterations"] == usual.statistics["iterations"]
+    assert 2**20 * in_millions.objective == pytest.approx(usual.objective)
 
 
 def test_two_stores_do_not_each_leave_a_peak_to_the_other():
