@@ -8,7 +8,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from app.model.arrays import Floats, Ints
+from app.model.arrays import Floats, Ints, plain_numbers
+from app.model.base import SeriesValues
 from app.model.scenario_set import Horizon, Steps
 
 HOURS_PER_YEAR = 8760.0
@@ -104,3 +105,15 @@ def advance(local: datetime, unit: str, count: int) -> datetime:
     year, month = divmod(local.year * 12 + local.month - 1 + count, 12)
     last_day = calendar.monthrange(year, month + 1)[1]
     return local.replace(year=year, month=month + 1, day=min(local.day, last_day))
+
+
+def spread(values: SeriesValues, blocks: Ints) -> Floats:
+    """A value for every slot of some steps, given how many blocks each step has."""
+    if not isinstance(values, list):
+        return np.full(blocks.sum(), values, dtype=float)
+    if len(values) == len(blocks) and (by_step := plain_numbers(values)) is not None:
+        return by_step.copy() if blocks.sum() == len(blocks) else np.repeat(by_step, blocks)
+    flat: list[float] = []
+    for entry, count in zip(values, blocks.tolist(), strict=True):
+        flat += entry if isinstance(entry, list) else [entry] * count
+    return np.array(flat, dtype=float)

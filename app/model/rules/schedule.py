@@ -11,10 +11,10 @@ from app.model.checks.report import Report, Spot
 from app.model.checks.uses import find_uses
 from app.model.checks.wording import shown
 from app.model.faults import Fault, field_path
-from app.model.graph import ScenarioGraph, spread
+from app.model.graph import ScenarioGraph
 from app.model.recipe import Recipe
 from app.model.system import System
-from app.model.timeline import Timeline
+from app.model.timeline import Timeline, spread
 
 
 class FixedSchedule(Input):

@@ -7,10 +7,9 @@ import numpy as np
 
 from app.model.arrays import Floats
 from app.model.checks.wording import counted
-from app.model.graph import spread
 from app.model.rules.rolling import uncertain_series
 from app.model.stores import ReservoirGroup, Store
-from app.model.timeline import Timeline
+from app.model.timeline import Timeline, spread
 from app.reports.chart import GREEN, GREY, INDIGO, INK, RED, Chart, drawn, tint
 from app.reports.numbers import amount, figure
 from app.reports.result.bands import SPREAD, columns_of, fan

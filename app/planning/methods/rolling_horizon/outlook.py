@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from app.model.arrays import Floats, Ints
 from app.model.case import Case
-from app.model.graph import ScenarioGraph, spread
+from app.model.graph import ScenarioGraph
 from app.model.rules.rolling import Caution, uncertain_series
 from app.model.runs import first_stage
-from app.model.timeline import Timeline
+from app.model.timeline import Timeline, spread
 from app.planning.methods.rolling_horizon.demand import NetDemand
 from app.planning.methods.rolling_horizon.errors import Errors
 from app.planning.methods.rolling_horizon.forecasts import Forecasts

@@ -8,11 +8,12 @@ import numpy as np
 from app.model.arrays import Floats, Ints
 from app.model.case import Case
 from app.model.checks.wording import counted
-from app.model.graph import ScenarioGraph, spread
+from app.model.graph import ScenarioGraph
 from app.model.options.sddp import SddpOptions
 from app.model.policy import Policy
 from app.model.result import PlanningError
 from app.model.rules.cuts import Cuts
+from app.model.timeline import spread
 from app.planning.context import RunContext
 from app.planning.controller import Controller, TalliedPlan
 from app.planning.formulation.linear import ranges

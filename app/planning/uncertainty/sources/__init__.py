@@ -10,9 +10,8 @@ import numpy as np
 from app.model.arrays import Floats
 from app.model.checks.wording import listed, shown
 from app.model.generation import SeriesFit
-from app.model.graph import spread
 from app.model.scenario_set import ScenarioSet
-from app.model.timeline import Timeline
+from app.model.timeline import Timeline, spread
 from app.planning.uncertainty.draws import Draws
 from app.planning.uncertainty.moments import Moments
 

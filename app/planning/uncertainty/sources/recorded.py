@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 
 from app.model.arrays import Floats, Ints
-from app.model.graph import spread
 from app.model.recipe import GivenPaths, Resampled
 from app.model.seasons import matching_years
+from app.model.timeline import spread
 from app.planning.uncertainty.draws import Draws
 from app.planning.uncertainty.moments import Moments
 from app.planning.uncertainty.sources import Sampler, Setting, note

@@ -9,8 +9,8 @@ import numpy as np
 from app.model.arrays import Floats
 from app.model.case import Case
 from app.model.checks.report import Path
-from app.model.graph import ScenarioGraph, spread
-from app.model.timeline import Timeline
+from app.model.graph import ScenarioGraph
+from app.model.timeline import Timeline, spread
 from app.reports.chart import BLUE, Chart, Trace
 from app.reports.numbers import local_time
 from app.reports.time_axis import TimeAxis, band, line
