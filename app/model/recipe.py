@@ -141,6 +141,10 @@ class Outages(Input):
     repair_probability: Fraction
 
     @property
+    def limits(self) -> tuple[float, float]:
+        return 0.0, 1.0
+
+    @property
     def names(self) -> list[str]:
         return [self.series]
 

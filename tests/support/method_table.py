@@ -99,7 +99,7 @@ def _beyond_rolling(document, recipe):
     if "memory_loss_after_steps" in recipe:
         yield "memory loss"
     for source in recipe["sources"]:
-        if source["kind"] not in ("autoregressive", "gaussian"):
+        if source["kind"] not in ("autoregressive", "gaussian", "outages"):
             yield f"'{source['kind']}'"
     if has_uncertain_limits(document):
         yield "uncertain limits"

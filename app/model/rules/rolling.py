@@ -10,7 +10,7 @@ from app.model.case import Case
 from app.model.checks.wording import shown
 from app.model.faults import Fault, field_path
 from app.model.graph import ScenarioGraph
-from app.model.recipe import Autoregressive, Gaussian, Recipe
+from app.model.recipe import Autoregressive, Gaussian, Outages, Recipe
 from app.model.runs import SAME_HOURS, hours_into
 from app.model.timeline import Timeline
 
@@ -83,7 +83,7 @@ def refusals(case: Case) -> Iterator[str]:
         return
     for number, source in enumerate(recipe.sources):
         where = field_path("scenario_set", "uncertainty", "sources", number)
-        if not isinstance(source, Autoregressive | Gaussian):
+        if not isinstance(source, Autoregressive | Gaussian | Outages):
             yield f"does not take a source of the kind '{source.kind}' ({where})"
     if recipe.memory_loss_after_steps:
         yield "does not take a recipe with memory loss"

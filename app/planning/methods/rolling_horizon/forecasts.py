@@ -1,8 +1,9 @@
-"""Autoregressive and Gaussian series in one form: a mean, and the lasting effect of each step's surprise.
+"""Every kind of series in one form: a mean, and the lasting effect of each step's surprise.
 
     value[s] = mean[s] + sum over u <= s of response[s, u] * surprise[u],   with response[s, s] = 1.
 
 Whatever came before it, a surprise has a mean of zero. A forecast leaves out those that are still to come.
+For groups whose chance of failing grows with age, that is only the best forecast that is linear in the past.
 """
 
 from collections.abc import Mapping, Sequence
@@ -12,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.model.arrays import Floats
-from app.model.recipe import Autoregressive, Gaussian, Recipe
+from app.model.recipe import Autoregressive, Gaussian, Outages, Recipe
 from app.model.scenario_set import ScenarioSet
 from app.model.timeline import Timeline
 from app.planning.uncertainty.autoregression import Autoregression
@@ -51,7 +52,7 @@ class Forecasts:
         process = Process.of(scenario_set)
         first, model = process.timeline.steps - timeline.steps, process.autoregression
         for source in process.recipe.sources:
-            if isinstance(source, Gaussian):
+            if isinstance(source, Gaussian | Outages):
                 name, moments = source.series, process.moments[source.series]
                 response, found.together[name, name] = _one_by_one(moments.covariance[first:, first:])
                 found.laws[name] = Law(moments.mean[-timeline.slots :], response, source.limits)

@@ -12,6 +12,7 @@ from app.planning.methods.rolling_horizon.errors import Errors, Sum
 from app.planning.methods.rolling_horizon.forecasts import Forecasts
 from app.planning.methods.rolling_horizon.outlook import Outlook
 from app.planning.uncertainty.process import Process
+from tests.support.recipes import outages, process_of
 from tests.support.rolling import autoregressive, recipe
 from tests.support.solving import case_of
 
@@ -220,3 +221,14 @@ def test_under_log_normal_noise_limits_hold_exactly_one_step_ahead_and_nearly_la
     assert_near((900 - level - apart)[:, SEEN:], constraints)
     for zone in ("gaussian", "tied", "straight"):
         assert_near(net_demand(skewed, system, planned, zone)[:, SEEN:], constraints)
+
+
+def test_the_forecast_of_outages_is_the_markov_chains():
+    law = process_of(outages(groups=4, check_every_hours=2), steps=8, step={"hours": 1})
+    seen = np.array([[1, 1, 0.75, 0.75, 0.25, 0.25, 1, 1]])
+    forecast = Forecasts.of(law.scenario_set, law.timeline, {}).along("share", seen)[0]
+    moves = np.array([[0.4, 0.6], [0.2, 0.8]])  # from out of service and from in it, at each check
+    for now, share in enumerate(seen[0]):
+        checks = [later // 2 - now // 2 for later in range(now, 8)]
+        expected = [[1 - share, share] @ np.linalg.matrix_power(moves, count)[:, 1] for count in checks]
+        assert forecast[now, now:] == pytest.approx(expected)
