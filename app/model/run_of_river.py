@@ -10,13 +10,8 @@ from app.model.arrays import Floats
 from app.model.stores import RiverLosses
 
 
-def loss_mw(losses: RiverLosses | None, flow_mw: Floats) -> Floats:
-    """What is lost of the inflow that cannot be stored."""
-    return flow_mw - power_mw(losses, flow_mw)
-
-
 def power_mw(losses: RiverLosses | None, flow_mw: Floats) -> Floats:
-    """What it gives: concave and never falling, so a quantile of flow gives that quantile of power."""
+    """Concave and never falling, so a quantile of flow gives that quantile of power."""
     if losses is None:
         return flow_mw
     start, end = losses.lossless_up_to_mw, losses.saturated_at_mw

@@ -5,13 +5,14 @@ import pytest
 
 from app.model.imbalance import affine_pieces
 from app.model.power import ImbalancePenalty
-from app.model.run_of_river import loss_mw
+from app.model.run_of_river import power_mw
 from app.model.stores import RiverLosses
 
 
 def test_losses_are_those_of_the_papers_figure():
     losses = RiverLosses(lossless_up_to_mw=5, saturated_at_mw=7.5)
-    assert loss_mw(losses, np.array([-1, 5, 6, 7.5, 10])) == pytest.approx([0, 0, 0.6, 1.875, 4.375])
+    flow = np.array([-1, 5, 6, 7.5, 10])
+    assert flow - power_mw(losses, flow) == pytest.approx([0, 0, 0.6, 1.875, 4.375])
 
 
 def test_the_highest_affine_piece_is_the_penalty():

@@ -6,7 +6,7 @@ from app.model.arrays import Floats
 from app.model.comparison import Distance, Figures
 from app.model.result import Band, Result
 from app.planning.policies.pairing import Pairing, Sample
-from app.planning.policies.student import mean_interval
+from app.planning.uncertainty.estimates import mean_interval
 
 
 def figures_of(

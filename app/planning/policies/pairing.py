@@ -8,7 +8,7 @@ import numpy as np
 from app.model.arrays import Floats
 from app.model.comparison import Difference
 from app.model.result import Interval, PathFigures, Result
-from app.planning.policies.student import CONFIDENCE, mean_interval
+from app.planning.uncertainty.estimates import CONFIDENCE, mean_interval
 
 MEASURES = ("total", "shortage_mwh", "hours_under_min_zones", "spill_mwh", "spill_hm3")
 

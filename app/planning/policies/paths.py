@@ -17,7 +17,7 @@ from app.planning.evaluation.auditor import Findings
 from app.planning.evaluation.fingerprints import stage_fingerprints
 from app.planning.evaluation.scenarios import Routes
 from app.planning.evaluation.stream import KEPT_PATHS, Batch, representatives
-from app.planning.policies.student import CONFIDENCE, mean_interval
+from app.planning.uncertainty.estimates import CONFIDENCE, mean_interval
 from app.planning.uncertainty.generate import generate
 from app.planning.uncertainty.paths import all_paths, sample_paths
 from app.planning.uncertainty.process import Process

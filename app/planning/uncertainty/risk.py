@@ -10,11 +10,15 @@ def reweight(costs: Floats, probabilities: Floats, risk: Risk | None) -> Floats:
     """The probabilities under which the mean of `costs` is their risk-adjusted value."""
     if risk is None:
         return probabilities
-    order = np.argsort(-costs, kind="stable")
-    tail = np.zeros_like(probabilities)
     if risk.tail_probability == 0:
-        tail[order[0]] = 1.0
+        tail = 1.0 * (np.arange(len(costs)) == costs.argmax())
     else:
-        filled = np.minimum(np.cumsum(probabilities[order]) / risk.tail_probability, 1.0)
-        tail[order] = np.diff(filled, prepend=0.0)
+        tail = tail_weights(costs, probabilities / risk.tail_probability)
     return (1 - risk.cvar_weight) * probabilities + risk.cvar_weight * tail
+
+
+def tail_weights(costs: Floats, most: Floats) -> Floats:
+    """From the costliest down, each outcome takes the `most` that it may, until they add up to one."""
+    order, weights = np.argsort(-costs, kind="stable"), np.empty(len(costs))
+    weights[order] = np.diff(np.minimum(np.cumsum(most[order]), 1.0), prepend=0.0)
+    return weights

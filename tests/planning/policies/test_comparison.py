@@ -9,7 +9,7 @@ from scipy import optimize, stats
 from app.model.faults import InvalidInputError
 from app.model.result import Result
 from app.planning.policies.comparison import compare
-from app.planning.policies.student import critical_value
+from app.planning.uncertainty.estimates import critical_value
 from tests.support.following import GAS_COST, lake_case
 from tests.support.solving import independent, solved
 

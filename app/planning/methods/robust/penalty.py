@@ -15,6 +15,7 @@ from app.model.imbalance import affine_pieces
 from app.model.options.robust import Attitude
 from app.model.power import ImbalancePenalty
 from app.planning.methods.robust.paths import costliest_paths
+from app.planning.uncertainty.risk import tail_weights
 
 _GRAPH_PATHS, _SCENARIO_PATHS = 6, 4  # offered at once
 
@@ -131,9 +132,7 @@ class _Tail(Penalty):
         self.shares: Floats = scenarios.probability / tail
 
     def _weights(self, costs: Floats) -> Floats:
-        order, weights = np.argsort(-costs.sum(axis=1), kind="stable"), np.empty((len(costs), 1))
-        weights[order, 0] = np.diff(np.minimum(np.cumsum(self.shares[order]), 1.0), prepend=0.0)
-        return weights
+        return tail_weights(costs.sum(axis=1), self.shares)[:, np.newaxis]
 
 
 def penalty_of(tariff: Tariff, errors: Errors, attitude: Attitude, tail: float = 1.0) -> Penalty:
