@@ -123,8 +123,9 @@ def test_every_source_of_a_recipe(zone):
         "log_mean": [0, 0],
     }
     sources = [
-        recipes.fitted(recipes.history(river=record), max_order=1, floor=0, noise="log_normal"),
-        recipes.fitted(recipes.history(lake=record), yearly_memory=True, noise="log_normal"),
+        recipes.fitted(
+            recipes.history(river=record), max_order=1, yearly_memory=True, floor=0, noise="log_normal"
+        ),
         {"kind": "resampled", "history": recipes.history(start="1990-01-01T00:00:00+01:00", r=record[20:60])},
         recipes.given(season, series=("a", "b"), noise="log_normal"),
         recipes.outages(failure_probability=[0.1, 0.2]),
@@ -135,7 +136,7 @@ def test_every_source_of_a_recipe(zone):
     recent = {"river": [90], "a": [1], "b": [2]}
     given = recipes.recipe_set(*sources, steps=2, own={"g": 5}, recent=recent, seed=2**63 - 1)
     given["horizon"]["time_zone"] = zone
-    zones = {name: {"demand_mw": name} for name in ("river", "r", "a", "b", "share", "x", "g", "h")}
+    zones = {name: {"demand_mw": name} for name in ("river", "lake", "r", "a", "b", "share", "x", "g", "h")}
     assert_unchanged(parse_case({"format_version": 1, "system": {"zones": zones}, "scenario_set": given}))
 
 
