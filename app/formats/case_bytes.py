@@ -10,7 +10,7 @@ from app.formats.document import Syntax, parse_text, syntax_of
 from app.formats.imported import ImportedCase, ReadOptions
 from app.formats.json_text import dump_json
 from app.formats.pglib import import_pglib, is_pglib
-from app.formats.sheets import decode, is_tabular
+from app.formats.sheets import TABLE_SUFFIXES, decode, is_tabular
 from app.formats.sheets.grid import stem
 from app.formats.sheets.text import is_binary
 from app.formats.yaml_text import dump_yaml
@@ -22,7 +22,6 @@ from app.model.faults import Fault, InvalidInputError
 CaseFormat = Literal["json", "yaml", "xlsx", "zip"]
 
 _DELIMITED = (".csv", ".tsv")
-_TABLES = (*_DELIMITED, ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet")
 
 
 def import_case(files: Mapping[str, bytes], options: ReadOptions | None = None) -> ImportedCase:
@@ -41,7 +40,7 @@ def import_case(files: Mapping[str, bytes], options: ReadOptions | None = None) 
 
 def is_table_name(name: str) -> bool:
     """Hidden files, and those with which a spreadsheet locks an open one, are no tables."""
-    return name.lower().endswith(_TABLES) and not stem(name).startswith((".", "~$"))
+    return name.lower().endswith(TABLE_SUFFIXES) and not stem(name).startswith((".", "~$"))
 
 
 def _from_text(data: bytes, syntax: Syntax | None, options: ReadOptions) -> ImportedCase:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from app.formats.series.columns import Turned
+from app.formats.series.columns import Turned, whole
 from app.formats.series.stamps import stamp_of
 from app.formats.series.words import month_of, role_of
 from app.formats.sheets import Cell, Grid, is_number
@@ -55,9 +55,7 @@ def find_anchor(grid: Grid, first_row: int) -> tuple[Grid, Anchor]:
 
 def _best(rows: Sequence[Sequence[Cell]]) -> Anchor | None:
     width = len(rows[0]) if rows else 0
-    months = next(
-        (row for row in rows[:50] if len({month_of(c) for c in row[:60] if type(c) is str}) > 6), None
-    )
+    months = next(filter(_heads_a_year, rows[:50]), None)
     columns = [column for column in range(width) if column < _COLUMNS or column >= width - 3]
     found = [
         anchor for column in columns if (anchor := _tried([row[column] for row in rows], column, months))
@@ -66,6 +64,14 @@ def _best(rows: Sequence[Sequence[Cell]]) -> Anchor | None:
     # Dates may be given on each day's first row alone, and a title may hold one too.
     found = [anchor for anchor in found if 10 * anchor.dates >= 9 * most]
     return max(found, key=lambda it: (it.role != "other_time", it.span == "day", it.dates), default=None)
+
+
+def _heads_a_year(row: Sequence[Cell]) -> bool:
+    """Whether it names the months, or counts them or the weeks."""
+    if len({month_of(cell) for cell in row[:60] if type(cell) is str}) > 6:
+        return True
+    is_counted = isinstance(row[0], str) and role_of(row[0]) in ("month", "week")
+    return is_counted and list(map(whole, row[1:13])) == list(range(1, 13))
 
 
 def _tried(cells: list[Cell], column: int, months: Sequence[Cell] | None) -> Anchor | None:

@@ -1,5 +1,6 @@
 """What the options do to a record: choose series, fill gaps, resample, convert."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -11,10 +12,13 @@ from app.formats.series.lengths import LENGTHS, in_words, length_named
 from app.formats.series.record import Record, Series
 from app.formats.series.resampling import filled, regular_edges, resampled
 from app.formats.series.units import Unit, converted, unit_option
+from app.formats.series.words import plain
 from app.formats.sheets.limits import MOST_CELLS
 from app.model.checks.wording import counted
 from app.model.faults import Fault, InvalidInputError
 from app.model.series_import import SeriesOptions
+
+_LEVEL = re.compile(r"stor(age|ed)|level|stock|content|inhalt|fullstand|fylling|armazen")
 
 
 def changed(record: Record, options: SeriesOptions) -> Record:
@@ -55,6 +59,15 @@ def chosen(record: Record, names: Iterable[str], option: str) -> Record:
 
 
 def _filled(record: Record, rule: str) -> Record:
+    for column, it in zip(record.values.T, record.series, strict=True):
+        apart = np.diff(np.flatnonzero(~np.isnan(column)))
+        # Hourly MWh amid quarter-hours would be counted four times.
+        if it.is_amount and rule != "zero" and len(apart) > 3 and apart.min() == np.median(apart) > 1:
+            message = (
+                f"{quoted(it.name)} has a value only every {apart.min()} steps, so each may be "
+                "the total of a longer step, which `fill` would multiply; give it a file of its own"
+            )
+            raise InvalidInputError([Fault(path=record.source, message=message)])
     pairs = zip(record.values.T, record.series, strict=True)
     values = np.array([filled(column, record.axis.edges, rule, it.is_amount) for column, it in pairs]).T
     counts = (np.isnan(record.values) & ~np.isnan(values)).sum(axis=0).tolist()
@@ -78,6 +91,8 @@ def on_regular_steps(record: Record, length: int) -> Record:
     how = f"the totals of {some(sums)}" if sums else "means"
     how += ", and the means of the others" if 0 < len(sums) < len(series) else ""
     notes = [*record.notes, f"The values are {how} over steps of {in_words(length)}."]
+    if levels := [quoted(it.name) for it in series if it.is_amount and _LEVEL.search(plain(it.name))]:
+        notes.append(f"If {some(levels)} is what a store holds, its total means nothing: do not resample it.")
     if edges[0] < old[0] or edges[-1] > old[-1]:
         notes.append("The file covers only a part of the first or the last step, which so has no value.")
     return replace(

@@ -11,6 +11,7 @@ from app.formats.series.columns import Column, quoted
 from app.formats.series.dates import EPOCH, FIRST_YEAR, LAST_YEAR, Day, day_number
 from app.formats.series.lengths import DAY, HOUR, nominal
 from app.formats.series.roles import TimeColumns
+from app.formats.series.slips import check_not_swapped
 from app.formats.series.words import month_of
 from app.formats.sheets import Cell, text_of
 from app.model.arrays import Bools, Ints
@@ -21,7 +22,7 @@ NO_DAY = np.iinfo(np.int32).min
 _CALENDAR = ("month", "week", "quarter", "day", "day_of_year")
 T = TypeVar("T")
 _ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
-_NUMBER = re.compile(r"(?:he?|p|q|w)? ?(\d{1,4})(?:[.,]0+|[ab*])?", re.ASCII | re.IGNORECASE)
+_NUMBER = re.compile(r"(?:he?|p|q|w)? ?(\d{1,4})(?:[.,]0+|[abx*])?", re.ASCII | re.IGNORECASE)
 
 
 class Calendar:
@@ -38,6 +39,7 @@ class Calendar:
         written = _filled_down([stamp and stamp.day for stamp in column.stamps], column)
         self._settle_order(written, seconds)
         years, months, days = self._numbers(written)
+        check_not_swapped(column, years, months, days)
         parts = {role: numbers_of(part) for role, part in self.times.parts.items() if role in _CALENDAR}
         if written[0].span in ("year", "split_year"):
             years, months = self._within_years(years, parts, written[0].span == "split_year")

@@ -7,12 +7,14 @@ from itertools import pairwise
 from app.formats.series.anchor import Anchor, NoTableError, find_anchor
 from app.formats.series.columns import Column, Turned, quoted, refuse, some
 from app.formats.series.headers import Header, find_header
-from app.formats.series.spaced import split_at_spaces
+from app.formats.series.splitting import split_up
 from app.formats.series.stamps import stamp_of
 from app.formats.series.words import PARTS, is_total, month_of, role_of
 from app.formats.sheets import Cell, Grid, Numbers, column_name, is_number, text_of
 
-_LIKE_A_TIME = re.compile(r"\d.*[-/.:].*\d|^[^a-z]*\d[^a-z]*$|^#[a-z/]+[!?0]*$|^=$|^#+$", re.IGNORECASE)
+_LIKE_A_TIME = re.compile(
+    r"^\d{4}\b|\d.*[-/.:].*\d|^[^a-z]*\d[^a-z]*$|^#[a-z/]+[!?0]*$|^=$|^#+$", re.IGNORECASE
+)
 
 
 @dataclass
@@ -22,12 +24,13 @@ class Frame:
     """Those that are not empty, over the rows of data."""
     anchor: Column
     titles: list[str]
+    """The text above the table and below it."""
 
 
 def find_frame(grid: Grid, header_row: int | None, notes: list[str]) -> Frame:
     if header_row and header_row >= len(grid.rows):
         raise grid.error(f"has no data below row {header_row}, which the option `header_row` names")
-    grid, anchor = find_anchor(split_at_spaces(grid.unmerged()), header_row - 1 if header_row else 0)
+    grid, anchor = find_anchor(split_up(grid.unmerged()), header_row - 1 if header_row else 0)
     known: dict[Cell, bool] = {}
     dated = [
         number
@@ -51,7 +54,9 @@ def find_frame(grid: Grid, header_row: int | None, notes: list[str]) -> Frame:
     main = next(column for column in columns if column.columns[0] == anchor.column)
     main.role = main.role if main.role == "water_year" else anchor.role
     notes += header.notes
-    return Frame(grid, columns, main, header.titles)
+    below = [[text_of(cell) for cell in row if cell != ""] for row in grid.rows[rows[-1] + 1 :]]
+    footnotes = [texts[0] for texts in below if len(texts) == 1 and not is_total(texts[0])]
+    return Frame(grid, columns, main, header.titles + footnotes)
 
 
 def _without_asides(grid: Grid, anchor: Anchor, dated: list[int]) -> list[int]:
@@ -103,7 +108,7 @@ class _Sorter:
             row = self.grid.rows[number]
             if row.count("") == len(row):
                 apart = number > dated[-1]
-            elif not apart and self._is_data(row, number in is_dated):
+            elif self._is_data(row, number in is_dated) and (not apart or self._has_clock(row)):
                 rows.append(number)
             elif problem := self._problem(row, rows, number < dated[-1], apart):
                 faults.append(self.grid.fault(problem, number, self.anchor.column))
@@ -128,9 +133,10 @@ class _Sorter:
             return False
         if is_dated or row[self.anchor.column] != "":
             return is_dated
-        return any(
-            is_number(c) or month_of(text_of(c)) or ((it := stamp_of(c)) and not it.day) for c in helpers
-        )
+        return self._has_clock(row) or any(is_number(cell) or month_of(text_of(cell)) for cell in helpers)
+
+    def _has_clock(self, row: list[Cell]) -> bool:
+        return any((stamp := stamp_of(row[at])) and not stamp.day for at in self.helpers)
 
     def _problem(self, row: list[Cell], above: list[int], inside: bool, apart: bool) -> str | None:
         label = row[self.anchor.column]

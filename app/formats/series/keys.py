@@ -29,7 +29,7 @@ def find_keys(clock: Ints, labels: list[Column], numbers: list[Column]) -> list[
             ]
             if not fitting:
                 break
-            keys.append(best := max(fitting, key=lambda column: split[column].max()))
+            keys.append(best := max(fitting, key=lambda c: (split[c].max(), c.wholes[0] is None)))
             groups = split[best]
     return sorted(keys, key=lambda column: column.columns[0])
 

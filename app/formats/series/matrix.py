@@ -10,7 +10,9 @@ from app.formats.series.stamps import stamp_of
 from app.formats.series.words import is_total, month_of, role_of
 from app.formats.sheets import Cell
 
-_NUMBERED = re.compile(r"([^\W\d]{0,12}(?: [a-z]+)?)[ _.]?(\d{1,3}) ?([ab*]|h)?", re.IGNORECASE)
+_NUMBERED = re.compile(
+    r"([^\W\d]{0,12}(?: [a-z]+)?)[ _.]?(\d{1,3}) ?([ab*h\u6642\u65f6\uc2dc])?", re.IGNORECASE
+)
 _SHORT = {"h": "hour", "p": "period", "m": "month", "w": "week", "d": "day"}
 _COUNTS = {"month": (12,), "week": (52, 53), "day": (31,), "hour": (24, 25), "period": (48, 50, 96, 100, 288)}
 

@@ -9,7 +9,7 @@ from app.formats.series.frame import Frame
 from app.formats.series.keys import is_units, units_by_key
 from app.formats.series.record import Series
 from app.formats.series.units import Unit, split_unit, unit_in_titles, unit_of
-from app.formats.series.words import role_of
+from app.formats.series.words import TOTAL, role_of
 from app.formats.sheets import is_number
 from app.model.arrays import Ints
 from app.model.checks.wording import printable
@@ -39,13 +39,15 @@ def named_series(
             unit = unit or by_key.get(code) or split_unit(key)[1]
             series.append(Series(printable(split_unit(heading)[0], 190), heading, source, unit))
     if not any(it.unit for it in series) and (unit := unit_in_titles(frame.titles, len(columns))):
-        notes.append(f"The unit {unit.name} was taken from the text above the table.")
+        notes.append(f"The unit {unit.name} was taken from the text around the table.")
         series = [replace(it, unit=unit) for it in series]
     counts = Counter(it.name for it in series)
     series = [it if counts[it.name] == 1 else replace(it, name=printable(it.heading, 190)) for it in series]
     for name, count in Counter(it.name for it in series).most_common(1):
         if count > 1:
             raise frame.grid.error(f"has {count} series called {quoted(name)}")
+    if len(series) > 2 and (totals := [quoted(it.name) for it in series if TOTAL.fullmatch(it.name)]):
+        notes.append(f"Kept as series, though they may be totals of the others: {some(totals)}.")
     return series
 
 

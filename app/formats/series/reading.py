@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from app.formats.series.axis import lay_out
+from app.formats.series.clock_notes import add_clock_notes
 from app.formats.series.columns import some
 from app.formats.series.frame import find_frame
 from app.formats.series.gathering import gathered
@@ -30,9 +31,10 @@ def read_record(grid: Grid, options: SeriesOptions) -> Record:
     times = time_columns(frame)
     if matrix := unfolded(frame, times, options.step, notes):
         frame, times = matrix, time_columns(matrix)
+    add_clock_notes(frame, times)
     zone = _zone(times, options)
     numeric, labels = sorted_out(frame, times, options.columns)
-    values = read_values(numeric, options, notes)
+    values = read_values(numeric, frame.titles, options, notes)
     readings = read_times(times, zone, options, np.asarray(np.isnan(values).all(axis=1)), notes)
     notes.insert(len(grid.notes), _about_times(times, readings, zone, options))
     keys = find_keys(readings.clock, labels, numeric) or naming_key(labels, numeric)
@@ -59,16 +61,19 @@ def read_record(grid: Grid, options: SeriesOptions) -> Record:
 
 def _zone(times: TimeColumns, options: SeriesOptions) -> tzinfo:
     given = zone_named(options.time_zone) if options.time_zone else None
-    headers = " ".join(f"{column.label} {column.unit_note}" for column in times.read[:2])
-    return zone_in(headers, given) or given or UTC
+    return zone_in(_headers(times), given) or given or UTC
+
+
+def _headers(times: TimeColumns) -> str:
+    return " ".join(f"{column.label} {column.unit_note}" for column in times.read[:2])
 
 
 def _about_times(times: TimeColumns, readings: Readings, zone: tzinfo, options: SeriesOptions) -> str:
     if not np.isnan(readings.offsets).any():
         clock = "with their own offsets"
-    elif zone is UTC and not options.time_zone and not zone_in(" ".join(c.label for c in times.read), None):
+    elif zone is UTC and not options.time_zone and not zone_in(_headers(times), None):
         clock = "and were taken as UTC; if they are local times, set the option `time_zone`"
     else:
         is_given = options.time_zone and zone == zone_named(options.time_zone)
-        clock = f"on the clock of {zone}" + ("" if is_given else ", as the header says")
+        clock = f"on the clock of {zone}" + ("" if is_given else ", as the file says")
     return f"The times are in {some(times.read)}, {clock}."

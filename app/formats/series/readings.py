@@ -10,9 +10,10 @@ from app.formats.series.days import NO_DAY, Calendar
 from app.formats.series.lengths import DAY, LENGTHS, length_named, seconds_of
 from app.formats.series.periods import counted_from_midnight, read_numbered
 from app.formats.series.roles import TimeColumns
+from app.formats.series.slips import without_drift
 from app.formats.series.stamps import Stamp
 from app.formats.series.words import says_end, says_start
-from app.formats.series.zones import ABBREVIATIONS, instants, offset_called, offset_seconds
+from app.formats.series.zones import ABBREVIATIONS, instants, offset_called, offset_in_column
 from app.formats.sheets import text_of
 from app.model.arrays import Bools, Floats, Ints
 from app.model.series_import import SeriesOptions
@@ -89,7 +90,7 @@ def _offsets(stamps: list[Stamp], zone: tzinfo, column: Column | None = None) ->
     offsets = [offset_called(it.zone_name, zone) if it.zone_name else it.offset for it in stamps]
     if column:
         texts = [text_of(cell).upper() for cell in column.cells]
-        known = {t: offset_called(t, zone) if t in ABBREVIATIONS else offset_seconds(t) for t in set(texts)}
+        known = {t: offset_called(t, zone) if t in ABBREVIATIONS else offset_in_column(t) for t in set(texts)}
         column.refuse([at for at, text in enumerate(texts) if known[text] is None], "is not a time zone")
         offsets = [known[text] if own is None else own for own, text in zip(offsets, texts, strict=True)]
     return np.array(offsets, dtype=float)
@@ -124,6 +125,7 @@ def _settle_stamping(
     readings: Readings, days: Ints, seconds: Ints, options: SeriesOptions, notes: list[str]
 ) -> None:
     """Whether a time is the start or the end of its step."""
+    readings.clock = without_drift(readings.clock, notes)
     times = np.unique(readings.clock)
     why = (
         "as its header says"
@@ -131,10 +133,12 @@ def _settle_stamping(
         else None
     )
     if readings.is_dates:
-        after = (times + DAY).astype("datetime64[s]")
-        end_months = (seconds_of(after.astype("datetime64[M]")) == times + DAY).all()
+        end_months = (_first_of_month(times + DAY) == times + DAY).all()
         if len(times) > 1 and end_months and not says_start(readings.column.label):
             why = "since each is the last day of a month"
+        elif not (why or options.stamps or says_start(readings.column.label)) and _are_mid_month(times):
+            readings.clock = _first_of_month(readings.clock)
+            notes.append("Each date in the middle of a month was read as that month; `stamps` changes that.")
     elif (seconds == DAY).any() and not (seconds == 0).any():
         why = "since the days run to 24:00"
     elif _closes_its_day(readings.clock, days, seconds):
@@ -152,6 +156,15 @@ def _settle_stamping(
             "The times were read as the starts of their steps, but they would fill whole days if they were "
             "the ends. If so, set the option `stamps` to end."
         )
+
+
+def _first_of_month(clock: Ints) -> Ints:
+    return seconds_of(clock.astype("datetime64[s]").astype("datetime64[M]"))
+
+
+def _are_mid_month(times: Ints) -> bool:
+    firsts = _first_of_month(times)
+    return len(set(firsts)) == len(times) > 2 and bool(np.isin((times - firsts) // DAY, (14, 15)).all())
 
 
 def _closes_its_day(clock: Ints, days: Ints, seconds: Ints) -> bool:

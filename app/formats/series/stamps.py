@@ -15,7 +15,7 @@ _CLOCK = re.compile(
     r"(?:(?P<mark>[:.h]?)(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?|(?P<h> ?h))?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?|uhr)?"
     r" ?(?:(?:utc|gmt)?(?P<offset>[-+]\d\d?(?::?\d\d(?::\d\d)?)?))?"
-    r" ?\(?(?P<name>[a-z]{1,4}|\*)?\)?(?:\[[\w/+-]+\])?",
+    r" ?\(?(?:[a-z]{3}/[a-z]{3,4}(?=\))|(?P<name>[a-z]{1,4}|\*))?\)?(?:\[[\w/+-]+\])?",
     re.ASCII,
 )
 _HOURS = re.compile(r"(\d\d?) ?- ?(\d\d?) ?h?", re.ASCII)
@@ -114,7 +114,7 @@ def _written(text: str) -> Stamp | None:
     for between in _BETWEEN.finditer(text):
         first = _single(text[: between.start()])
         if first and (last := _single(text[between.end() :])):
-            if first.offset is None and last.day is None:
+            if first.offset is None and not first.zone_name and (not last.day or last.offset is not None):
                 first = first._replace(offset=last.offset, zone_name=last.zone_name)
             return first._replace(until=last)
     return None

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,7 +36,7 @@ _RATES = [
     (Unit("MWmonth", "MW", per="month"), "mwmes mw-month mw-mes mwmonths"),
     (
         Unit("m3/s", "m3/s"),
-        "m3s m3/sec m3/sek m3s-1 cms cumec cumecs cubicmetrespersecond cubicmeterspersecond",
+        "m3s m3/sec m3/sek m3/seg m3s-1 cms cumec cumecs cubicmetrespersecond cubicmeterspersecond",
     ),
     (Unit("l/s", "m3/s", 1e-3), ""),
     (Unit("cfs", "m3/s", CUBIC_FOOT), "ft3/s ft3/sec cusec cusecs cubicfeetpersecond"),
@@ -50,6 +50,7 @@ _AMOUNTS = [
     (Unit("m3", "m3/s", 1.0, True), ""),
     (Unit("dam3", "m3/s", 1e3, True), "ml 1000m3"),
     (Unit("hm3", "m3/s", 1e6, True), "mm3 mcm gl millm3 miom3 millionm3 106m3"),
+    (Unit("km3", "m3/s", 1e9, True), "bcm"),
     (Unit("acre-ft", "m3/s", ACRE_FOOT, True), "acre-feet acre-foot acrefeet acreft ac-ft acft af"),
     (Unit("kaf", "m3/s", 1e3 * ACRE_FOOT, True), "taf"),
     (Unit("maf", "m3/s", 1e6 * ACRE_FOOT, True), ""),
@@ -62,18 +63,40 @@ _PER = {
     **dict.fromkeys(("mo", "mon", "month", "mes", "monat"), ("month", 0)),
     **dict.fromkeys(("a", "y", "yr", "year", "ano"), ("year", 0)),
 }
-_ALSO_NAMES = ("w", "af", "ml", "gl", "m3", "cms", "taf", "maf", "watt")
-_MONEY = r"[$\u20ac\xa3\xa5]|\b(eur|usd|gbp|nok|sek|dkk|chf|brl|aud|nzd|cad|pln)\b"
-_OTHER = re.compile(
-    rf"(?:r?(?:{_MONEY})|\w{{1,5}}) ?/ ?(?:[kmg]wh?|gj|t|s|h|m2|h?m3)|%|\xb0 ?[cf]|p\.u\.|{_MONEY}"
+_SCALES = {
+    1000: r"x?1,?000s?|'000|x?103|thousands?(?:of)?|tsd|tausend|\u5343",
+    10_000: r"x?10,?000|x?104|\u4e07",
+    1_000_000: r"x?1,?000,?000|x?106|millions?(?:of)?|mill|mio",
+    1_000_000_000: r"x?109|billions?(?:of)?",
+}
+_SYMBOL = re.compile(
+    r"(?<![^\s_(\[])(?<!\d )(?!^GW)(?:[kMGT]Wh|[kG]W|k?cfs|hm3)(?:[_/](?:day|week|month|year))?(?![^\s_)\],])"
 )
-_PRICED = re.compile(rf"{_MONEY}|\b(per|pro|par|por|price|cost)\b")
+_SAYS_SCALE = re.compile(r"x ?1|thousand|million|billion|1,?000 (?![kmg]w)", re.IGNORECASE)
+_ALSO_NAMES = ("w", "af", "ml", "gl", "m3", "cms", "taf", "maf", "watt")
+MONEY = r"[$\u20ac\xa3\xa5]|\b(eur|usd|gbp|nok|sek|dkk|chf|brl|aud|nzd|cad|pln)\b"
+_OTHER = re.compile(
+    rf"(?:r?(?:{MONEY})|\w{{1,5}}) ?/ ?(?:[kmg]wh?|gj|t|s|h|m2|h?m3)|%|\xb0 ?[cf]|p\.u\.|{MONEY}"
+)
+_PRICED = re.compile(rf"{MONEY}|\b(per|pro|par|por|price|cost)\b")
 _BRACKET = re.compile(r"[(\[]([^()\[\]]{1,40})[)\]]")
 
 
 def unit_named(text: str) -> Unit | None:
     word = unicodedata.normalize("NFKC", text[:60]).lower().replace("\u2212", "-").replace("\xea", "e")
     word = re.sub(r"[\s^*.()\[\]]|^\W*in ", "", word).replace("_", "-")
+    if unit := _unscaled(word):
+        return unit
+    # "Plant (1000 MW)" and "Unit 103 kW" tell which plant it is.
+    if re.fullmatch(r"[\d,]+[mg]w", word) or re.search(r"(?<!\d)10[3469]", text):
+        return None
+    for scale, words in _SCALES.items():
+        if (found := re.match(words, word)) and (unit := _unscaled(word[found.end() :])):
+            return replace(unit, name=f"x{scale} {unit.name}", size=unit.size * scale)
+    return None
+
+
+def _unscaled(word: str) -> Unit | None:
     if word in _KNOWN:
         return _KNOWN[word]
     amount, _, per = re.sub(r"-?per-?", "/", word).partition("/")
@@ -118,13 +141,18 @@ def split_unit(header: str) -> tuple[str, Unit | None]:
     for count in range(min(len(words), 4), 0, -1):
         tail, before = " ".join(words[-count:]), " ".join(words[:-count]).lower()
         if tail.lower() not in _ALSO_NAMES and (unit := unit_named(tail)):
+            if unit.name.startswith("x") and not _SAYS_SCALE.match(tail):
+                continue  # "Paper mill MWh", "Turbine 1000 kW"
             return header, None if _PRICED.search(before) else unit
+    symbols = _SYMBOL.findall(header[:200])
+    if len(symbols) == 1 and not _PRICED.search(header[:200].lower().replace("_", " ")):
+        return header, unit_named(symbols[0].replace("_", "/"))
     return header, None
 
 
 def unit_in_titles(titles: list[str], columns: int) -> Unit | None:
     """The one unit that they give. After a mere comma, it may be that of one column only."""
-    lead = r"\b(?:in|en|em|units?|einheit)\b:?" + ("|," if columns == 1 else "")
+    lead = r"\b(?:in|en|em|units?(?: of measure)?|einheit)\b:?" + ("|," if columns == 1 else "")
     pattern = rf"[(\[]([^()\[\]]{{1,40}})[)\]]|(?:{lead}) +([^,;()]{{1,30}})(?=[,;]|$)"
     texts = [a or b for title in titles for a, b in re.findall(pattern, title[:500], re.IGNORECASE)]
     units = {unit_of(text) for text in texts if looks_like_unit(text)} - {None}

@@ -14,14 +14,19 @@ from app.model.faults import Fault
 from app.model.series_import import SeriesOptions
 
 _AFFIX = re.compile(r"([-+]?)([$\u20ac\xa3]?) ?([-+]?\d[\d.,' ]*?) ?([^\d\s.,']\S{0,9})?")
-_SENTINELS = (-999.0, -999.9, -9999.0, -99999.0, -999999.0)
+_DECLARED = re.compile(r"\b(?:missing|no ?data)\b[^\d]{0,40}(-9{3,6}(?:\.\d+)?)\b", re.IGNORECASE)
+
+SENTINELS = (-999.0, -999.9, -9999.0, -99999.0, -999999.0)
 
 
-def read_values(columns: list[Column], options: SeriesOptions, notes: list[str]) -> Floats:
+def read_values(columns: list[Column], titles: list[str], options: SeriesOptions, notes: list[str]) -> Floats:
     """By row and column, with NaN for a missing value."""
     for column in columns:
         _take_off_unit(column)
     marks = {mark.casefold() for mark in options.missing or ()}
+    for mark in sorted({mark for title in titles for mark in _DECLARED.findall(title[:500])} - marks):
+        marks.add(mark)
+        notes.append(f"{mark} marks a missing value, as the file says.")
     cells = (cell for column in columns for cell in column.cells)
     numbers = Numbers.of(cells, options.decimal, columns[0].grid.delimiter)
     faults: list[Fault] = []
@@ -33,7 +38,7 @@ def read_values(columns: list[Column], options: SeriesOptions, notes: list[str])
         notes.append(f"Numbers have a decimal {numbers.decimal}.")
     if percent := [c for c in columns if any(text_of(cell).endswith("%") for cell in c.sample)]:
         notes.append(f"Percentages were read as fractions in {some(percent)}.")
-    for row, at in np.argwhere(np.isin(values, _SENTINELS))[:1]:
+    for row, at in np.argwhere(np.isin(values, SENTINELS))[:1]:
         found = f"{quoted(columns[at].cells[row])} in {columns[at].place(row)}"
         notes.append(f"{found} was read as a number. If it marks a missing value, set the option `missing`.")
     return values

@@ -26,7 +26,7 @@ _WEEKDAYS = (
 )
 _FILLER = (
     "delivery|settlement|trading|trade|opr|oper|operating|calendar|kalender|market|mkt|local|iso|number|num|"
-    "no|nr|of|the|ending|beginning|starting|start|end|utc|gmt|cet|cest|est|de|del|du|din|dat|id"
+    "no|nr|nu|of|the|ending|beginning|starting|start|end|utc|gmt|cet|cest|est|de|del|du|din|dat|id"
 )
 _TIME = (
     "dates?|times?|stamp|datum|zeit|uhrzeit|stempel|punkt|fecha|data|dato|tid|tidspunkt|hora|heure|instante|"
@@ -43,8 +43,8 @@ _PARTS = {
     "day": "days?|dayofmonth|dd|dy|tag|jour|dia|giorno|dag|paiva|dzien",
     "hour": "hours?|hourofday|hr|hh|he|hb|stunden?|heures?|horas?|ora|timer|timme|uur|tunti|godzina",
     "minute": "minutes?|minutos?|minuten",
-    "period": "periods?|periodofday|periode|periodo|interval|intervall|intervalo|sp|tp|ptu|isp|mtu|halfhour|"
-    "quarterhour|viertelstunde|slot",
+    "period": "periods?|periodofday|periode|periodo|interval|intervall|intervalo|sp|tp|ptu|pte|isp|mtu|"
+    "halfhour|quarterhour|viertelstunde|slot",
 }
 _PART = {role: re.compile(f"(?:{_FILLER})*(?:{words})(?:{_FILLER})*") for role, words in _PARTS.items()}
 _KINDS = {
@@ -55,7 +55,8 @@ _KINDS = {
     "time": rf"(?=.{{0,40}}$)(?=.*({_TIME}|yy))(({_FILLER}|{_TIME}|{_AROUND_TIME}) ?){{1,7}}",
     "unit": r"(value )?units?|uom|einheit|unite|unidade?|enhet",
     "key": r"(.* )?(id|code|name|no|nr)|(id|cod|nom) .*|series|variable|zone|region|area|node|bus|site|"
-    r"station|plant|gauge|country|scenario|member|subsystem|reservoir|location|respondent",
+    r"station|plant|gauge|country|scenario|member|subsystem|reservoir|location|respondent|geoid|"
+    r"ensemble|trace|path|reali[sz]ation|sample|simulation",
     "counter": r"index|idx|row|n|step|unnamed 0",
 }
 _KIND = {role: re.compile(words) for role, words in _KINDS.items()}
@@ -71,6 +72,8 @@ _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 PARTS = frozenset(_PARTS)
+TOTAL = re.compile(r"(grand |sub-?)?(totals?|totale|sum|summe|somme|suma|soma|gesamt)\s*:?", re.IGNORECASE)
+"""A label that says nothing else."""
 
 
 def plain(text: str) -> str:

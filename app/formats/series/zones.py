@@ -10,7 +10,7 @@ import numpy as np
 from app.model.arrays import Ints
 from app.model.checks.horizon import check_time_zone
 from app.model.checks.report import Report, Spot
-from app.model.faults import InvalidInputError
+from app.model.faults import Fault, InvalidInputError
 
 ABBREVIATIONS = {
     "Z": 0,
@@ -67,12 +67,24 @@ def offset_seconds(text: str) -> int | None:
     return -seconds if found[1] == "-" else seconds
 
 
+def offset_in_column(text: str) -> int | None:
+    """Under a header that says what it is, an offset needs no sign."""
+    bare = text.upper().removeprefix("UTC").removeprefix("GMT").strip()
+    return offset_seconds(bare if bare.startswith(("+", "-")) else f"+{bare}")
+
+
 def zone_named(name: str) -> tzinfo:
     """From an IANA name in any letter case, or a fixed offset such as UTC+10."""
     if name.upper() in ("UTC", "Z"):
         return UTC
     if (offset := offset_seconds(name.upper().removeprefix("UTC").removeprefix("GMT"))) is not None:
         return timezone(timedelta(seconds=offset))
+    if name.upper() in ABBREVIATIONS and name.lower() not in _names():
+        fixed = f"UTC{ABBREVIATIONS[name.upper()]:+}"
+        message = (
+            f"'{name}' may mean several clocks; give a place, such as Europe/Berlin, or {fixed} all year"
+        )
+        raise InvalidInputError([Fault(path="time_zone", message=message)])
     report = Report()
     known = _names().get(name.lower(), name)
     check_time_zone(Spot(report) / "time_zone", known)
@@ -92,7 +104,9 @@ def zone_in(header: str, given: tzinfo | None) -> tzinfo | None:
         return None if offset_seconds(found[1]) is None else zone_named(found[1])
     if (found := re.search(r"[A-Za-z]+/[A-Za-z_]+", header)) and found[0].lower() in _names():
         return zone_named(found[0])
-    words = re.findall(r"[A-Z]{3,}", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).upper())
+    words = re.findall(
+        r"[A-Z]{3,}", re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z])", " ", header).upper()
+    )
     words = [word for word in words if word != "WEST" or "WET" in words]
     if "UTC" in words or ("GMT" in words and "BST" not in words):
         return UTC

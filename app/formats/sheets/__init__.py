@@ -10,6 +10,7 @@ from app.formats.sheets.text import Decoded, decode
 from app.formats.sheets.workbook import OLD_EXCEL_MARK, is_workbook, read_workbook
 
 __all__ = [
+    "TABLE_SUFFIXES",
     "Allowance",
     "Broken",
     "Cell",
@@ -27,7 +28,7 @@ __all__ = [
     "unpack",
 ]
 
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet")
 
 
 def is_tabular(data: bytes) -> bool:
@@ -55,7 +56,7 @@ def _read(data: bytes, file: str, encoding: str | None, allowance: Allowance, pa
         files = unpack(data, file, allowance)
         if is_workbook(files):
             return read_workbook(data, file, files, allowance)
-        files = {name: content for name, content in files.items() if name.lower().endswith(_TABLE_SUFFIXES)}
+        files = {name: content for name, content in files.items() if name.lower().endswith(TABLE_SUFFIXES)}
     if packed:
         raise refusal(file, "is an archive within an archive; unpack it first")
     if not files:

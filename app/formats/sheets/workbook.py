@@ -8,6 +8,7 @@ from datetime import date, datetime, time, timedelta
 from importlib.util import find_spec
 from typing import Any
 
+from app.formats.sheets.errors import Errors, ods_errors, xls_errors
 from app.formats.sheets.grid import Cell, Grid, cell_name
 from app.formats.sheets.limits import MOST_BYTES, MOST_CELLS, Allowance, refusal
 from app.formats.sheets.xlsx import broken_cells, far_cell, sheet_parts
@@ -45,8 +46,10 @@ def read_workbook(data: bytes, file: str, parts: dict[str, bytes], allowance: Al
         elif "locked" in said:
             raise refusal(file, "is protected by a password; save it without one")
         elif "done" in said:
-            for grid in grids:
-                _mark_broken(grid, sheets.get(grid.name, b""), parts, allowance)
+            errors = ods_errors(parts.get("content.xml", b"")) if parts else xls_errors(data)
+            for number, grid in enumerate(grids):
+                broken = errors.get(number) or broken_cells(sheets.get(grid.name, b""), parts)
+                _mark_broken(grid, broken, allowance)
             return grids
     if reading is None:
         raise refusal(file, "is not a workbook that can be read; save it again as .xlsx")
@@ -78,8 +81,8 @@ def _cell(value: str | int | list[Any]) -> Cell:
     return value.strip() if isinstance(value, str) else value
 
 
-def _mark_broken(grid: Grid, xml: bytes, parts: dict[str, bytes], allowance: Allowance) -> None:
-    if not (broken := broken_cells(xml, parts)):
+def _mark_broken(grid: Grid, broken: Errors, allowance: Allowance) -> None:
+    if not broken:
         return
     height = max(len(grid.rows), *(row + 1 for row, _ in broken))
     width = max(grid.width, *(column + 1 for _, column in broken))

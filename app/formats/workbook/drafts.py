@@ -94,9 +94,9 @@ class _Drafting:
                 self._add(table, key, {VALUE: entry} if table.holds_values else entry, outer)
 
     def _add(self, table: Table, key: str | int, entry: Document, outer: Row) -> None:
-        label: Value = protected(key) if isinstance(key, str) else key
+        label: Value = protected(key, starts_row=True) if isinstance(key, str) else key
         if table.key == "label":
-            label = protected(entry["name"]) if entry.get("name") else f"unnamed {key}"
+            label = protected(entry["name"], starts_row=True) if entry.get("name") else f"unnamed {key}"
         if table.has_sheet:
             keys = outer if table.key == "order" else outer | {table.key_column(True).name: label}
             if table.has_history and entry.get(HISTORY):

@@ -8,13 +8,20 @@ from collections.abc import Iterable
 from functools import lru_cache
 from unicodedata import normalize
 
-from app.formats.series.units import split_unit
+from app.formats.series.units import MONEY, split_unit
+from app.formats.series.words import TOTAL
 
 TRUTHS = dict.fromkeys(("yes", "y", "true", "on", "ja", "oui", "si", "sí", "sim", "wahr", "vrai"), True)
 TRUTHS |= dict.fromkeys(("no", "n", "false", "off", "nein", "nei", "non", "não", "falsch", "faux"), False)
 NOTES = ("note", "notes", "comment", "comments", "readme")
 NUMERAL = re.compile(r"(?=.*\d)[-+\u2212(]?[\d\s.,'\u2019]+([eE][-+]?\d+)?\s*[-%)]?")
-TOTAL = re.compile(r"(grand |sub-?)?(totals?|totale|sum|summe|somme|suma|soma|gesamt)\s*:?", re.IGNORECASE)
+SUMMARY = re.compile(rf"{TOTAL.pattern}( .*)?", re.IGNORECASE)
+FOOTNOTE = re.compile(
+    r'(?!")([*\xa9]|\w+( \w+)?: |(\S+ ){5}|(checked|created|exported|generated|prepared|printed|updated) )',
+    re.IGNORECASE,
+)
+# As a CSV file has it; a date that its column was too narrow for is all signs.
+ERROR = re.compile(r"#(#{2,}|[A-Z/0\xa1]{2,9}[!?]|N/?[ADV])")
 UNNAMED = re.compile(r"unnamed \d+", re.IGNORECASE)
 _ESCAPE = re.compile(r"\\U([0-9A-F]{8})")
 _ESCAPE_IN_EXCEL = re.compile(r"_(?=x[0-9A-Fa-f]{4})")
@@ -53,6 +60,12 @@ def has_unit(header: str) -> bool:
     return unit is not None and (name != header or (bool(unit.base) and unit.name not in ("MW", "m3/s")))
 
 
+def is_unit(text: str, unit: str) -> bool:
+    """Whether it is another way to write a column's unit, as EUR/MWh is for money per MWh."""
+    said = re.sub(rf"r?(?:{MONEY})", "money", text[:100].lower()).replace("/", "per")
+    return bool(unit) and folded(said) == folded(unit)
+
+
 def is_quoted(text: str) -> bool:
     return len(text) > 1 and text[0] == text[-1] == '"'
 
@@ -69,7 +82,7 @@ def unquoted(text: str) -> str:
     return _ESCAPE.sub(lambda match: chr(min(int(match[1], 16), 0x10FFFF)), text[1:-1])
 
 
-def protected(text: str, *, among_numbers: bool = False) -> str:
+def protected(text: str, *, among_numbers: bool = False, starts_row: bool = False) -> str:
     """The text as a cell must hold it."""
     is_plain = (
         text == text.strip()
@@ -77,6 +90,7 @@ def protected(text: str, *, among_numbers: bool = False) -> str:
         and not text.startswith(('"', "#", "<r>"))  # XlsxWriter takes the last for its own markup
         and text.replace("\n", "").isprintable()
         and not (TOTAL.fullmatch(text) or UNNAMED.fullmatch(text) or _ESCAPE_IN_EXCEL.search(text))
+        and not (starts_row and (SUMMARY.fullmatch(text) or FOOTNOTE.match(text)))
         and not (among_numbers and looks_like_a_value(text))
     )
     return text if is_plain else quoted(text)

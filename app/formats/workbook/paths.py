@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from app.formats.series.words import TOTAL, is_total
 from app.formats.sheets import Grid
 from app.formats.workbook.entries import Entry
 from app.formats.workbook.findings import UNREAD, Place, advice
 from app.formats.workbook.layout import SCENARIOS, SERIES
-from app.formats.workbook.names import folded
+from app.formats.workbook.names import folded, is_note
 from app.formats.workbook.options import Options
 from app.formats.workbook.series_sheets import SeriesReader
 from app.formats.workbook.sheet import Sheet, data_rows
@@ -28,6 +29,11 @@ def add_paths(root: Entry, grids: Sequence[Grid], reader: SeriesReader, options:
             found.read_as(grid, f"{SCENARIOS} {series}", data_rows(grid), read or ())
         is_whole &= read is not None
         for name, (values, place) in (read or {}).items():
+            if name not in paths and (is_note(name) or TOTAL.fullmatch(name)):
+                found.note(grid, f"{shown(name)} was taken for no path, and left out.")
+                continue
+            if name not in paths and not are_listed and is_total(name):
+                found.note(grid, f"{shown(name)} was read as a path; if it is none, start its name with #.")
             if are_listed and name not in paths:
                 found.fault(place.header, f"there is no path called {shown(name)} among the other scenarios")
                 continue

@@ -13,11 +13,11 @@ from app.formats.workbook.locating import located
 from app.formats.workbook.names import folded
 from app.formats.workbook.options import READING, Options
 from app.formats.workbook.points import Pointer
-from app.formats.workbook.references import respell_assets
+from app.formats.workbook.references import note_idle_assets, respell_assets
 from app.formats.workbook.rows import RowReader, vocabulary_of
 from app.formats.workbook.settings import find_settings
 from app.formats.workbook.sheet import Sheet, filled_rows, find_table
-from app.formats.workbook.sorting import named_by_file, sort_grids
+from app.formats.workbook.sorting import named_by_file, sort_grids, without_prefix
 from app.formats.workbook.timed import add_series
 from app.formats.workbook.values import numbers_of
 from app.model.checks import parse_case
@@ -34,7 +34,7 @@ def read_tables(files: Mapping[str, bytes], options: ReadOptions) -> ImportedCas
             grids += read_grids(data, name, encoding=options.encoding, allowance=allowance)
     if faults:
         raise InvalidInputError(faults)
-    return _read(named_by_file(grids), options)
+    return _read(named_by_file(without_prefix(grids)), options)
 
 
 def _read(grids: Sequence[Grid], given: ReadOptions) -> ImportedCase:
@@ -52,6 +52,7 @@ def _read(grids: Sequence[Grid], given: ReadOptions) -> ImportedCase:
     root.gather(found)
     calendar = settle_horizon(root, options.of(settings.grid), found)
     respell_assets(root, found)
+    note_idle_assets(root, found)
     add_series(root, sheets, scenarios, calendar, options, found)
     move_state_from_assets(root.data)
     try:

@@ -18,6 +18,17 @@ def respell_assets(root: Entry, found: Findings) -> None:
     _respell(root, (str(name) for entries in tables for name in entries), found, of_series=False)
 
 
+def note_idle_assets(root: Entry, found: Findings) -> None:
+    """A stray line under the zones or the junctions makes one."""
+    cells = (entry.get(column.path) for _, entry in root.walk() for column in entry.table.columns)
+    named = {str(name) for cell in cells for name in (cell if isinstance(cell, list) else [cell])}
+    for table, entries in root.children.items():
+        for name, entry in entries.items() if table.path[0] == "system" else ():
+            if not entry.data and name not in named:
+                what = f"the {table.noun} {shown(name)} in row {entry.rows[0] + 1}"
+                found.note(entry.sheet.grid, f"{what} has only a name, and nothing is joined to it.")
+
+
 def respell_series(root: Entry, names: Iterable[str], found: Findings) -> None:
     _respell(root, names, found, of_series=True)
 

@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
+from app.formats.series.units import unit_in_titles
 from app.formats.sheets import Cell, Grid, is_number, text_of
+from app.formats.workbook.asides import Asides
 from app.formats.workbook.columns import Column
 from app.formats.workbook.findings import Findings, Place, advice
 from app.formats.workbook.layout import VALUE
-from app.formats.workbook.names import TOTAL, folded, has_unit, is_note, is_quoted, unquoted
+from app.formats.workbook.names import ERROR, folded, has_unit, is_note, is_quoted, is_unit, unquoted
 from app.model.checks.wording import listed, shown
 
 HEADER_WITHIN_ROWS = 30
@@ -49,7 +51,7 @@ class Vocabulary:
         if (parts := _NUMBERED.fullmatch(name)) and parts[1] in self._lists and int(parts[2]):
             return Slot(self._lists[parts[1]], int(parts[2]))
         if (parts := _WITH_UNIT.fullmatch(header)) and (slot := self.find(parts[1])):
-            return slot if folded(parts[2]) == folded(slot.column.unit) else None
+            return slot if is_unit(parts[2], slot.column.unit) else None
         return None
 
     def names(self) -> list[str]:
@@ -88,9 +90,20 @@ class Sheet:
 def filled_rows(grid: Grid) -> Iterator[int]:
     """Without those that are notes."""
     for number, cells in enumerate(grid.rows):
-        first = next((cell for cell in cells if cell != ""), "#")
-        if not (isinstance(first, str) and first.startswith("#")):
+        filled = [cell for cell in cells if cell != ""]
+        if filled and not _is_comment(filled):
             yield number
+
+
+def _is_comment(filled: list[Cell]) -> bool:
+    first = filled[0] if isinstance(filled[0], str) else ""
+    if len(filled) > 1 and (ERROR.fullmatch(first) or (first == "#" and "name" in map(_folded, filled))):
+        return False  # a row that has lost its name, or a header over row numbers
+    return first.startswith("#")
+
+
+def _folded(cell: Cell) -> str:
+    return folded(text_of(cell))
 
 
 def data_rows(grid: Grid) -> int:
@@ -116,8 +129,7 @@ def find_table(
         found.fault(Place(grid), f"has no row of headers; its columns are {listed(vocabulary.names())}")
         return None
     rows = list(filled_rows(grid))
-    if titles := [str(row + 1) for row in rows if row < header]:
-        found.note(grid, f"the headers are in row {header + 1}; row {listed(titles)} was taken for a title.")
+    _note_what_is_skipped(grid, header, rows, found)
     sheet = Sheet(grid, header, rows=[row for row in rows if row > header])
     unknown: dict[int, str] = {}
     for place, text in enumerate(map(text_of, grid.rows[header])):
@@ -132,10 +144,25 @@ def find_table(
             found.fault(at, "this series is given twice")
         elif has_unit(text):
             sheet.with_units.add(text)
-    _drop_what_is_no_data(sheet, [*sheet.slots.values(), *sheet.series.values(), *unknown], found)
+    places = sorted([*sheet.slots.values(), *sheet.series.values(), *unknown])
+    units = {place: slot.column.unit for slot, place in sheet.slots.items()}
+    name = next((place for slot, place in sheet.slots.items() if slot.name == "name"), None)
+    sheet.rows = Asides(grid, header, places, units, name, found).data_rows(sheet.rows)
     for place, text in unknown.items():
         _report_column(sheet, place, text, vocabulary, found)
     return sheet
+
+
+def _note_what_is_skipped(grid: Grid, header: int, rows: list[int], found: Findings) -> None:
+    if titles := [row for row in rows if row < header]:
+        numbers = listed([str(row + 1) for row in titles])
+        found.note(grid, f"the headers are in row {header + 1}; row {numbers} was taken for a title.")
+        if unit := unit_in_titles([" ".join(map(text_of, grid.rows[row])).strip() for row in titles], 2):
+            found.note(grid, f"the title names {unit.name}, but each column was read in its field's unit.")
+    comments = sorted(set(range(header, len(grid.rows))) - set(rows))
+    if valued := [str(row + 1) for row in comments if any(map(is_number, grid.rows[row]))]:
+        more = ["others"] if valued[10:] else []
+        found.note(grid, f"row {listed(valued[:10] + more)} has values, but starts with # and was left out.")
 
 
 def _report_column(sheet: Sheet, place: int, header: str, vocabulary: Vocabulary, found: Findings) -> None:
@@ -152,17 +179,3 @@ def _report_column(sheet: Sheet, place: int, header: str, vocabulary: Vocabulary
     elif (row := next((row for row in sheet.rows if grid.rows[row][place] != ""), None)) is not None:
         hint = "; a number with a decimal comma must be in quotes" if grid.delimiter == "," else ""
         found.fault(Place(grid, row, place), f"{shown(text_of(grid.rows[row][place]))} has no header{hint}")
-
-
-def _drop_what_is_no_data(sheet: Sheet, places: list[int], found: Findings) -> None:
-    cells, places = sheet.grid.rows, sorted(places)
-    rows = [row for row in sheet.rows if any(cells[row][place] != "" for place in places)]
-    units = {place: folded(slot.column.unit) for slot, place in sheet.slots.items()}
-    first = {at: text for at in places if rows and (text := text_of(cells[rows[0]][at]))}
-    if first and all(units.get(at) and folded(text) == units[at] for at, text in first.items()):
-        found.note(sheet.grid, f"row {rows.pop(0) + 1} repeats the units.")
-    if len(rows) > 1:
-        label, *others = (cells[rows[-1]][place] for place in places if cells[rows[-1]][place] != "")
-        if TOTAL.fullmatch(text_of(label)) and all(map(is_number, others)):
-            found.note(sheet.grid, f"row {rows.pop() + 1} was taken for totals, and left out.")
-    sheet.rows = rows

@@ -1,5 +1,6 @@
 """Tells from its name what each sheet is."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
@@ -54,6 +55,15 @@ def sort_grids(grids: Sequence[Grid], root: Table, found: Findings) -> Sorted:
     for grid in unknown:
         _report(grid, names, sheets, found)
     return sheets
+
+
+def without_prefix(grids: Sequence[Grid]) -> Sequence[Grid]:
+    """A spreadsheet that saves its sheets as CSV files puts the workbook's name before each."""
+    matches = (re.fullmatch(rf"(.+- ?){SETTINGS}", grid.name, re.IGNORECASE) for grid in grids)
+    prefixes = [match[1] for match in matches if match]
+    if len(prefixes) != 1 or any(folded(grid.name) == SETTINGS for grid in grids):
+        return grids
+    return [replace(grid, name=grid.name.removeprefix(prefixes[0])) for grid in grids]
 
 
 def named_by_file(grids: Sequence[Grid]) -> list[Grid]:

@@ -3,11 +3,12 @@
 import re
 from datetime import date, time, timedelta
 
+from app.formats.series.values import SENTINELS
 from app.formats.sheets import Broken, Cell, Numbers, text_of
 from app.formats.sheets.numbers import Decimal
 from app.formats.workbook.columns import Column
 from app.formats.workbook.findings import Findings
-from app.formats.workbook.names import NUMERAL, TRUTHS, folded, is_quoted, unquoted
+from app.formats.workbook.names import ERROR, NUMERAL, TRUTHS, folded, is_quoted, unquoted
 from app.formats.workbook.sheet import Sheet
 from app.model.checks.wording import listed, shown
 
@@ -22,6 +23,12 @@ def numbers_of(sheet: Sheet, decimal: Decimal | None, found: Findings) -> Number
     numbers = Numbers.of(cells, decimal, sheet.grid.delimiter)
     if numbers.decimal == "comma":
         found.note(sheet.grid, "numbers were read with a decimal comma.")
+    marks = {text_of(mark) for mark in SENTINELS}
+    for name, place in sheet.series.items():
+        if mark := next(
+            filter(marks.__contains__, (text_of(sheet.grid.rows[r][place]) for r in sheet.rows)), ""
+        ):
+            found.note(sheet.grid, f"{mark} in {shown(name)} was read as a number, not as a missing value.")
     return numbers
 
 
@@ -56,6 +63,8 @@ def number_of(cell: Cell, numbers: Numbers) -> float:
 
 
 def _text(cell: Cell) -> str:
+    if isinstance(cell, str) and ERROR.fullmatch(cell):
+        raise ValueError(f"holds the error {cell}")
     if isinstance(cell, date | time | timedelta):
         raise ValueError(f"must be text, but is the date or time {text_of(cell)}; put it in double quotes")
     return text_of(cell).upper() if isinstance(cell, bool) else unquoted(text_of(cell))

@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from tests.support.series_files import HOUR, body, clean, lines, read, utc
+from tests.support.series_files import HOUR, body, clean, lines, read, refusal, utc
 
 EUROPE = pytest.mark.parametrize("day", ["2024-03-30", "2024-10-26"])
 AMERICA = pytest.mark.parametrize("day", ["2024-03-09", "2024-11-02"])
@@ -258,3 +258,79 @@ def test_records_between_a_head_and_a_tail_of_other_widths():
         "I,DEMAND,REGIONID,INTERVAL_DATETIME,OPERATIONAL_DEMAND",
     ]
     assert clean(lines(head, rows, 'C,"END OF REPORT",291'), stamps="end") == days.expect("NSW1,QLD1", 1, 2)
+
+
+@EUROPE
+@pytest.mark.parametrize(
+    ("suffix", "zone"), [("CET/CEST", "Europe/Rome"), ("CET", "Europe/Rome"), ("UTC", "UTC")]
+)
+def test_ranges_that_all_close_with_their_zone(day, suffix, zone):
+    days = Days(day, zone)
+    rows = (f"IT,{a:%d.%m.%Y %H:%M} - {a + HOUR:%d.%m.%Y %H:%M} ({suffix}),{v}" for a, _, _, v in days)
+    assert clean(lines("Area,MTU,Gas [MW]", rows), time_zone="Asia/Tokyo") == days.expect("Gas [MW]")
+
+
+def test_numbers_between_columns_that_tell_one_time_in_other_ways():
+    days = Days("2024-01-13", "UTC")
+    rows = (f"{a:%FT%T}-00:00,{b:%FT%T}-00:00,{2 * v},{a:%F},{n},{v}" for a, b, n, v in days)
+    text = lines("INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT,POS,OPR_DT,OPR_HR,MW", rows)
+    assert clean(text) == days.expect("POS,MW", 2, 1)
+
+
+@AMERICA
+def test_an_end_in_utc_beside_a_local_time_that_does_not_say_it_is_one(day):
+    days = Days(day, "America/Chicago")
+    rows = (f"{b:%m/%d/%Y %T},{b.astimezone(days.first.tzinfo):%m/%d/%Y %T},{v}" for _, b, _, v in days)
+    text = lines("Interval,GMTIntervalEnd,Load", rows)
+    assert clean(text, time_zone="America/Chicago") == days.expect("Load")
+
+
+def test_a_repeated_hour_that_is_marked_with_an_x():
+    days = Days("2024-11-02", "America/New_York")
+    rows = (f"D,{a:%m/%d/%Y},{a.hour + 1:02}{'X' * a.fold},{v}" for a, _, _, v in days)
+    assert clean(lines("H,Date,Hour Ending,Load", rows), time_zone="America/New_York") == days.expect("Load")
+
+
+@EUROPE
+@pytest.mark.parametrize(
+    ("head", "written"),
+    [
+        ("time,timezone,load", lambda a, b: f"{a:%F %R},Europe/Oslo"),
+        ("time,UTC offset,load", lambda a, b: f"{a:%F %R},{a.utcoffset() // HOUR}"),
+        ("All times are in CET\ntime,load", lambda a, b: f"{a:%F %R}"),
+        ("Load by hour ending (CET)\ntime,load", lambda a, b: f"{b:%F %R}"),
+    ],
+    ids=range(4),
+)
+def test_a_clock_that_a_column_or_a_title_names(day, head, written):
+    days = Days(day, "Europe/Oslo")
+    assert clean(lines(head, (f"{written(a, b)},{v}" for a, b, _, v in days))) == days.expect("load")
+
+
+def test_the_time_of_printing_does_not_name_the_clock():
+    days = Days("2024-01-13", "UTC")
+    text = lines("Print time 10:00 EST", "time,load", (f"{a:%F %R},{v}" for a, _, _, v in days))
+    assert clean(text) == days.expect("load")
+
+
+def test_comments_that_give_the_unit_and_the_mark_for_a_missing_value():
+    head = [
+        "# missing values are indicated by -999.000",
+        "# Unit of measure:   cfs",
+        "YYYY-MM-DD;hh:mm; Value",
+    ]
+    text = lines(head, "2000-01-01;--:--;  0.500", "2000-01-02;--:--;  -999.000")
+    assert clean(text) == "start,Value [cfs]\n" + body("2000-01-01", 24 * HOUR, [0.5, ""])
+
+
+def test_names_are_preferred_to_their_codes():
+    days = Days("2024-01-13", "UTC")
+    rows = (f"{k},{name},{k * v},{a:%FT%TZ}" for a, _, _, v in days for k, name in ((1, "PT"), (2, "ES")))
+    assert clean(lines("geoid,geoname,value,datetime", rows)) == days.expect("PT,ES", 1, 2)
+
+
+def test_hourly_energy_amid_quarter_hours_is_not_multiplied_by_a_fill_rule():
+    rows = (f"{a:%F %R},1,{'' if a.minute else 4}" for a, *_ in Days("2024-01-13", "UTC", 15))
+    text = lines("time,AT [MWh],FR [MWh]", rows)
+    assert "'FR' has a value only every 4 steps" in refusal(text, fill="previous")
+    assert read(text.replace("MWh", "MW"), fill="previous").report.series[1].mean == 4

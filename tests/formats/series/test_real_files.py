@@ -47,7 +47,10 @@ def test_brazilian_load_with_its_subsystems_interleaved(reference_data):
     assert (table.report.start, table.report.steps) == (utc("2023-01-01T03:00"), 8760)
 
 
-@pytest.mark.parametrize(("name", "step"), [("DAY_AHEAD_regional_Load", "hour"), ("REAL_TIME_wind", "5min")])
+@pytest.mark.parametrize(
+    ("name", "step"),
+    [("DAY_AHEAD_regional_Load", "hour"), ("DAY_AHEAD_wind", "hour"), ("REAL_TIME_wind", "5min")],
+)
 def test_numbered_periods(reference_data, name, step):
     path = reference_data / "rts-gmlc-series" / f"{name}.csv"
     table, (header, *rows) = opened(path), rows_of(path, ",")
@@ -76,11 +79,12 @@ def test_colorado_flows_under_several_headers_and_over_averages(reference_data):
     assert table.history().series[table.names[0]][0] == pytest.approx(66_982 * 1233.48 / october, rel=1e-5)
 
 
-def test_brazilian_inflows_by_year_and_month(reference_data):
-    path = reference_data / "brazil-4-subsystems" / "hist_1.csv"
+@pytest.mark.parametrize("name", ["hist_0", "hist_1", "hist_2", "hist_3"])
+def test_brazilian_inflows_by_year_and_month(reference_data, name):
+    path = reference_data / "brazil-4-subsystems" / f"{name}.csv"
     history = opened(path).history()
     plain = [None if cell == "NA" else float(cell) for row in rows_of(path, ";")[1:] for cell in row[1:]]
-    assert (history.start, history.period, history.series) == (utc("1931-01-01"), "month", {"hist_1": plain})
+    assert (history.start, history.period, history.series) == (utc("1931-01-01"), "month", {name: plain})
 
 
 @pytest.mark.parametrize(("folder", "years"), [("test1", 40), ("test7", 50)])
