@@ -11,7 +11,7 @@ def reweight(costs: Floats, probabilities: Floats, risk: Risk | None) -> Floats:
     if risk is None:
         return probabilities
     if risk.tail_probability == 0:
-        tail = 1.0 * (np.arange(len(costs)) == costs.argmax())
+        tail: Floats = 1.0 * (np.arange(len(costs)) == costs.argmax())
     else:
         tail = tail_weights(costs, probabilities / risk.tail_probability)
     return (1 - risk.cvar_weight) * probabilities + risk.cvar_weight * tail

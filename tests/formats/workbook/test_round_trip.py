@@ -136,7 +136,7 @@ def test_every_source_of_a_recipe(zone):
     recent = {"river": [90], "a": [1], "b": [2]}
     given = recipes.recipe_set(*sources, steps=2, own={"g": 5}, recent=recent, seed=2**63 - 1)
     given["horizon"]["time_zone"] = zone
-    zones = {name: {"demand_mw": name} for name in ("river", "lake", "r", "a", "b", "share", "x", "g", "h")}
+    zones = {name: {"demand_mw": name} for name in ("river", "r", "a", "b", "share", "x", "g", "h")}
     assert_unchanged(parse_case({"format_version": 1, "system": {"zones": zones}, "scenario_set": given}))
 
 
