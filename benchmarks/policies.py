@@ -1,6 +1,6 @@
 """Times `rolling-horizon` on brazil-120-rolling, and rebuilds the comparisons of both yearly papers.
 
-python -m benchmarks.policies [large] [fixed] [sddp] [caution] [guigues]
+python -m benchmarks.policies [large] [fixed] [sddp] [caution] [guigues] [margins]
 
 `fixed` and `sddp` are tables 2 and 4 of Guigues and Sagastizábal, and `guigues` is table 1 of Guigues.
 """
@@ -19,6 +19,7 @@ from app.planning.run import run
 from app.planning.uncertainty.estimates import mean_interval
 from benchmarks import rolling_case
 from benchmarks.cases import ROLLING, build, reference_data
+from benchmarks.margins import margins
 from benchmarks.measure import run_parts, solve
 from benchmarks.stabilized import table_one
 
@@ -106,7 +107,7 @@ def _compare(title: str, case: Case, runs: Runs) -> None:
 
 def main() -> None:
     parts = {"large": large, "fixed": fixed, "sddp": sddp, "caution": caution, "guigues": table_one}
-    run_parts(__doc__, parts)
+    run_parts(__doc__, parts | {"margins": margins})
 
 
 if __name__ == "__main__":
