@@ -6,7 +6,7 @@ import pytest
 from app.model.checks import parse_case
 from app.model.graph import ScenarioGraph
 from app.planning.evaluation.evaluation import Evaluation
-from app.planning.formulation.dispatch import dispatch
+from app.planning.formulation.dispatch import Dispatcher
 from app.planning.formulation.whole import solve_whole
 from app.planning.numerics.program import NO_LIMITS
 from app.planning.uncertainty.paths import all_paths
@@ -27,10 +27,9 @@ class Problem:
             solve_whole(*self.parts, start, accuracy=ACCURACY, limits=limits, gap=0, **options)
         )
 
-    def dispatch(self, on, **options):
-        return self.audited(
-            dispatch(*self.parts, np.array(on, dtype=bool), accuracy=ACCURACY, gap=0, **options)
-        )
+    def dispatch(self, on, gap=0, **options):
+        dispatcher = Dispatcher(*self.parts, ACCURACY)
+        return self.audited(dispatcher.dispatch(np.array(on, dtype=bool), gap=gap, **options))
 
     def audited(self, found):
         if found.cost < np.inf:

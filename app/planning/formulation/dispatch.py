@@ -22,24 +22,6 @@ from app.planning.numerics.program import NO_LIMITS, Limits, LinearProgram, Solu
 from app.planning.plan import Key
 from app.planning.uncertainty.tree import ScenarioTree
 
-__all__ = ["Dispatched", "Dispatcher", "dispatch"]
-
-
-def dispatch(
-    case: Case,
-    graph: ScenarioGraph,
-    tree: ScenarioTree,
-    on: Bools,
-    *,
-    free: Bools | None = None,
-    accuracy: float,
-    limits: Limits = NO_LIMITS,
-    gap: float | None = None,
-) -> Dispatched:
-    """See `Dispatcher.dispatch`. To dispatch one case many times, keep a `Dispatcher`."""
-    clock = limits.running()
-    return Dispatcher(case, graph, tree, accuracy).dispatch(on, free=free, limits=clock(), gap=gap)
-
 
 class Dispatcher:
     """Holds all that does not depend on the commitment. `tree` has every path, and risk plays no part."""

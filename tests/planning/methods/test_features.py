@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from app.model.result import PlanningError
-from app.planning.formulation.dispatch import dispatch
 from tests.support.dispatching import Problem, one_unit_case
 from tests.support.random_cases import random_case
 from tests.support.random_features import FEATURES, UNIT_FEATURES
@@ -184,5 +183,4 @@ def test_a_dispatch_searches_for_calls_only_where_dropping_partial_ones_is_too_d
     case = one_unit_case([110, 110], system={"peak_contracts": {"c": contract}})
     case["scenario_set"]["initial_state"]["peak_contracts"] = {"c": {"storage_mwh": 20}}
     problem = Problem(case)
-    found = dispatch(*problem.parts, np.ones((1, 1, 2), dtype=bool), accuracy=1e-4, gap=gap)
-    assert problem.audited(found).cost == near(cost)
+    assert problem.dispatch(np.ones((1, 1, 2)), gap=gap).cost == near(cost)
