@@ -1,6 +1,7 @@
 """A case whose last stages repeat for ever."""
 
 from collections.abc import Iterator
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,19 @@ def repeated_horizon(horizon: Horizon, cycle: int, stages: int) -> Horizon:
     later = [runs[step] for step in _steps(timeline, order)[timeline.steps :]]
     counts = np.diff(timeline.first_step)[order].tolist()
     return horizon.model_copy(update={"steps": [*horizon.steps, *later], "steps_per_stage": counts})
+
+
+def repeated_by_calendar(horizon: Horizon, cycle: int, stages: int) -> Horizon:
+    """So many stages in all. Calendar steps go on by the calendar, through leap days and clock changes."""
+    timeline = Timeline.of(horizon)
+    order = folded(np.arange(stages), timeline.stages, cycle)
+    run_of_step = np.repeat(np.arange(len(horizon.steps)), [run.count for run in horizon.steps])
+    runs = [
+        horizon.steps[run].model_copy(update={"count": len(list(steps))})
+        for run, steps in groupby(run_of_step[_steps(timeline, order)].tolist())
+    ]
+    counts = np.diff(timeline.first_step)[order].tolist()
+    return horizon.model_copy(update={"steps": runs, "steps_per_stage": counts})
 
 
 def repeated(case: Case, cycle: int, stages: int) -> Case:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -12,7 +12,14 @@ from app.model.arrays import Floats
 from app.model.base import Count, Fraction, Input, Name, Tally
 from app.model.case import Case
 from app.model.checks.wording import counted, shown
-from app.model.cycle import cycle_faults, cycle_hours, folded, repeated, repeated_horizon
+from app.model.cycle import (
+    cycle_faults,
+    cycle_hours,
+    folded,
+    repeated,
+    repeated_by_calendar,
+    repeated_horizon,
+)
 from app.model.faults import Fault, field_path
 from app.model.future import FutureCost, FutureCut
 from app.model.graph import ScenarioGraph
@@ -26,6 +33,8 @@ from app.model.uncertainty import Markov
 Finite = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 # A shorter job takes only costs, so there a limit is priced at this many times the dearest water.
 _LIMIT_PRICE = 10.0
+_MOST_REPEATED, _LAST_INSTANT = 100_000, datetime(9000, 1, 1, tzinfo=UTC)
+_LONGEST_CYCLE = 31 / 28  # against the first, if it is made of calendar steps
 
 
 class StateVariable(Input):
@@ -79,17 +88,20 @@ class Cuts(Input):
     """How many of the last of `stages` then repeat: one cycle or several."""
 
     def horizon_until(self, policy_case: Case, instant: datetime) -> Horizon:
-        """The policy's horizon, with as many more cycles as it takes to reach the instant."""
-        horizon, cycle = policy_case.scenario_set.horizon, self.cycle_stages
-        timeline = Timeline.of(horizon)
-        lacking = hours_into(timeline, instant) - timeline.elapsed_hours[-1] - SAME_HOURS
-        if cycle is None or lacking <= 0:
-            return horizon
-        more = min(cycle * math.ceil(lacking / cycle_hours(timeline, cycle)), max(cycle, 100_000))
-        return repeated_horizon(horizon, cycle, timeline.stages + more)
+        """The policy's dates, with as many more cycles as it takes to reach the instant."""
+        horizon = longer = policy_case.scenario_set.horizon
+        first = timeline = Timeline.of(horizon)
+        hours = hours_into(first, min(instant, _LAST_INSTANT)) - SAME_HOURS
+        while (cycle := self.cycle_stages) and (lacking := hours - timeline.elapsed_hours[-1]) > 0:
+            if (room := first.stages + max(cycle, _MOST_REPEATED) - timeline.stages) <= 0:
+                break
+            more = cycle * math.ceil(lacking / (_LONGEST_CYCLE * cycle_hours(first, cycle)))
+            longer = repeated_by_calendar(horizon, cycle, timeline.stages + min(more, room))
+            timeline = Timeline.of(longer)
+        return longer
 
     def timeline(self, policy_case: Case, stages: int = 0) -> Timeline:
-        """It covers `self.stages`, and for a periodic policy at least so many."""
+        """With the hours that it was trained on. It covers `self.stages`, and if periodic so many too."""
         horizon, cycle = policy_case.scenario_set.horizon, self.cycle_stages
         return Timeline.of(
             repeated_horizon(horizon, cycle, max(stages, len(self.stages))) if cycle else horizon

@@ -46,6 +46,30 @@ def test_the_policy_holds_in_any_later_cycle(for_ever):
     assert again.result.lower_bound == near(for_ever.result.lower_bound)
 
 
+def test_a_monthly_policy_keeps_to_the_calendar_after_leap_days():
+    def year(start):
+        months = {"start": start, "time_zone": "Europe/Oslo", "steps": [{"count": 12, "calendar": "month"}]}
+        series = {"inflow": [9, 0, 0, 9, 9, 9, 9, 0, 0, 0, 9, 9]}
+        case = lake(None, 12, {"max_mwh": 6000}, series=series, horizon=months | DEAR_MONEY)
+        del case["scenario_set"]["uncertainty"], case["scenario_set"]["initial_state"]["recent_values"]
+        return case
+
+    policy = report(year("2030-01-01T00:00+01:00"), "sddp", cycle_stages=12, max_iterations=20).policy
+    first, leap, later, last = (
+        with_policy(year(f"{each}-01-01T00:00+01:00"), policy).result.objective
+        for each in (2030, 2040, 2041, 2045)
+    )
+    assert later == near(last) == pytest.approx(first, rel=1e-3)
+    assert later < leap < 1.1 * later  # by one more dry day
+
+    state = {"energy_reservoirs": {"lake": {"storage_mwh": 100}}}
+    february = decision_case(policy, parse_decision({"time": "2104-02-01T00:00+01:00", "state": state}))
+    assert february.scenario_set.horizon.steps[0].hours == 29 * 24
+    assert february.scenario_set.series["inflow"] == [0]
+    with pytest.raises(InvalidInputError, match="outside the policy"):
+        decision_case(policy, parse_decision({"time": "9998-01-01T00:00+01:00", "state": state}))
+
+
 def test_a_cycle_with_water_in_transit_costs_what_a_very_long_horizon_does():
     system = {
         "zones": {"z": {"demand_mw": "load"}},
