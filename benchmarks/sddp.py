@@ -1,9 +1,11 @@
-"""Measures `sddp` on the Brazilian system.
+"""Measures `sddp` on the Brazilian system, and on synthetic cascades.
 
-python -m benchmarks.sddp [bound] [autoregressive] [--peer-python PYTHON] [--seeds N] [--iterations N]
+python -m benchmarks.sddp [bound] [autoregressive] [cascade] [--peer-python PYTHON]
+    [--seeds N] [--iterations N] [--rivers N] [--seconds S]
 
 bound: the time to a bound of 181e6 on `brazil-120` with one thread, two threads, and the peer on one.
 autoregressive: the cost of the policy for `brazil-120-ar` on 3,000 fresh paths, beside the best published.
+cascade: the bounds on 30 reservoirs, without and with head effect, beside the peer. One thread each.
 """
 
 import argparse
@@ -15,6 +17,7 @@ from statistics import median
 from typing import Any
 
 from app.formats.case import write_case
+from benchmarks import cascade
 from benchmarks.cases import build, reference_data
 from benchmarks.measure import peer, solve
 
@@ -87,10 +90,15 @@ def main() -> None:
     parser.add_argument("--peer-python", help="a Python 3.12 or later that has the `peers` extra")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--iterations", type=int, default=3000, help="for the autoregressive case")
+    parser.add_argument("--rivers", type=int, default=3, help="of the cascade, with ten reservoirs each")
+    parser.add_argument("--seconds", type=float, default=60, help="for each run on the cascade")
     arguments = parser.parse_args()
     parts: dict[str, Callable[[Path], None]] = {
         "bound": lambda folder: bound(folder, arguments.seeds, arguments.peer_python),
         "autoregressive": lambda folder: autoregressive(folder, arguments.iterations),
+        "cascade": lambda folder: cascade.compare(
+            folder, arguments.rivers, arguments.seconds, arguments.peer_python
+        ),
     }
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"choose from {', '.join(parts)}, not {', '.join(sorted(unknown))}")

@@ -1,7 +1,7 @@
 """The compiled part of deciding a stage.
 
 A stage may have many optima, and a simplex that went on from its last solve would choose among them by the
-other paths. So every solve starts from a copy of one tableau, which was solved for a usual state.
+other paths. So every solve starts from one basis, which was optimal at a usual state.
 """
 
 from typing import NamedTuple
@@ -10,19 +10,10 @@ import numpy as np
 
 from app.model.arrays import Bools, Floats, Ints
 from app.planning.compiling import inlined, kernel
-from app.planning.methods.sddp.simplex.arrays import (
-    CLOSED,
-    COLUMNS,
-    FIXED_ROWS,
-    FUTURE_PRICE,
-    Bases,
-    Cuts,
-    Members,
-    Stages,
-    Tableau,
-)
+from app.planning.methods.sddp.simplex.arrays import FUTURE_PRICE, Bases, Cuts, Members, Stages
 from app.planning.methods.sddp.simplex.functions import part
-from app.planning.methods.sddp.simplex.solve import solve_outcome
+from app.planning.methods.sddp.simplex.solve import close_node, solve_outcome
+from app.planning.methods.sddp.simplex.workspace import CLOSED, COLUMNS, FIXED_ROWS, NODE, Tableau
 
 
 class Walk(NamedTuple):
@@ -58,26 +49,29 @@ def decide_rows(
     cuts: Cuts,
     bases: Bases,
     tableau: Tableau,
-    live: Ints,
-    blank: Ints,
-    anchor: Ints,
+    blank: Bases,
+    anchors: Bases,
     questions: Questions,
     walk: Walk,
     stage: int,
     first_row: int,
     rows: Ints,
 ) -> int:
-    """Returns how many rows it got through. `live` is the tableau's memory, and the next two are copies."""
-    anchored = CLOSED
-    for done, path in enumerate(rows):
-        node = questions.node[path]
+    """Returns how many rows it got through. `blank` has no bases, and `anchors` gets the usual ones."""
+    done, anchored, usual = 0, CLOSED, len(questions.node) - 1
+    while done < len(rows):
+        node = questions.node[rows[done]]
+        path = rows[done] if node == anchored else usual
+        _copy(anchors if node == anchored else blank, bases, node)
+        _reset(tableau, questions, path)
+        cost = solve_outcome(
+            tableau, stages, cuts, bases, stage, node, questions.outcome[path], questions.state[path]
+        )
         if node != anchored:
-            _copy(blank, live)
-            _answer(stages, cuts, bases, tableau, questions, stage, node, len(questions.node) - 1)
-            _copy(live, anchor)
+            close_node(tableau, bases)
+            _copy(bases, anchors, node)
             anchored = node
-        _copy(anchor, live)
-        cost = _answer(stages, cuts, bases, tableau, questions, stage, node, path)
+            continue
         if np.isnan(cost):
             return done
         walk.cost[path, stage], walk.future[path, stage] = cost, FUTURE_PRICE * tableau.value[0]
@@ -86,31 +80,22 @@ def decide_rows(
             part(members, tableau.function[variable], tableau.value[variable], walk.x[path])
         for row in range(fixed):
             walk.duals[path, first_row + row] = -tableau.dual[columns + row]
-    return len(rows)
+        done += 1
+    return done
 
 
 @inlined
-def _answer(
-    stages: Stages,
-    cuts: Cuts,
-    bases: Bases,
-    tableau: Tableau,
-    asked: Questions,
-    stage: int,
-    node: int,
-    row: int,
-) -> float:
-    bases.nonbasic[node, 0] = -1
-    for variable in range(bases.value.shape[1]):
-        bases.value[node, variable] = 0.0
-    for each in range(stages.most_rows):
+def _reset(tableau: Tableau, asked: Questions, row: int) -> None:
+    tableau.size[NODE] = CLOSED
+    for each in range(asked.fed.shape[1]):
         tableau.fed[each] = asked.fed[row, each]
     for lag in range(asked.lag.shape[1]):
         tableau.lag[lag] = asked.lag[row, lag]
-    return solve_outcome(tableau, stages, cuts, bases, stage, node, asked.outcome[row], asked.state[row])
 
 
 @inlined
-def _copy(source: Ints, target: Ints) -> None:
-    for place in range(len(source)):
-        target[place] = source[place]
+def _copy(source: Bases, target: Bases, node: int) -> None:
+    for column in range(source.nonbasic.shape[1]):
+        target.nonbasic[node, column] = source.nonbasic[node, column]
+    for variable in range(source.value.shape[1]):
+        target.value[node, variable] = source.value[node, variable]

@@ -11,6 +11,7 @@ from app.planning.compiling import inlined, kernel
 from app.planning.context import Arrays
 from app.planning.methods.sddp.lattice import Lattice
 from app.planning.methods.sddp.simplex.arrays import FUTURE_PRICE, Cuts, Stages
+from app.planning.methods.sddp.simplex.vectors import padded
 
 _CLEARLY_HIGHER = 1e-12
 
@@ -54,7 +55,7 @@ class CutPool:
         """Makes room, so that passes running side by side can each write their own cut in place."""
         if self.count + more <= self.capacity:
             return
-        extra = max(self.capacity // 2, more, 64)
+        extra = padded(max(self.capacity // 2, more, 64))
 
         def longer(array: np.ndarray, axis: int) -> np.ndarray:
             return np.pad(array, [(0, extra * (each == axis)) for each in range(array.ndim)])

@@ -9,13 +9,9 @@ import numpy as np
 from app.model.arrays import Floats, Ints
 from app.planning.methods.sddp.answering import Questions, Walk, decide_rows
 from app.planning.methods.sddp.fallback import NodeSolver
-from app.planning.methods.sddp.simplex.arrays import (
-    Bases,
-    Cuts,
-    Members,
-    Stages,
-    Tableau,
-)
+from app.planning.methods.sddp.simplex.arrays import Bases, Cuts, Members, Stages
+from app.planning.methods.sddp.simplex.vectors import padded
+from app.planning.methods.sddp.simplex.workspace import Tableau
 from app.planning.methods.sddp.split import Split
 
 DEAD_ENDS_AT_ONCE = 20
@@ -30,7 +26,9 @@ def in_use(tables: Sequence[Floats]) -> Cuts:
         known[node, : len(table)] = table
     numbers = np.tile(np.arange(counts.max()), (len(tables), 1))
     bounded = np.array([table[:, 1].any() for table in tables], dtype=np.int64)
-    return Cuts(known, known.swapaxes(1, 2).copy(), numbers, counts, bounded)
+    selected = np.zeros((len(tables), known.shape[2], padded(known.shape[1])))
+    selected[:, :, : known.shape[1]] = known.swapaxes(1, 2)
+    return Cuts(known, selected, numbers, counts, bounded)
 
 
 @dataclass(frozen=True)
@@ -76,9 +74,9 @@ class Decider:
     ) -> None:
         """Fills in a stage of the walk for these rows, unless so many paths get stuck first."""
         stages, staircase = self.stages, self.split.staircase
-        tableau, bases = Tableau.empty(stages, cuts.known.shape[1]), Bases.empty(stages, len(cuts.known))
-        live = np.asarray(tableau.rate.base)
-        arrays = stages, self.members, cuts, bases, tableau, live, live.copy(), live.copy(), questions, walk
+        tableau = Tableau.empty(stages, cuts.known.shape[1])
+        bases, blank, anchors = (Bases.empty(stages, len(cuts.known)) for _ in range(3))
+        arrays = stages, self.members, cuts, bases, tableau, blank, anchors, questions, walk
         rows = rows[np.argsort(questions.node[rows], kind="stable")]
         while len(rows := rows[decide_rows(*arrays, stage, staircase.first_row[stage], rows) :]):
             row, rows = rows[0], rows[1:]

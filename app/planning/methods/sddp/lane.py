@@ -10,7 +10,8 @@ from app.planning.methods.sddp import sweeps
 from app.planning.methods.sddp.fallback import NodeSolver, StageSolution
 from app.planning.methods.sddp.memory import Signals, pull_back, reveal
 from app.planning.methods.sddp.problem import Problem
-from app.planning.methods.sddp.simplex.arrays import OWN_CUT, PIVOTS, SOLVES, Bases, Tableau
+from app.planning.methods.sddp.simplex.arrays import Bases
+from app.planning.methods.sddp.simplex.workspace import OWN_CUT, PIVOTS, SOLVES, Tableau
 
 
 class Lane:
@@ -52,30 +53,23 @@ class Lane:
 
     def forward(self, stage: int, end: int) -> None:
         """From the state of one stage to that of a later one."""
-        while (stage := sweeps.forward(*self._arrays(), stage, end)) < end and not self.stop():
+        while (stage := self._sweep(sweeps.FORWARD, stage, end)) < end and not self.stop():
             self._step_forward(stage)
             stage += 1
 
     def backward(self, first: int = 0) -> None:
         """Writes a cut for every node that enters the stage `first` or a later one."""
         stage = self.problem.outlook.stages - 1
-        while stage >= first and (stage := sweeps.backward(*self._arrays(), stage, first - 1)) >= first:
+        while stage >= first and (stage := self._sweep(sweeps.BACKWARD, stage, first - 1)) >= first:
             if self.stop():
                 break
             self._step_back(stage, int(self.tableau.size[OWN_CUT]))
             stage -= 1
 
-    def _arrays(self) -> sweeps.Arrays:
+    def _sweep(self, way: int, start: int, end: int) -> int:
         problem = self.problem
-        return (
-            problem.lattice,
-            problem.stages,
-            problem.memory,
-            problem.pool.cuts,
-            self.bases,
-            self.tableau,
-            self.trial,
-        )
+        shared = problem.lattice, problem.stages, problem.memory, problem.pool.cuts
+        return sweeps.sweep(*shared, self.bases, self.tableau, self.trial, way, start, end)
 
     def _incoming(self, stage: int) -> Floats:
         return self.trial.state[stage, : len(self.problem.units[stage])]

@@ -7,10 +7,10 @@ import numpy as np
 from app.model.arrays import Floats, Ints
 from app.model.graph import ScenarioGraph
 from app.model.uncertainty import Risk
-from app.planning.compiling import inlined, kernel
 from app.planning.formulation.linear import ranges
 from app.planning.formulation.staircase import Staircase
 from app.planning.methods.sddp.simplex.arrays import Stages
+from app.planning.methods.sddp.tours import tour_of
 
 ROOT = 0
 
@@ -51,28 +51,12 @@ def flatten(graph: ScenarioGraph, staircase: Staircase, stages: Stages, risk: Ri
         cvar_weight=risk.cvar_weight if risk else 0.0,
         tail_probability=risk.tail_probability if risk else 1.0,
     )
-    _plan_tours(lattice, stages)
+    for first, end, shifts in zip(
+        lattice.first_outcome,
+        lattice.first_outcome[1:],
+        np.split(stages.shift, stages.first_shift[1:-1]),
+        strict=False,
+    ):
+        table = shifts.reshape(end - first, len(shifts) // (end - first))
+        lattice.tour[first:end] = tour_of(table, lattice.node[first:end] - lattice.node[first])
     return lattice
-
-
-@kernel
-def _plan_tours(lattice: Lattice, stages: Stages) -> None:
-    """Goes each time to the nearest outcome of the same node, since like outcomes need few pivots."""
-    for stage in range(len(stages.rows)):
-        first, end = lattice.first_outcome[stage], lattice.first_outcome[stage + 1]
-        tour, node = lattice.tour[first:end], lattice.node[first:end]
-        for stop in range(1, len(tour)):
-            nearest, least = stop, np.inf
-            for other in range(stop, min(len(tour), stop + 1000)):
-                distance = _distance(stages, stage, tour[stop - 1], tour[other])
-                if node[tour[other]] == node[tour[stop - 1]] and distance < least:
-                    nearest, least = other, distance
-            tour[stop], tour[nearest] = tour[nearest], tour[stop]
-
-
-@inlined
-def _distance(stages: Stages, stage: int, one: int, other: int) -> float:
-    rows, first, distance = stages.rows[stage], stages.first_shift[stage], 0.0
-    for row in range(rows):
-        distance += abs(stages.shift[first + one * rows + row] - stages.shift[first + other * rows + row])
-    return distance

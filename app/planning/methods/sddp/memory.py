@@ -10,7 +10,7 @@ import numpy as np
 
 from app.model.arrays import Floats, Ints
 from app.planning.compiling import inlined, kernel
-from app.planning.methods.sddp.simplex.arrays import Tableau
+from app.planning.methods.sddp.simplex.workspace import Tableau
 
 
 class Feeds(NamedTuple):

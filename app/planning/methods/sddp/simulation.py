@@ -10,7 +10,8 @@ from app.planning.methods.sddp.answering import Walk
 from app.planning.methods.sddp.deciding import DEAD_ENDS_AT_ONCE, in_use, pasts_of
 from app.planning.methods.sddp.memory import Signals, reveal_rows
 from app.planning.methods.sddp.problem import Problem
-from app.planning.methods.sddp.simplex.arrays import Cuts, Tableau
+from app.planning.methods.sddp.simplex.arrays import Cuts
+from app.planning.methods.sddp.simplex.workspace import Tableau
 
 LARGEST_BATCH = 250
 

@@ -11,24 +11,18 @@ from app.model.arrays import Floats, Ints
 from app.planning.compiling import inlined, kernel, routine
 from app.planning.methods.sddp.lattice import Lattice
 from app.planning.methods.sddp.memory import Memory, Signals, pull_back, reveal
-from app.planning.methods.sddp.simplex.arrays import (
-    COLUMNS,
-    FIXED_ROWS,
-    FUTURE_PRICE,
-    OWN_CUT,
-    Bases,
-    Cuts,
-    Stages,
-    Tableau,
-)
+from app.planning.methods.sddp.simplex.arrays import FUTURE_PRICE, Bases, Cuts, Stages
 from app.planning.methods.sddp.simplex.basis import future_is_bounded
 from app.planning.methods.sddp.simplex.solve import (
     close_node,
     lag_slopes,
-    solve_in_line,
     solve_outcome,
+    spliced,
     state_slopes,
 )
+from app.planning.methods.sddp.simplex.workspace import COLUMNS, FIXED_ROWS, OWN_CUT, STAGE, Tableau
+
+FORWARD, BACKWARD = 1, -1
 
 
 class Trial(NamedTuple):
@@ -46,10 +40,6 @@ class Trial(NamedTuple):
     signals: Signals
 
 
-Arrays = tuple[Lattice, Stages, Memory, Cuts, Bases, Tableau, Trial]
-"""What a pass works on."""
-
-
 @kernel
 def draw_path(
     lattice: Lattice, edge_weight: Floats, draws: Floats, path: Ints, first: int, node: int
@@ -65,7 +55,7 @@ def draw_path(
 
 
 @kernel
-def forward(
+def sweep(
     lattice: Lattice,
     stages: Stages,
     memory: Memory,
@@ -73,65 +63,59 @@ def forward(
     bases: Bases,
     tableau: Tableau,
     trial: Trial,
-    first: int,
+    way: int,
+    start: int,
     end: int,
 ) -> int:
-    """Finds the states along the path, up to that of the stage `end`. Returns the stage it stopped at."""
-    for stage in range(first, end):
-        outcome = trial.path[stage]
-        node = lattice.node[lattice.first_outcome[stage] + outcome]
-        reveal(memory, trial.signals, stage, outcome, trial.state[stage, stages.states[stage] :])
-        for lag in range(stages.lags[stage + 1]):
-            trial.state[stage + 1, stages.states[stage + 1] + lag] = tableau.lag[lag]
-        if np.isnan(solve_outcome(tableau, stages, cuts, bases, stage, node, outcome, trial.state[stage])):
-            return stage
-        for state in range(stages.states[stage + 1]):
-            trial.state[stage + 1, state] = tableau.value[1 + state]
-        close_node(tableau, bases)
-    return end
+    """FORWARD, it solves the path's outcome of each stage, which gives the next its trial state.
 
-
-@kernel
-def backward(
-    lattice: Lattice,
-    stages: Stages,
-    memory: Memory,
-    cuts: Cuts,
-    bases: Bases,
-    tableau: Tableau,
-    trial: Trial,
-    last: int,
-    end: int,
-) -> int:
-    """Solves all outcomes of each stage at its trial state, and gives the nodes before it a cut each.
-
-    Returns the stage at which some outcome was left unsolved, or `end` once all stages after that are done.
+    BACKWARD, it solves all outcomes of each stage at that state, and gives the nodes before it a cut each.
+    Returns the stage at which some outcome was left unsolved, or `end` once all before that are done.
     """
-    signals, remembers = trial.signals, len(memory.intercept) > 0
-    for stage in range(last, end, -1):
-        first, solved, states = lattice.first_outcome[stage], True, stages.states[stage]
-        for outcome in lattice.tour[first : lattice.first_outcome[stage + 1]]:
-            node = lattice.node[first + outcome]
+    remembers = len(memory.intercept) > 0
+    for stage in range(start, end, way):
+        first, state, solved = lattice.first_outcome[stage], trial.state[stage], True
+        tour = lattice.tour[first : lattice.first_outcome[stage + 1]]
+        for outcome in trial.path[stage : stage + 1] if way == FORWARD else tour:
             if remembers:
-                reveal(memory, signals, stage, outcome, trial.state[stage, states:])
-            cost = solve_in_line(tableau, stages, cuts, bases, stage, node, outcome, trial.state[stage])
+                reveal(memory, trial.signals, stage, outcome, state[stages.states[stage] :])
+            cost = solve_outcome(
+                tableau, stages, cuts, bases, stage, lattice.node[first + outcome], outcome, state
+            )
             trial.cost[outcome] = cost + lattice.fixed_cost[first + outcome]
-            if np.isnan(cost):
-                solved = False
-                continue
-            state_slopes(tableau, stages, trial.slopes[outcome])
-            if remembers:
-                for row in range(tableau.size[FIXED_ROWS]):
-                    signals.fed_slope[row] = -tableau.dual[tableau.size[COLUMNS] + row]
-                lag_slopes(tableau, cuts, signals.lag_slope)
-                trial.cost[outcome] += pull_back(
-                    memory, signals, stage, outcome, trial.slopes[outcome, states:]
-                )
+            solved &= not np.isnan(cost)
+            if way == BACKWARD and not np.isnan(cost):
+                _find_slopes(stages, memory, cuts, tableau, trial, outcome)
         close_node(tableau, bases)
+        if way == FORWARD:
+            _hand_on(tableau, stages.states[stage + 1], stages.lags[stage + 1], trial.state[stage + 1])
         if not solved:
             return stage
-        make_cuts(lattice, stages, cuts, trial, stage, tableau.size[OWN_CUT])
+        if way == BACKWARD:
+            make_cuts(lattice, stages, cuts, trial, stage, tableau.size[OWN_CUT])
     return end
+
+
+@inlined
+def _hand_on(tableau: Tableau, states: int, lags: int, state: Floats) -> None:
+    """The lags are right even if the stage was left unsolved."""
+    for each in range(states):
+        state[each] = tableau.value[1 + each]
+    for lag in range(lags):
+        state[states + lag] = tableau.lag[lag]
+
+
+@spliced
+def _find_slopes(
+    stages: Stages, memory: Memory, cuts: Cuts, tableau: Tableau, trial: Trial, outcome: int
+) -> None:
+    stage, signals, slopes = tableau.size[STAGE], trial.signals, trial.slopes[outcome]
+    state_slopes(tableau, stages, slopes)
+    if len(memory.intercept):
+        for row in range(tableau.size[FIXED_ROWS]):
+            signals.fed_slope[row] = -tableau.dual[tableau.size[COLUMNS] + row]
+        lag_slopes(tableau, cuts, signals.lag_slope)
+        trial.cost[outcome] += pull_back(memory, signals, stage, outcome, slopes[stages.states[stage] :])
 
 
 @kernel

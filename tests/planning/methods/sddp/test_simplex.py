@@ -9,9 +9,13 @@ from app.planning.methods.sddp import deciding
 from app.planning.methods.sddp.fallback import NodeSolver
 from app.planning.methods.sddp.outlook import Outlook
 from app.planning.methods.sddp.problem import Problem
+from app.planning.methods.sddp.simplex import workspace
 from app.planning.methods.sddp.simplex.arrays import FUTURE_PRICE
+from app.planning.methods.sddp.tours import tour_of
 from app.planning.uncertainty.paths import sample_paths
+from benchmarks.cascade_case import Cascade
 from tests.support.random_cases import random_case
+from tests.support.solving import solved
 
 PATHS, CUTS = 12, 40
 
@@ -22,8 +26,11 @@ def random_cuts(rng, nodes, width):
     return deciding.in_use(cuts)
 
 
-@pytest.mark.parametrize("seed", range(600, 630))
+@pytest.mark.parametrize("seed", range(600, 642))
 def test_compiled_solves_equal_those_of_highs(seed, monkeypatch):
+    if seed >= 630:  # the inverse stays in factors, as a large stage's does
+        monkeypatch.setattr(workspace, "MOST_DENSE_ROWS", -workspace.SPARE_CUT_ROWS)
+        monkeypatch.setattr(workspace, "_layout", workspace._layout.__wrapped__)
     rng, lags = np.random.default_rng(seed), seed % 4
     case = parse_case(random_case(seed, ("independent", "markov")[seed % 2], hard=seed % 3 == 0))
     problem = Problem.untrained(Outlook.of(case, SddpOptions()), SddpOptions())
@@ -68,3 +75,30 @@ def test_compiled_solves_equal_those_of_highs(seed, monkeypatch):
             other = rng.uniform(low[incoming], high[incoming])
             if (there := solver.solve(outcome, other, fed, lag)).feasible:
                 assert there.value >= expected.value + slopes @ (other - state) - 1e-3
+
+
+@pytest.mark.parametrize("head_effect", [False, True])
+def test_thirty_reservoirs_reach_the_extensive_optimum_without_highs(head_effect):
+    case = Cascade(head_effect=head_effect, stages=3, outcomes=3).case()
+    result, optimum = solved(case, "sddp"), solved(case, "extensive").objective
+    assert result.lower_bound == pytest.approx(optimum, rel=2e-6)
+    assert result.objective == pytest.approx(optimum, rel=2e-6)
+    assert result.statistics["highs_solves"] == 0
+
+
+def test_large_stages_give_the_same_numbers_on_any_threads():
+    case = Cascade(head_effect=True, stages=8, outcomes=5).case()
+    one, three = (
+        solved(case, "sddp", max_iterations=8, simulation_paths=10, threads=count) for count in (1, 3)
+    )
+    assert (one.lower_bound, one.objective) == (three.lower_bound, three.objective)
+
+
+def test_a_tour_follows_the_outcomes_round_a_circle_and_finishes_each_node():
+    angles = np.random.default_rng(0).permutation(300) * 2 * np.pi / 300
+    circle = np.column_stack([np.cos(angles), np.sin(angles)])
+    node = (np.arange(300) >= 256).astype(int)
+    tour = tour_of(circle, node)
+    assert sorted(tour) == list(range(300))
+    assert node[tour].tolist() == node.tolist()
+    assert np.linalg.norm(np.diff(circle[tour[:256]], axis=0), axis=1).sum() < 2 * np.pi

@@ -1,4 +1,4 @@
-"""A compiled dual simplex for one small program solved for many outcomes.
+"""A compiled dual simplex for one program solved for many outcomes.
 
 Columns that differ only in cost and bounds, such as all the thermal units of a zone, merge into a single
 variable with a convex piecewise-linear cost. A stage then reads

@@ -8,12 +8,19 @@ from scipy import sparse
 from app.model.arrays import Bools, Floats, Ints
 from app.planning.formulation.linear import ranges
 from app.planning.formulation.staircase import Staircase
-from app.planning.methods.sddp.simplex.arrays import FUTURE_PRICE, Entries, Functions, Members, Stages
+from app.planning.methods.sddp.simplex.arrays import (
+    FUTURE_PRICE,
+    Adjacency,
+    Entries,
+    Functions,
+    Members,
+    Stages,
+)
 from app.planning.methods.sddp.simplex.functions import merge_members
 from app.planning.methods.sddp.split import Split
 
-# A pivot visits the whole tableau, so past this size HiGHS's sparse factors are quicker.
-LARGEST_TABLEAU = 1_000_000
+# A pivot visits every variable, so past this many HiGHS, which visits only those that move, is quicker.
+MOST_VARIABLES = 20_000
 # Low, high and cost of the one member in each of SLACK, FREE_FUTURE and NO_FUTURE.
 _SHARED = np.array([[0, np.inf, 0], [-np.inf, np.inf, FUTURE_PRICE], [0, 0, 0]]).T
 
@@ -44,7 +51,7 @@ def pack(split: Split, outcomes: Ints, lags: Ints, compiled: bool) -> tuple[Stag
     functions, members, function, varies = _functions(staircase, merger, outcomes)
 
     variable_stage = np.repeat(np.arange(staircase.stages), np.diff(merger.first_variable))
-    fits = compiled & (rows * merger.columns <= LARGEST_TABLEAU)
+    fits = compiled & (rows + merger.columns <= MOST_VARIABLES)
     broken = np.concatenate([[0], np.cumsum(functions.last < 0)])
     fits[
         variable_stage[broken[function + 1 + varies * (outcomes[variable_stage] - 1)] > broken[function]]
@@ -55,17 +62,22 @@ def pack(split: Split, outcomes: Ints, lags: Ints, compiled: bool) -> tuple[Stag
     own_row, own_column = own.row[kept], own.col[kept]
 
     def entries(row: Ints, column: Ints, value: Floats) -> Entries:
-        first = np.searchsorted(row, first_row)
-        return Entries(first, row - first_row[row_stage[row]], column, value)
+        local_row = row - first_row[row_stage[row]]
+        return Entries(
+            np.searchsorted(row, first_row), local_row.astype(np.uint32), column.astype(np.uint32), value
+        )
 
     local = merger.variable[own_column] - merger.first_variable[row_stage[own_row]]
+    matrix = entries(own_row, local, own.data[kept] / merger.factor[own_column])
+    owners = np.append(merger.variable[own_column], merger.logical[own_row])
     stages = Stages(
         rows=rows * fits,
         columns=merger.columns * fits,
         states=split.states,
         lags=lags,
         most_rows=int(rows.max()),
-        matrix=entries(own_row, local, own.data[kept] / merger.factor[own_column]),
+        matrix=matrix,
+        adjacency=_adjacency(matrix, owners, merger.first_variable[-1]),
         link=entries(link.row, split.state_number[link.col], link.data),
         first_shift=np.cumsum(np.append(0, rows * outcomes)),
         shift=shift,
@@ -75,6 +87,13 @@ def pack(split: Split, outcomes: Ints, lags: Ints, compiled: bool) -> tuple[Stag
         functions=functions,
     )
     return stages, members
+
+
+def _adjacency(matrix: Entries, owners: Ints, variables: int) -> Adjacency:
+    """`owners` are the variable of each entry's column, and then that of each entry's row."""
+    order = np.argsort(owners, kind="stable")
+    first = np.searchsorted(owners[order], np.arange(variables + 1)).astype(np.uint32)
+    return Adjacency(first, np.append(matrix.row, matrix.column)[order], np.tile(matrix.value, 2)[order])
 
 
 def _merge_columns(split: Split) -> _Merger:

@@ -1,49 +1,48 @@
 """Solves one outcome of one stage from one state, starting from whatever the tableau last solved."""
 
+from typing import cast
+
+import numba
 import numpy as np
 
 from app.model.arrays import Floats
-from app.planning.compiling import inlined, routine
-from app.planning.methods.sddp.simplex.arrays import (
+from app.planning.compiling import Function, inlined
+from app.planning.methods.sddp.simplex.arrays import Bases, Cuts, Stages
+from app.planning.methods.sddp.simplex.basis import open_node, refresh, save_basis
+from app.planning.methods.sddp.simplex.cut_rows import add_cut_row, most_violated, move_cuts
+from app.planning.methods.sddp.simplex.dual import repair, worst_row
+from app.planning.methods.sddp.simplex.factors import IS_DENSE, UPDATES
+from app.planning.methods.sddp.simplex.tableau import compute_levels, follow, seat
+from app.planning.methods.sddp.simplex.verify import verified_cost
+from app.planning.methods.sddp.simplex.workspace import (
     CLOSED,
     COLUMNS,
+    FIRST_VARIABLE,
     FIXED_ROWS,
     LAGS,
+    MOST_DENSE_UPDATES,
+    MOST_UPDATES,
     NODE,
     ROWS,
     SOLVES,
+    SPARE_CUT_ROWS,
     STAGE,
     STATES,
     VARIES,
-    Bases,
-    Cuts,
-    Stages,
     Tableau,
 )
-from app.planning.methods.sddp.simplex.basis import open_node, save_basis
-from app.planning.methods.sddp.simplex.cut_rows import add_cut_row, most_violated, move_cuts
-from app.planning.methods.sddp.simplex.dual import repair, worst_row
-from app.planning.methods.sddp.simplex.tableau import compute_levels, seat
-from app.planning.methods.sddp.simplex.verify import verified_cost
+
+# Far from the optimum, it is a waste to finish with the cuts in use before looking at the others.
+_CUT_CHECK_EVERY = 8
 
 
-@routine
+def spliced(function: Function) -> Function:
+    """Compiled only within its caller, since each level of calls compiles all those below it again."""
+    return cast(Function, numba.njit(inline="always")(function))
+
+
+@spliced
 def solve_outcome(
-    tableau: Tableau,
-    stages: Stages,
-    cuts: Cuts,
-    bases: Bases,
-    stage: int,
-    node: int,
-    outcome: int,
-    state: Floats,
-) -> float:
-    """One compiled copy of `solve_in_line`, for all callers but the backward pass, where the time goes."""
-    return solve_in_line(tableau, stages, cuts, bases, stage, node, outcome, state)
-
-
-@inlined
-def solve_in_line(
     tableau: Tableau,
     stages: Stages,
     cuts: Cuts,
@@ -66,12 +65,12 @@ def solve_in_line(
         was_open = tableau.size[NODE] == node
         if not was_open:
             open_node(tableau, stages, cuts, bases, stage, node)
-        _pose(tableau, stages, cuts, outcome, state)
+        _pose(tableau, stages, cuts, outcome, state, was_open)
         if _optimise(tableau, stages, cuts):
             cost = verified_cost(tableau, stages, cuts)
             if not np.isnan(cost):
                 return cost
-            save_basis(tableau, bases)  # most likely optimal, and only in need of a fresh tableau
+            save_basis(tableau, bases)  # most likely optimal, and only in need of fresh factors
         elif not was_open:
             bases.nonbasic[node, 0] = -1
         tableau.size[NODE] = CLOSED
@@ -109,41 +108,47 @@ def lag_slopes(tableau: Tableau, cuts: Cuts, slopes: Floats) -> None:
                 slopes[lag] -= tableau.dual[slack] * cuts.known[node, tableau.cut[slack], first + lag]
 
 
-@inlined
-def _pose(tableau: Tableau, stages: Stages, cuts: Cuts, outcome: int, state: Floats) -> None:
-    stage, columns, rows, link = (
-        tableau.size[STAGE],
-        tableau.size[COLUMNS],
-        tableau.size[FIXED_ROWS],
-        stages.link,
-    )
-    first = stages.first_shift[stage] + outcome * rows
-    for row in range(rows):
-        tableau.shift[columns + row] = stages.shift[first + row] - tableau.fed[row]
-    for entry in range(link.first[stage], link.first[stage + 1]):
-        tableau.shift[columns + link.row[entry]] += link.value[entry] * state[link.column[entry]]
-    if tableau.size[LAGS]:
-        move_cuts(tableau, cuts)
-    if tableau.size[VARIES]:
+@spliced
+def _pose(tableau: Tableau, stages: Stages, cuts: Cuts, outcome: int, state: Floats, was_open: bool) -> None:
+    size, link = tableau.size, stages.link
+    stage, columns, rows = size[STAGE], size[COLUMNS], size[FIXED_ROWS]
+    if size[VARIES]:
         for variable in range(1, columns + rows):
-            index = stages.first_variable[stage] + variable
+            index = size[FIRST_VARIABLE] + variable
             tableau.function[variable] = stages.function[index] + stages.varies[index] * outcome
-        seat(tableau, stages.functions)
-    compute_levels(tableau)
+        seat(tableau, stages.adjacency, stages.functions)
+    shift, change = tableau.shift[columns:], tableau.work
+    given = stages.shift[stages.first_shift[stage] + outcome * rows :]
+    for row in range(rows):
+        change[row], shift[row] = -shift[row], given[row] - tableau.fed[row]
+    for entry in range(link.first[stage], link.first[stage + 1]):
+        shift[link.row[entry]] += link.value[entry] * state[link.column[entry]]
+    for row in range(rows):
+        change[row] += shift[row]
+    if size[LAGS]:
+        move_cuts(tableau, cuts)
+    if was_open and not size[VARIES]:
+        follow(tableau)
+    else:
+        compute_levels(tableau, stages.adjacency)
 
 
-@inlined
+@spliced
 def _optimise(tableau: Tableau, stages: Stages, cuts: Cuts) -> bool:
-    for _ in range(
-        200 + 20 * (tableau.size[COLUMNS] + tableau.size[FIXED_ROWS])
-    ):  # beyond this it is cycling
+    size, kept = tableau.size, tableau.factors.size
+    for turn in range(1, 200 + 20 * (size[COLUMNS] + size[FIXED_ROWS])):  # beyond this it is cycling
+        is_full = size[ROWS] >= size[FIXED_ROWS] + size[STATES] + SPARE_CUT_ROWS
+        is_worn = kept[UPDATES] >= (MOST_DENSE_UPDATES if kept[IS_DENSE] else MOST_UPDATES)
+        if (is_full or is_worn) and not refresh(tableau, stages):
+            return False
         row = worst_row(tableau)
-        if row >= 0:
-            if not repair(tableau, stages.functions, row):
-                return False
-            continue
-        cut = most_violated(tableau, cuts)
-        if cut < 0:
-            return True
-        add_cut_row(tableau, stages.functions, cuts, cut)
+        if row < 0 or turn % _CUT_CHECK_EVERY == 0:
+            cut = most_violated(tableau, cuts)
+            if cut >= 0:
+                add_cut_row(tableau, stages.functions, cuts, cut)
+                continue
+            if row < 0:
+                return True
+        if not repair(tableau, stages.adjacency, stages.functions, row):
+            return False
     return False

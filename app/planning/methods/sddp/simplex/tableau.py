@@ -2,61 +2,76 @@
 
 import numpy as np
 
+from app.model.arrays import Floats
 from app.planning.compiling import inlined, routine
-from app.planning.methods.sddp.simplex.arrays import (
-    COLUMNS,
-    DUAL_TOLERANCE,
-    PIVOTS,
-    ROWS,
-    Functions,
-    Tableau,
-)
+from app.planning.methods.sddp.simplex.arrays import DUAL_TOLERANCE, Adjacency, Functions
+from app.planning.methods.sddp.simplex.factors import IS_DENSE
+from app.planning.methods.sddp.simplex.inverse import note_pivot, read_row, solve, solve_transposed
+from app.planning.methods.sddp.simplex.matrix import add_column, combine_rows
+from app.planning.methods.sddp.simplex.vectors import add_multiple
+from app.planning.methods.sddp.simplex.workspace import COLUMNS, NONBASIC, PIVOTS, ROWS, Tableau
 
 # Stands in for an infinite point until a pivot frees the variable held there.
 FAR = 1e9
-_DUST = 1e-13
+_AGREEMENT = 1e-6
 
 
 @inlined
-def pivot(tableau: Tableau, row: int, column: int) -> None:
-    """Swaps the basic variable of a row with the nonbasic variable of a column."""
-    rate, rows = tableau.rate, tableau.size[ROWS]
-    inverse = 1 / rate[column, row]
-    for other in range(tableau.size[COLUMNS]):
-        factor = rate[other, row] * inverse
-        if other == column or factor == 0:
-            continue
-        if abs(factor) < _DUST:
-            rate[other, row] = 0.0
-            continue
-        for each in range(rows):
-            rate[other, each] -= factor * rate[column, each]
-        rate[other, row] = -factor
+def find_rates(tableau: Tableau, matrix: Adjacency, row: int) -> None:
+    """How the basic variable of a row follows each variable: rate = inverse(B)[row] @ (A, -I)."""
+    read_row(tableau.factors, tableau.size[ROWS], row, tableau.work)
+    combine_rows(tableau, matrix, tableau.work)
+
+
+@inlined
+def pivot(tableau: Tableau, matrix: Adjacency, row: int, entering: int, change: float) -> bool:
+    """A variable moves by `change` and takes over a row. False if its column and the row disagree."""
+    rows, follows = tableau.size[ROWS], tableau.work
+    add_column(tableau, matrix, entering, 1.0, follows)
+    solve(tableau.factors, rows, follows)
+    agrees: bool = abs(follows[row] - tableau.rate[entering]) <= _AGREEMENT * abs(follows[row])
+    note_pivot(tableau.factors, rows, row, follows)
+    if not tableau.factors.size[IS_DENSE]:  # in a small stage it saves no pivots
+        _reweigh(tableau.weight, follows, rows, row)
+    add_multiple(tableau.level, change, follows, rows)
     for each in range(rows):
-        rate[column, each] *= inverse
-    rate[column, row] = inverse
-
-    entering, leaving = tableau.nonbasic[column], tableau.basic[row]
+        follows[each] = 0.0
+    tableau.level[row] = tableau.value[entering] + change
+    tableau.place[tableau.basic[row]] = NONBASIC
     tableau.basic[row], tableau.place[entering] = entering, row
-    tableau.nonbasic[column], tableau.place[leaving] = leaving, ~column
+    tableau.floor[entering], tableau.ceiling[entering] = -np.inf, np.inf
     tableau.size[PIVOTS] += 1
+    return agrees
 
 
 @inlined
-def move(tableau: Tableau, column: int, change: float) -> None:
-    """Lets the basic variables follow a change in a nonbasic one."""
-    for row in range(tableau.size[ROWS]):
-        tableau.level[row] += change * tableau.rate[column, row]
+def _reweigh(weight: Floats, follows: Floats, rows: int, row: int) -> None:
+    """Devex: a weight stands for the squared length of a row, to which a pivot adds some of its own."""
+    own = weight[row] / follows[row] ** 2
+    for each in range(rows):
+        weight[each] = max(weight[each], follows[each] ** 2 * own)
+    weight[row] = max(own, 1.0)
 
 
 @inlined
-def compute_levels(tableau: Tableau) -> None:
+def follow(tableau: Tableau) -> None:
+    """Lets the basic variables take up what was put on the right-hand side in `work`, and clears that."""
+    solve(tableau.factors, tableau.size[ROWS], tableau.work)
+    add_multiple(tableau.level, 1.0, tableau.work, tableau.size[ROWS])
     for row in range(tableau.size[ROWS]):
-        tableau.level[row] = tableau.shift[tableau.basic[row]]
-    for column in range(tableau.size[COLUMNS]):
-        value = tableau.held[column] - tableau.shift[tableau.nonbasic[column]]
-        if value != 0:
-            move(tableau, column, value)
+        tableau.work[row] = 0.0
+
+
+@routine
+def compute_levels(tableau: Tableau, matrix: Adjacency) -> None:
+    columns, rows = tableau.size[COLUMNS], tableau.size[ROWS]
+    for row in range(rows):
+        held = tableau.value[columns + row] if tableau.place[columns + row] == NONBASIC else 0.0
+        tableau.level[row], tableau.work[row] = 0.0, tableau.shift[columns + row] - held
+    for column in range(columns):
+        if tableau.place[column] == NONBASIC and tableau.value[column] != 0:
+            add_column(tableau, matrix, column, tableau.value[column], tableau.work)
+    follow(tableau)
 
 
 @inlined
@@ -66,33 +81,37 @@ def put_on_piece(tableau: Tableau, functions: Functions, row: int, piece: int) -
 
 
 @inlined
-def hold_at_point(tableau: Tableau, functions: Functions, column: int, point: int) -> None:
-    variable = tableau.nonbasic[column]
+def hold_at_point(tableau: Tableau, functions: Functions, variable: int, point: int) -> None:
     function = tableau.function[variable]
     tableau.piece[variable] = point
-    tableau.held[column] = min(max(functions.point[point], -FAR), FAR)
+    tableau.value[variable] = min(max(functions.point[point], -FAR), FAR)
     if functions.point[functions.first[function]] == functions.point[functions.last[function]]:
-        tableau.floor[column], tableau.ceiling[column] = -np.inf, np.inf
+        tableau.floor[variable], tableau.ceiling[variable] = -np.inf, np.inf
     else:
-        tableau.floor[column], tableau.ceiling[column] = functions.slope[point], functions.slope[point + 1]
+        tableau.floor[variable], tableau.ceiling[variable] = (
+            functions.slope[point],
+            functions.slope[point + 1],
+        )
 
 
 @routine
-def seat(tableau: Tableau, functions: Functions) -> None:
+def seat(tableau: Tableau, matrix: Adjacency, functions: Functions) -> None:
     """Makes any basis dual feasible, as near as may be to the variables' last values.
 
-    Basic variables take the slopes of the pieces they were on. That fixes the nonbasic prices,
-    price = -rate @ basic slopes, and each nonbasic variable goes to a point whose slopes enclose its price.
+    Basic variables take the slopes of the pieces they were on. That fixes the other prices,
+    dual = -slopes @ inverse(B) @ (A, -I), and each nonbasic variable goes where its slopes enclose its price.
     """
     for row in range(tableau.size[ROWS]):
-        variable = tableau.basic[row]
-        put_on_piece(tableau, functions, row, _piece_at(tableau, functions, variable))
-        tableau.residual[row] = functions.slope[tableau.piece[variable]]
-    for column in range(tableau.size[COLUMNS]):
-        price = 0.0
-        for row in range(tableau.size[ROWS]):
-            price -= tableau.rate[column, row] * tableau.residual[row]
-        variable = tableau.nonbasic[column]
+        piece = _piece_at(tableau, functions, tableau.basic[row])
+        put_on_piece(tableau, functions, row, piece)
+        tableau.residual[row] = functions.slope[piece]
+    solve_transposed(tableau.factors, tableau.size[ROWS], tableau.residual, tableau.work)
+    combine_rows(tableau, matrix, tableau.work)
+    for variable in range(tableau.size[COLUMNS] + tableau.size[ROWS]):
+        tableau.dual[variable] = price = -tableau.rate[variable]
+        if tableau.place[variable] != NONBASIC:
+            tableau.floor[variable], tableau.ceiling[variable] = -np.inf, np.inf
+            continue
         point, value = _piece_at(tableau, functions, variable), tableau.value[variable]
         if value - functions.point[point - 1] <= functions.point[point] - value:
             point -= 1
@@ -100,8 +119,7 @@ def seat(tableau: Tableau, functions: Functions) -> None:
             point -= 1
         while price > functions.slope[point + 1] + DUAL_TOLERANCE:
             point += 1
-        tableau.price[column] = price
-        hold_at_point(tableau, functions, column, point)
+        hold_at_point(tableau, functions, variable, point)
 
 
 @inlined

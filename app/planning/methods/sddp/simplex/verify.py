@@ -3,17 +3,15 @@
 import numpy as np
 
 from app.planning.compiling import inlined
-from app.planning.methods.sddp.simplex.arrays import (
+from app.planning.methods.sddp.simplex.arrays import DUAL_TOLERANCE, PRIMAL_TOLERANCE, Cuts, Stages
+from app.planning.methods.sddp.simplex.workspace import (
     COLUMNS,
-    DUAL_TOLERANCE,
     FIXED_ROWS,
     NODE,
-    PRIMAL_TOLERANCE,
+    NONBASIC,
     ROWS,
     STAGE,
     STATES,
-    Cuts,
-    Stages,
     Tableau,
 )
 
@@ -31,19 +29,17 @@ def verified_cost(tableau: Tableau, stages: Stages, cuts: Cuts) -> float:
     cost, sound = 0.0, True
     for row in range(tableau.size[ROWS]):
         variable = tableau.basic[row]
-        piece = tableau.piece[variable]
-        value[variable], dual[variable] = tableau.level[row], functions.slope[piece]
-        cost += functions.intercept[piece] + dual[variable] * value[variable]
-    for column in range(tableau.size[COLUMNS]):
-        variable, price = tableau.nonbasic[column], tableau.price[column]
-        point = tableau.piece[variable]
-        value[variable], dual[variable] = tableau.held[column], price
-        piece = max(point, functions.first[tableau.function[variable]] + 1)
-        cost += functions.intercept[piece] + functions.slope[piece] * value[variable]
-        sound &= value[variable] == functions.point[point]
+        value[variable], dual[variable] = tableau.level[row], functions.slope[tableau.piece[variable]]
         sound &= (
-            max(tableau.floor[column] - price, price - tableau.ceiling[column]) <= _LEEWAY * DUAL_TOLERANCE
+            max(tableau.low[row] - value[variable], value[variable] - tableau.high[row]) <= PRIMAL_TOLERANCE
         )
+    for variable in range(tableau.size[COLUMNS] + tableau.size[ROWS]):
+        point = tableau.piece[variable]
+        piece = np.uint32(point + (functions.slope[point] == -np.inf))  # the first point has none to its left
+        cost += functions.intercept[piece] + functions.slope[piece] * value[variable]
+        sound &= (tableau.place[variable] != NONBASIC) | (value[variable] == functions.point[point])
+        beyond = max(tableau.floor[variable] - dual[variable], dual[variable] - tableau.ceiling[variable])
+        sound &= beyond <= _LEEWAY * DUAL_TOLERANCE
     return cost if sound and _equations_hold(tableau, stages, cuts) else np.nan
 
 
@@ -56,15 +52,18 @@ def _equations_hold(tableau: Tableau, stages: Stages, cuts: Cuts) -> bool:
         residual[column] = dual[column]
     for logical in range(columns, variables):
         residual[logical] = tableau.shift[logical] - value[logical]
+    row_residual, row_dual = residual[columns:], dual[columns:]
     for entry in range(matrix.first[stage], matrix.first[stage + 1]):
-        logical, column = columns + matrix.row[entry], matrix.column[entry]
-        residual[logical] += matrix.value[entry] * value[column]
-        residual[column] += matrix.value[entry] * dual[logical]
+        row, column, factor = matrix.row[entry], matrix.column[entry], matrix.value[entry]
+        row_residual[row] += factor * value[column]
+        residual[column] += factor * row_dual[row]
     for slack in range(first_slack, variables):
-        coefficients = cuts.known[tableau.size[NODE], tableau.cut[slack]]
+        slopes, height = cuts.known[tableau.size[NODE], tableau.cut[slack], 1:], 0.0
         for column in range(tableau.size[STATES] + 1):
-            residual[slack] -= coefficients[column + 1] * value[column]
-            residual[column] -= coefficients[column + 1] * dual[slack]
+            height += slopes[column] * value[column]
+        residual[slack] -= height
+        for column in range(tableau.size[STATES] + 1 if dual[slack] != 0 else 0):
+            residual[column] -= slopes[column] * dual[slack]
 
     sound = True
     for column in range(columns):
