@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from app.planning.numerics import solvers
+from app.planning.numerics.interior.ordering import Core
 from app.planning.numerics.kept import KeptProgram
 from app.planning.numerics.program import Limits
 from tests.support.programs import INF, hydro_thermal, in_other_units, planted, program
@@ -65,3 +66,21 @@ def test_a_program_with_no_rows_is_solved():
 def test_a_cancelled_solve_stops():
     lp, _ = planted(0)
     assert KeptProgram(lp).solve(lp, Limits(None, lambda: True)).status == "interrupted"
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_solve_with_leeway_brackets_the_optimum_within_it(seed):
+    lp, optimum = planted(seed)
+    leeway, dust = 1e-2 * abs(optimum), 1e-7 * abs(optimum)
+    found = KeptProgram(lp).attempt(lp, leeway=leeway)
+    assert found.objective - leeway <= found.bound <= optimum + dust
+    assert found.objective >= optimum - dust
+
+
+def test_the_order_of_a_core_serves_a_larger_program():
+    lp = hydro_thermal([3, 2, 2])
+    rows, columns = lp.matrix.shape
+    core = Core.of(lp.matrix[:-1, :-1], (rows - 5, columns - 3))
+    assert sorted(core.places_in(lp.matrix)) == list(range(rows + columns))
+    found = KeptProgram(lp, core=core).attempt(lp)
+    assert found.objective == pytest.approx(solvers.solve(lp, "highs").objective, rel=1e-6)

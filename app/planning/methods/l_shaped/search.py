@@ -104,7 +104,8 @@ class Search:
             visits = self._visit(number, chosen[number])
         self._has_stuck |= last > 1 and self.upper >= self._upper_before
         self._upper_before = self.upper
-        wider = covered(self.subtrees, self.recourses, chosen, self._solve) if self._has_stuck else chosen
+        needs_cover = self._has_stuck or self.upper == np.inf
+        wider = covered(self.subtrees, self.recourses, chosen, self._solve) if needs_cover else chosen
         # The last subtree has nothing to learn from a second solve.
         self._visit_backwards({n: own[len(chosen[n]) if n == last else 0 :] for n, own in wider.items()})
         return self._known() > before
