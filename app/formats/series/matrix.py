@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from app.formats.series.columns import Column, quoted, some, whole
 from app.formats.series.frame import Frame
-from app.formats.series.roles import TimeColumns, is_values
+from app.formats.series.roles import TimeColumns
 from app.formats.series.stamps import stamp_of
+from app.formats.series.values import is_values
 from app.formats.series.words import is_total, month_of, role_of
 from app.formats.sheets import Cell
 

@@ -1,4 +1,4 @@
-"""Which columns give the time, which hold values, and which only describe them."""
+"""Which columns give the time."""
 
 import re
 from dataclasses import dataclass, field
@@ -10,14 +10,11 @@ from app.formats.series.columns import Column, whole
 from app.formats.series.frame import Frame
 from app.formats.series.lengths import DAY
 from app.formats.series.stamps import Stamp, stamp_of
+from app.formats.series.values import is_values
 from app.formats.series.words import PARTS, month_of, says_end, says_start
 from app.formats.series.zones import ABBREVIATIONS, offset_in_column, offset_seconds, zone_in
-from app.formats.sheets import Broken, Cell, is_number, text_of
+from app.formats.sheets import Cell, is_number, text_of
 
-TRUTHS = {"true": 1.0, "false": 0.0}
-_WITH_UNIT = re.compile(
-    r"[-+<>]?[$\u20ac\xa3]? ?[-+]?\d[\d.,' ]*(?: [^\d\s]\S{0,9}|[$\u20ac\xa3*]|[kMG]Wh?)?"
-)
 _NEEDS = {
     "year": ("month", "week", "quarter", "day_of_year"),
     "split_year": ("month", "week"),
@@ -144,27 +141,6 @@ def _counts_periods(column: Column, times: TimeColumns) -> bool:
     count = next((at for at, number in enumerate(numbers) if number != at + first), len(numbers))
     days = [each.cells[:count] for each in times.read]
     return count in _PERIODS_A_DAY and all(len(set(cells) - {""}) == 1 for cells in days)
-
-
-def is_values(column: Column) -> bool:
-    """A few slips do not make it text: they are reported as faults."""
-    sample = column.sample
-    if column.role in ("flag", "zone") and not any(map(is_number, sample)):
-        return False
-    if all(text_of(cell).lower() in TRUTHS for cell in sample):
-        return True
-    amounts = [cell for cell in sample if _is_amount(cell)]
-    # Some of the names in a long table may be numbers.
-    is_names = column.role == "key" or (
-        2 * len(amounts) <= len(sample) and 5 * len(set(sample)) < len(sample)
-    )
-    if is_names and 10 * len(amounts) < 9 * len(sample) and all(whole(cell) is not None for cell in amounts):
-        return False
-    return 10 * len(amounts) >= len(sample)
-
-
-def _is_amount(cell: Cell) -> bool:
-    return is_number(cell) or isinstance(cell, Broken) or bool(_WITH_UNIT.fullmatch(text_of(cell)[:60]))
 
 
 def _stamps(column: Column) -> list[Stamp]:

@@ -3,8 +3,9 @@
 from app.formats.series.anchor import NoTableError
 from app.formats.series.columns import Column
 from app.formats.series.frame import Frame
-from app.formats.series.roles import TimeColumns, is_values
+from app.formats.series.roles import TimeColumns
 from app.formats.series.units import split_unit
+from app.formats.series.values import is_values
 
 
 def sorted_out(

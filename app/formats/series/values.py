@@ -1,22 +1,46 @@
-"""The numbers in the columns of values."""
+"""Which columns hold values, and the numbers in them."""
 
 import math
 import re
 
 import numpy as np
 
-from app.formats.series.columns import Column, quoted, refuse, some
-from app.formats.series.roles import TRUTHS
+from app.formats.series.columns import Column, quoted, refuse, some, whole
 from app.formats.series.units import unit_of
-from app.formats.sheets import Cell, Numbers, is_number, text_of
+from app.formats.sheets import Broken, Cell, Numbers, is_number, text_of
 from app.model.arrays import Floats
 from app.model.faults import Fault
 from app.model.series_import import SeriesOptions
 
+TRUTHS = {"true": 1.0, "false": 0.0}
+_WITH_UNIT = re.compile(
+    r"[-+<>]?[$\u20ac\xa3]? ?[-+]?\d[\d.,' ]*(?: [^\d\s]\S{0,9}|[$\u20ac\xa3*]|[kMG]Wh?)?"
+)
 _AFFIX = re.compile(r"([-+]?)([$\u20ac\xa3]?) ?([-+]?\d[\d.,' ]*?) ?([^\d\s.,']\S{0,9})?")
 _DECLARED = re.compile(r"\b(?:missing|no ?data)\b[^\d]{0,40}(-9{3,6}(?:\.\d+)?)\b", re.IGNORECASE)
 
 SENTINELS = (-999.0, -999.9, -9999.0, -99999.0, -999999.0)
+
+
+def is_values(column: Column) -> bool:
+    """A few slips do not make it text: they are reported as faults."""
+    sample = column.sample
+    if column.role in ("flag", "zone") and not any(map(is_number, sample)):
+        return False
+    if all(text_of(cell).lower() in TRUTHS for cell in sample):
+        return True
+    amounts = [cell for cell in sample if _is_amount(cell)]
+    # Some of the names in a long table may be numbers.
+    is_names = column.role == "key" or (
+        2 * len(amounts) <= len(sample) and 5 * len(set(sample)) < len(sample)
+    )
+    if is_names and 10 * len(amounts) < 9 * len(sample) and all(whole(cell) is not None for cell in amounts):
+        return False
+    return 10 * len(amounts) >= len(sample)
+
+
+def _is_amount(cell: Cell) -> bool:
+    return is_number(cell) or isinstance(cell, Broken) or bool(_WITH_UNIT.fullmatch(text_of(cell)[:60]))
 
 
 def read_values(columns: list[Column], titles: list[str], options: SeriesOptions, notes: list[str]) -> Floats:

@@ -55,6 +55,8 @@ class Asides:
 
     def _is_units(self, row: int) -> bool:
         texts = {place: text_of(cell) for place, cell in self._filled(row).items()}
+        if not (texts := {place: text for place, text in texts.items() if text != "-"}):
+            return False
         wrong = [place for place, text in texts.items() if not is_unit(text, self.units.get(place, ""))]
         if not all(self.units.get(place) and looks_like_unit(texts[place]) for place in wrong):
             return False

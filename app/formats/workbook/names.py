@@ -13,8 +13,9 @@ from app.formats.series.words import TOTAL
 
 TRUTHS = dict.fromkeys(("yes", "y", "true", "on", "ja", "oui", "si", "sí", "sim", "wahr", "vrai"), True)
 TRUTHS |= dict.fromkeys(("no", "n", "false", "off", "nein", "nei", "non", "não", "falsch", "faux"), False)
-NOTES = ("note", "notes", "comment", "comments", "readme")
+NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "readme")
 NUMERAL = re.compile(r"(?=.*\d)[-+\u2212(]?[\d\s.,'\u2019]+([eE][-+]?\d+)?\s*[-%)]?")
+CURRENCY = re.compile(r"[$\u20ac\xa3]\s?(?=[-\d])|(?<=\d)\s?[$\u20ac\xa3]$")
 SUMMARY = re.compile(rf"{TOTAL.pattern}( .*)?", re.IGNORECASE)
 FOOTNOTE = re.compile(
     r'(?!")([*\xa9]|\w+( \w+)?: |(\S+ ){5}|(checked|created|exported|generated|prepared|printed|updated) )',
@@ -63,7 +64,7 @@ def has_unit(header: str) -> bool:
 def is_unit(text: str, unit: str) -> bool:
     """Whether it is another way to write a column's unit, as EUR/MWh is for money per MWh."""
     said = re.sub(rf"r?(?:{MONEY})", "money", text[:100].lower()).replace("/", "per")
-    return bool(unit) and folded(said) == folded(unit)
+    return bool(unit) and folded(said) in (folded(unit), "money" if "money" in unit else None)
 
 
 def is_quoted(text: str) -> bool:
@@ -97,7 +98,7 @@ def protected(text: str, *, among_numbers: bool = False, starts_row: bool = Fals
 
 
 def looks_like_a_value(text: str) -> bool:
-    return bool(NUMERAL.fullmatch(text)) or text.casefold() in TRUTHS
+    return bool(NUMERAL.fullmatch(CURRENCY.sub("", text))) or text.casefold() in TRUTHS
 
 
 def _escaped(char: str) -> str:

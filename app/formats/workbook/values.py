@@ -8,7 +8,7 @@ from app.formats.sheets import Broken, Cell, Numbers, text_of
 from app.formats.sheets.numbers import Decimal
 from app.formats.workbook.columns import Column
 from app.formats.workbook.findings import Findings
-from app.formats.workbook.names import ERROR, NUMERAL, TRUTHS, folded, is_quoted, unquoted
+from app.formats.workbook.names import CURRENCY, ERROR, NUMERAL, TRUTHS, folded, is_quoted, unquoted
 from app.formats.workbook.sheet import Sheet
 from app.model.checks.wording import listed, shown
 
@@ -36,6 +36,8 @@ def value_of(cell: Cell, column: Column, numbers: Numbers) -> object:
     """Raises `ValueError` with a message for the cell. A time stays a cell until its zone is known."""
     if isinstance(cell, Broken):
         raise ValueError(cell.message)
+    if isinstance(cell, str) and "money" in column.unit and NUMERAL.fullmatch(bare := CURRENCY.sub("", cell)):
+        cell = bare  # a CSV file keeps the cell's format
     match column.kind:
         case "time":
             return cell

@@ -22,12 +22,15 @@ HEADER, GAS, OIL = UNITS.splitlines(keepends=True)
         ("thermal_units", HEADER + GAS + "Subtotal,,80.5,\n" + HEADER + OIL, "row 3 ('Subtotal')"),
         ("thermal_units", HEADER + ",,MW,EUR/MWh\n" + GAS + OIL, "repeats the units"),
         ("thermal_units", UNITS.replace("mwh", "mwh ($/MWh)"), ""),
+        ("thermal_units", UNITS.replace(",60", ",$60.00").replace("180", "180 \u20ac"), ""),
+        ("thermal_units", UNITS.replace("mwh", "mwh,Remarks").replace(",60", ",60,new"), ""),
+        ("thermal_units", HEADER + "-,-,MW,$\n" + GAS + OIL, "repeats the units"),
         ("thermal_units", f"#,{HEADER}1,{GAS}2,{OIL}", ""),
         ("thermal_units", UNITS + "#3,valley,50,10\n", "row 4 has values, but starts with #"),
         ("thermal_units", "Capacities in GW\n" + UNITS, "the title names GW"),
         ("series", "step,demand\n1,60\n2,70.5\n3,75\nTotal,205.5\nAverage,68.5\n", "taken for totals"),
     ],
-    ids=range(13),
+    ids=range(16),
 )
 def test_what_is_no_data_is_left_out(sheet, text, note):
     imported = valley({sheet: text})
