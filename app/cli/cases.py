@@ -1,11 +1,10 @@
 """The commands that write a case: `headrace example`, `headrace template` and `headrace import`."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
-from pydantic import ValidationError
-
 from app.cli.exits import tell
-from app.cli.files import replacing, unwritable_case
+from app.cli.files import reader_options, replacing, unwritable_case
 from app.examples import example_document, first_plan, template_document
 from app.formats.case import import_path, read_document, write_case, write_template
 from app.formats.imported import SETTINGS_FILE, ReadOptions
@@ -14,7 +13,7 @@ from app.formats.pglib import import_pglib, is_pglib
 from app.model.case import Case
 from app.model.checks import parse_case
 from app.model.checks.wording import counted
-from app.model.faults import Fault, InvalidInputError, faults_of
+from app.model.faults import Fault, InvalidInputError
 from app.planning.size import Size
 
 
@@ -33,17 +32,10 @@ def write_new_template(out: Path) -> None:
     tell(f"Wrote {_named(out)}. Fill it in, then run: headrace solve {_named(out)}")
 
 
-def convert_case(file: Path, out: Path | None, **options: str | None) -> None:
+def convert_case(file: Path, out: Path | None, options: Mapping[str, object]) -> None:
     if out:
         _check(out, file)
-    try:
-        given = ReadOptions.model_validate(options)
-    except ValidationError as error:
-        flags = (
-            Fault(path=f"--{each.path}".replace("_", "-"), message=each.message) for each in faults_of(error)
-        )
-        raise InvalidInputError(flags) from None
-    imported = import_path(file, given)
+    imported = import_path(file, reader_options(ReadOptions, options))
     sheets = [
         f"{each.name}: {counted(each.rows, 'row')} with {', '.join(each.columns)}" for each in imported.sheets
     ]

@@ -1,11 +1,13 @@
 """`headrace demo`."""
 
+import shutil
+import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from app.cli.embedded import embedded_service
 from app.cli.exits import UnavailableError, tell
 from app.cli.remote import connected
-from app.cli.service import embedded_service
 from app.cli.submit import await_plan
 from app.examples import EXAMPLES, example_document
 from app.model.checks import parse_case
@@ -23,7 +25,14 @@ def run_demo() -> None:
             _solve_through(url)
     except SetupError as error:
         raise UnavailableError(f"The service cannot start: {error}") from None
-    tell("The service has stopped. To keep one running: headrace serve")
+    tell("")
+    tell("The service has stopped. To see plans with their charts, and to try your own data:", _next_steps())
+
+
+def _next_steps() -> list[str]:
+    """`make demo` leaves the command off the PATH, so it is named as it was called."""
+    command = "headrace" if shutil.which("headrace") else sys.argv[0]
+    return [f"run {command} serve", "open http://127.0.0.1:8000 in a browser"]
 
 
 def _solve_through(url: str) -> None:

@@ -12,11 +12,11 @@ from pathlib import Path
 
 from app.api.server import listen, serving
 from app.cli.companion import companion, module_command
-from app.cli.database import DATABASE_FILE
+from app.cli.database import DATABASE_FILE, using
 from app.services.backend import migrate, open_backend
 from app.services.broker import Broker, BrokerUnavailableError
 from app.services.errors import SetupError
-from app.services.settings import Settings
+from app.services.settings import Settings, load_settings
 from app.store.database import sqlite_url
 from app.web.site import create_site
 
@@ -44,13 +44,23 @@ def run_embedded(settings: Settings, data_dir: Path, port: int) -> Iterator[str]
 
 
 @contextmanager
+def embedded_service(data_dir: Path, port: int = 0) -> Iterator[str]:
+    """Runs a private, quiet service and yields its base URL. Raises `SetupError` if it cannot start.
+
+    Unlike `serve` it ignores HEADRACE_DATABASE_URL and HEADRACE_BROKER_URL, so that a demonstration on an
+    operator's machine cannot migrate a production database or take its jobs.
+    """
+    settings = load_settings(database_url=None, broker_url=None, log_level="WARNING")
+    with run_embedded(settings, data_dir, port) as url:
+        yield url
+
+
+@contextmanager
 def _exclusive(data_dir: Path) -> Iterator[None]:
     """The kernel drops the lock with the process, so a crash leaves nothing to clear."""
-    try:
+    with using(data_dir):
         data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
         lock = (data_dir / "lock").open("a")
-    except OSError as error:
-        raise SetupError(f"cannot use {data_dir} as the data directory: {error.strerror}") from None
     with lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)

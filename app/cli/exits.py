@@ -1,7 +1,7 @@
 """How a command ends when it cannot do what was asked: a message and an exit code, with no traceback."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 import typer
@@ -27,8 +27,18 @@ def tell(headline: str, details: Iterable[object] = ()) -> None:
     typer.echo("\n".join([printable(headline), *(f"  {printable(line)}" for line in details)]), err=True)
 
 
+def with_flags(text: object, flags: Mapping[str, str]) -> str:
+    """Calls fields what the command line calls them: as the path of a fault, and where they are quoted."""
+    line = str(text)
+    for field, flag in flags.items():
+        if line.startswith(f"{field}: "):
+            line = flag + line.removeprefix(field)
+        line = line.replace(f"`{field}`", flag)
+    return line
+
+
 @contextmanager
-def explained() -> Iterator[None]:
+def explained(flags: Mapping[str, str] | None = None) -> Iterator[None]:
     from app.model.checks.wording import counted
     from app.model.faults import InvalidInputError
     from app.model.result import PlanningError
@@ -36,7 +46,8 @@ def explained() -> Iterator[None]:
     try:
         yield
     except InvalidInputError as error:
-        tell(f"The input has {counted(len(error.faults), 'fault')}:", error.faults)
+        faults = [with_flags(fault, flags or {}) for fault in error.faults]
+        tell(f"The input has {counted(len(faults), 'fault')}:", faults)
         raise typer.Exit(BAD_INPUT) from None
     except PlanningError as error:
         tell(f"No plan ({error.failure.kind}): {error.failure.message}", error.failure.violations)
@@ -49,3 +60,15 @@ def explained() -> Iterator[None]:
         raise typer.Exit(UNAVAILABLE) from None
     except KeyboardInterrupt:
         raise typer.Exit(INTERRUPTED) from None
+
+
+@contextmanager
+def setup_errors() -> Iterator[None]:
+    from app.services.errors import SetupError
+
+    try:
+        yield
+    except SetupError as error:
+        for line in f"error: {error}".splitlines():
+            tell(line)
+        raise typer.Exit(1) from None

@@ -2,15 +2,27 @@
 
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
+
+from pydantic import BaseModel, ValidationError
 
 from app.cli.exits import UnavailableError
 from app.formats.atomic import draft_of, is_stream
 from app.formats.imported import SETTINGS_FILE
-from app.model.faults import Fault, InvalidInputError
+from app.model.faults import Fault, InvalidInputError, faults_of
 from app.model.output import Output
+
+Options = TypeVar("Options", bound=BaseModel)
+
+
+def reader_options(kind: type[Options], given: Mapping[str, object]) -> Options:
+    try:
+        return kind.model_validate(given)
+    except ValidationError as error:
+        raise InvalidInputError(faults_of(error)) from None
 
 
 def read_bytes(path: Path, flag: str) -> bytes:

@@ -20,9 +20,9 @@ from app.model.scenario_set import ScenarioSet
 from app.reports.numbers import figure, percent
 
 
-def follow_recipe(file: Path, out: Path | None, report: Path | None) -> None:
+def follow_recipe(file: Path, out: Path | None, generation_out: Path | None) -> None:
     faults = unwritable_case(out, "--out", file) if out else []
-    if faults := faults + (unwritable(report, "--report", file) if report else []):
+    if faults := faults + (unwritable(generation_out, "--generation-out", file) if generation_out else []):
         raise InvalidInputError(faults)
     case, given = _read(file)
     if not isinstance(given.uncertainty, Recipe):
@@ -35,8 +35,8 @@ def follow_recipe(file: Path, out: Path | None, report: Path | None) -> None:
         check_draws(case.system, ScenarioGraph.of(made))
     if out:
         write_case(case.model_copy(update={"scenario_set": made}) if case else made, out)
-    if report:
-        write_result(generation, report)
+    if generation_out:
+        write_result(generation, generation_out)
     _print(generation)
 
 

@@ -58,7 +58,7 @@ def test_when_patience_ends_it_says_where_the_job_is(headrace, case_file, servic
         (
             (422, json.dumps({"errors": [{"path": "method", "message": "no\x1b[2J"}]})),
             2,
-            r"method: no\x1b[2J",
+            r"--method: no\x1b[2J",
         ),
         ((413, json.dumps({"detail": "too large"})), 2, "too large"),
         ((401, "{}"), 3, "Set HEADRACE_API_KEY"),

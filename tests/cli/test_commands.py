@@ -1,9 +1,12 @@
+import re
 import subprocess
 import sys
 from importlib.metadata import version
 
 import pytest
+import typer.main
 
+from app.cli.main import cli
 from app.examples import example_document
 from app.formats.case import read_case
 from app.model.checks import parse_case
@@ -16,8 +19,40 @@ def test_help_loads_nothing_heavy():
     words = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout.split()
-    assert {"solve", "submit", "import", "example", "methods", "demo", "serve", "worker"} <= set(words)
-    assert not {"numpy", "pydantic", "httpx", "pyarrow", "sqlalchemy", "celery"} & set(words)
+    assert "solve" in words
+    assert not {"numpy", "pydantic", "httpx", "pyarrow", "sqlalchemy", "celery", "fastapi"} & set(words)
+
+
+def test_help_lists_every_command_once(headrace):
+    listed = re.findall(r"^  (\w+)  ", headrace("--help").stdout, re.MULTILINE)
+    assert sorted(listed) == sorted(typer.main.get_command(cli).commands)
+
+
+@pytest.mark.parametrize("group", [(), ("import",), ("replans",), ("keys",)])
+def test_help_cuts_no_sentence_short(headrace, group):
+    done = headrace(*group, "--help")
+    assert (done.exit_code, "...\n" in done.stdout.partition("\n")[2]) == (0, False)
+
+
+def test_a_command_without_its_arguments_shows_its_help(headrace):
+    done = headrace("example")
+    assert (done.exit_code, "first-plan: One lake" in done.output) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("command", "flags"),
+    [
+        ("solve case.json --method sdp", ["--method"]),
+        ("solve case.json --gap 5 --time-limit 0 --threads 0", ["--gap", "--time-limit", "--threads"]),
+        ("example quebec-4 --scenarios 0 --seed -1 --out new.json", ["--scenarios", "--seed"]),
+        ("import case case.json --date-order any", ["--date-order"]),
+        ("keys create me --role king --data-dir data", ["--role"]),
+    ],
+)
+def test_a_fault_names_the_flag_that_was_typed(headrace, case_file, command, flags):
+    case_file()
+    done = headrace(*command.split())
+    assert (done.exit_code, re.findall(r"^  (\S+): ", done.stderr, re.MULTILINE)) == (2, flags)
 
 
 def test_version(start_headrace):
@@ -73,3 +108,4 @@ def test_the_demo_prints_an_audited_plan(start_headrace):
     assert "passed on every node" in plan
     assert "reservoir-1" in plan
     assert "Status: succeeded" in progress
+    assert progress.endswith("headrace serve\n  open http://127.0.0.1:8000 in a browser\n")

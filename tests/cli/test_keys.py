@@ -4,7 +4,7 @@ from uuid import uuid4
 import pytest
 
 from app.api import server
-from app.cli import service
+from app.cli.commands import service
 from app.services import actions, keys
 from app.store.database import Database, sqlite_url
 

@@ -70,7 +70,7 @@ def test_bad_input_is_named_and_nothing_is_written(headrace, case, arguments, me
 @pytest.mark.parametrize("part", [lambda case: case, lambda case: case["scenario_set"]])
 def test_scenarios_take_the_place_of_a_recipe(headrace, part):
     given = write("recipe.json", part(first_plan.from_a_record()))
-    ran = headrace("scenarios", given, "--out", "tree.json", "--report", "report.json")
+    ran = headrace("scenarios", given, "--out", "tree.json", "--generation-out", "report.json")
     assert "5 scenarios" in ran.stdout
     assert "longest drought" in ran.stdout
     made = read("tree.json")

@@ -86,7 +86,7 @@ def test_every_fault_is_listed_before_any_work(headrace, case_file):
     done = headrace("solve", case, *flags)
     assert (done.exit_code, done.stdout) == (2, "")
     paths = [line.split(":")[0].strip() for line in done.stderr.splitlines()[1:]]
-    assert paths == ["system.thermal_units.gas.max_mw", "options.gap", "--set", "--out", "--tables"]
+    assert paths == ["system.thermal_units.gas.max_mw", "--gap", "--set", "--out", "--tables"]
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def test_every_fault_is_listed_before_any_work(headrace, case_file):
         (["case.json", "--method", "magic"], "extensive"),
         (["case.json", "--set", "colour=red"], "options.colour"),
         (["case.json", "--set", "gap=0.1", "--gap", "0.2"], "gap is given twice"),
-        (["case.json", "--time-limit", "nan"], "options.time_limit_seconds"),
+        (["case.json", "--time-limit", "nan"], "--time-limit: "),
         (["case.json", "--out", "case.json"], "would be overwritten"),
         (["case.json", "--out", "."], "is a folder"),
     ],

@@ -11,7 +11,7 @@ import pyarrow.parquet
 import pytest
 from standardwebhooks import Webhook
 
-from app.cli.service import embedded_service
+from app.cli.embedded import embedded_service
 from app.client import Client
 from tests.support.jobs import eventually, small_case
 from tests.support.pglib import COST, small_file

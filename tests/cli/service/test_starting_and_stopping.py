@@ -1,7 +1,5 @@
 import signal
 import socket
-import subprocess
-import sys
 import time
 from contextlib import closing
 from pathlib import Path
@@ -11,7 +9,7 @@ import psutil
 import pytest
 from sqlalchemy import make_url
 
-from app.cli.service import embedded_service
+from app.cli.embedded import embedded_service
 from app.services.errors import SetupError
 from tests.support.deployment import LEASE_SECONDS, run_headrace
 from tests.support.jobs import SMALL_COST, eventually
@@ -131,10 +129,3 @@ def test_a_missing_setting_or_migration_is_named(tmp_path):
     assert (unset.returncode, unmigrated.returncode) == (1, 1)
     assert unset.stderr.startswith("error: set HEADRACE_DATABASE_URL")
     assert unmigrated.stderr.endswith("run `headrace migrate`\n")
-
-
-def test_naming_the_commands_loads_nothing_heavy():
-    code = (
-        "import sys, app.cli.service; print(*{'celery', 'fastapi', 'numpy', 'sqlalchemy'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""

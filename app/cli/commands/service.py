@@ -1,27 +1,44 @@
-"""The commands that run the service. Each imports what it needs when called, to keep `--help` quick."""
+"""The commands that run the service, and look after its database."""
 
 import gc
 import os
 import signal
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from app.cli.database import DataDir, backup, default_data_dir, restore, setup_errors
+from app.cli.commands.arguments import DataDir
+from app.cli.exits import explained, setup_errors
 
-Port = Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on; 0 takes any free one.")]
+Port = Annotated[
+    int, typer.Option(metavar="N", min=0, max=65535, help="The port to listen on; 0 takes any free one.")
+]
 Host = Annotated[
-    str, typer.Option(help="The address to listen on. Any but loopback needs an API key to exist.")
+    str,
+    typer.Option(
+        metavar="ADDRESS", help="The address to listen on. Any but loopback needs an API key to exist."
+    ),
 ]
 
 
+def demo() -> None:
+    """Start a service, solve a bundled case through it, and stop."""
+    from app.cli.demo import run_demo
+
+    with explained():
+        run_demo()
+
+
 def serve(port: Port = 8000, data_dir: DataDir = None) -> None:
-    """Run the whole service on this machine: API, worker, broker and database."""
+    """Run the web application and the API on this machine.
+
+    It brings its own worker, broker and database, and needs no settings.
+    """
     wait_for_stop = _catch_stop_signals()
+    from app.cli.database import default_data_dir
     from app.cli.embedded import run_embedded
     from app.services.logs import configure_logging
     from app.services.settings import load_settings
@@ -39,7 +56,10 @@ def serve(port: Port = 8000, data_dir: DataDir = None) -> None:
 
 
 def api(host: Host = "127.0.0.1", port: Port = 8000) -> None:
-    """Run the API alone, on HEADRACE_DATABASE_URL and HEADRACE_BROKER_URL."""
+    """Run the web application and the API, with no worker.
+
+    It needs HEADRACE_DATABASE_URL and HEADRACE_BROKER_URL.
+    """
     wait_for_stop = _catch_stop_signals()
     from app.api.server import check_address, listen, serving
     from app.services.backend import open_backend
@@ -58,7 +78,10 @@ def api(host: Host = "127.0.0.1", port: Port = 8000) -> None:
 
 
 def worker() -> None:
-    """Run a worker alone, on HEADRACE_DATABASE_URL and HEADRACE_BROKER_URL."""
+    """Run a worker alone.
+
+    It needs HEADRACE_DATABASE_URL and HEADRACE_BROKER_URL.
+    """
     from app.cli.companion import module_command
 
     command = module_command("workers")
@@ -75,22 +98,31 @@ def migrate() -> None:
     typer.echo("The database is up to date.")
 
 
-COMMANDS = (serve, api, worker, migrate, backup, restore)
+def backup(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The backup to write. It must be new.")],
+    data_dir: DataDir = None,
+) -> None:
+    """Copy all that the service holds into one file.
 
-
-@contextmanager
-def embedded_service(data_dir: Path, port: int = 0) -> Iterator[str]:
-    """Runs a private, quiet service and yields its base URL. Raises `SetupError` if it cannot start.
-
-    Unlike `serve` it ignores HEADRACE_DATABASE_URL and HEADRACE_BROKER_URL, so that a demonstration on an
-    operator's machine cannot migrate a production database or take its jobs.
+    The service may go on running.
     """
-    from app.cli.embedded import run_embedded
-    from app.services.settings import load_settings
+    from app.cli.database import opened
+    from app.services.backup import back_up
 
-    settings = load_settings(database_url=None, broker_url=None, log_level="WARNING")
-    with run_embedded(settings, data_dir, port) as url:
-        yield url
+    with opened(data_dir) as database:
+        typer.echo(f"Wrote {back_up(database, file):,} rows to {file}")
+
+
+def restore(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="As `backup` wrote it.")],
+    data_dir: DataDir = None,
+) -> None:
+    """Fill an empty database or data directory from a backup."""
+    from app.cli.database import opened
+    from app.services import backup
+
+    with opened(data_dir, create=True, checked=False) as database:
+        typer.echo(f"Restored {backup.restore(database, file):,} rows from {file}")
 
 
 def _catch_stop_signals() -> Callable[[], None]:

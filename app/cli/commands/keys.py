@@ -6,26 +6,27 @@ from uuid import UUID
 
 import typer
 
-from app.cli.database import DataDir, opened
+from app.cli.commands.arguments import DataDir, flags
 from app.cli.exits import BAD_INPUT, explained, printable, tell
 
 if TYPE_CHECKING:
     from app.services.keys import Caller, Key
 
-commands = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Make, list and revoke API keys.")
+commands = typer.Typer(no_args_is_help=True, help="Make, list and revoke API keys.")
 PAGE = 500
 
 
-@commands.command()
+@commands.command(no_args_is_help=True)
 def create(
     name: Annotated[str, typer.Argument(metavar="NAME", help="Whose it is.")],
-    role: Annotated[str, typer.Option("--role", metavar="ROLE", help="read, submit or admin.")],
+    role: Annotated[str, typer.Option("--role", metavar="read|submit|admin", help="What it may do.")],
     data_dir: DataDir = None,
 ) -> None:
     """Make a key, and print its secret, once. From the first key on, every request needs one."""
+    from app.cli.database import opened
     from app.services import actions, keys
 
-    with explained():
+    with explained({"name": "NAME", **flags("role")}):
         request = keys.read_request({"name": name, "role": role})
     with opened(data_dir, create=True) as database:
         serial = actions.begin(database, _operator(), None, "POST", "/v1/keys")
@@ -37,7 +38,8 @@ def create(
 
 @commands.command("list")
 def list_keys(data_dir: DataDir = None) -> None:
-    """List the keys, newest first: id, role, when it was made and revoked, and name."""
+    """List the keys, newest first."""
+    from app.cli.database import opened
     from app.services import keys
 
     with opened(data_dir) as database:
@@ -50,12 +52,13 @@ def list_keys(data_dir: DataDir = None) -> None:
             page = keys.list_keys(database, page.next, PAGE)
 
 
-@commands.command()
+@commands.command(no_args_is_help=True)
 def revoke(
     key_id: Annotated[UUID, typer.Argument(metavar="ID", help="As `list` shows it.")],
     data_dir: DataDir = None,
 ) -> None:
     """Revoke a key for good. Revoking the last one does not open the service."""
+    from app.cli.database import opened
     from app.services import actions, keys
     from app.services.errors import NotFoundError
 
