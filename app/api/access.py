@@ -12,7 +12,7 @@ ADMIN: dict[str, Any] = {ROLE: "admin"}
 """As a route's `openapi_extra`, it keeps the route for admins."""
 READER: dict[str, Any] = {ROLE: "read"}
 """Likewise, it opens a POST that changes nothing to every role."""
-ADMIN_PATHS = ("/v1/keys", "/v1/audit", "/v1/webhooks", "/keys")
+ADMIN_PATHS = ("/v1/keys", "/v1/actions", "/v1/webhooks", "/keys")
 READS = ("GET", "HEAD")
 # The page and its schema are the same in every installation, and a browser cannot send a key to fetch them.
 PUBLIC_PATHS = ("/healthz", "/readyz", "/docs", "/openapi.json")

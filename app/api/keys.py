@@ -48,7 +48,7 @@ def revoke_key(id: UUID, request: Request, service: Service) -> Key:
     return key
 
 
-@router.get("/audit", responses=problems(422))
+@router.get("/actions", responses=problems(422))
 def list_actions(
     service: Service,
     key_id: Annotated[UUID | None, Query(description="Only what this key did.")] = None,

@@ -166,7 +166,7 @@ def test_the_record_says_who_did_what(start_api, key_for, monkeypatch):
     client.delete("/v1/systems/%00", headers=submitter)
     monkeypatch.setattr(keys, "revoke_key", None)
     client.post(revoke := f"/v1/keys/{uuid4()}/revoke", headers=admin)
-    items = client.get("/v1/audit", headers=admin).json()["items"]
+    items = client.get("/v1/actions", headers=admin).json()["items"]
     fields = ("caller", "method", "path", "status", "location")
     assert [tuple(map(item.get, fields)) for item in items] == [
         ("tester", "POST", revoke, 500, None),
@@ -175,9 +175,9 @@ def test_the_record_says_who_did_what(start_api, key_for, monkeypatch):
         ("Trading", "POST", "/v1/jobs", 202, job),
     ]
     assert {item["address"] for item in items} == {"127.0.0.1"}
-    page = client.get("/v1/audit", params={"key_id": items[1]["key_id"], "limit": 1}, headers=admin).json()
+    page = client.get("/v1/actions", params={"key_id": items[1]["key_id"], "limit": 1}, headers=admin).json()
     rest = client.get(
-        "/v1/audit", params={"key_id": items[1]["key_id"], "cursor": page["next"]}, headers=admin
+        "/v1/actions", params={"key_id": items[1]["key_id"], "cursor": page["next"]}, headers=admin
     )
     assert page["items"] + rest.json()["items"] == items[1::2]
 
@@ -192,4 +192,4 @@ def test_what_cannot_be_recorded_is_not_done(client, backend, monkeypatch):
     assert stored_rows(backend.database) == {}
     monkeypatch.setattr(actions, "end", down)
     assert client.post("/v1/jobs", json={"case": small_case()}).status_code == 202
-    assert [item["status"] for item in client.get("/v1/audit").json()["items"]] == [None]
+    assert [item["status"] for item in client.get("/v1/actions").json()["items"]] == [None]
