@@ -31,7 +31,7 @@ def test_every_route_with_no_key_and_with_each_role(start_api, key_for):
                 assert "security" not in operation
                 assert client.get(url).status_code == 200
                 continue
-            is_admin = path.split("/")[2:3] in (["keys"], ["audit"], ["webhooks"])
+            is_admin = path.split("/")[2:3] in (["keys"], ["actions"], ["webhooks"])
             needed = "admin" if is_admin else "read" if verb == "get" else "submit"
             assert (operation["x-role"], operation["security"]) == (needed, [{"key": []}]), (verb, path)
             for wrong in ({}, {"Authorization": "Bearer headrace_0"}):
