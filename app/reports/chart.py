@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from app.formats.exports import table_bytes
 from app.model.arrays import Floats, Ints
-from app.model.checks.wording import printable
 from app.reports.numbers import NEGLIGIBLE
+from app.reports.wording import raised, shortened
 
 Trace = dict[str, Any]
 Layout = dict[str, Any]
@@ -81,7 +81,7 @@ def _merged(trace: Trace, edges: Floats, kept: Ints) -> Trace:
 
 def plain(text: str) -> str:
     """Users' text for a figure, where plotly would otherwise read tags, `%{x}` and `$x$` in it."""
-    return re.sub(r"[&<>%$]", lambda found: f"&#{ord(found[0])};", printable(text, _LONGEST_NAME))
+    return re.sub(r"[&<>%$]", lambda found: f"&#{ord(found[0])};", shortened(text, _LONGEST_NAME))
 
 
 def drawn(values: ArrayLike) -> list[float | None]:
@@ -107,7 +107,7 @@ def stroke(place: int) -> dict[str, Any]:
 
 def axis(title: str = "", **settings: Any) -> dict[str, Any]:
     return {
-        "title": {"text": title, "standoff": 10},
+        "title": {"text": raised(title), "standoff": 10},
         "automargin": True,
         "ticklabelstandoff": 4,
         "gridcolor": RULE,

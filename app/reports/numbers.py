@@ -18,6 +18,11 @@ def figure(value: float, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
+def number_text(value: float) -> str:
+    """Exact to the last bit."""
+    return repr(value).removesuffix(".0")
+
+
 def amount(value: float, digits: int = 4) -> str:
     """Of power, energy or water, in which less than a thousandth is a solver's dust."""
     return figure(round(value, 3), digits)

@@ -10,7 +10,7 @@ from markupsafe import Markup
 from app.model.checks.wording import counted
 from app.reports.assets import map_style_id
 from app.reports.numbers import duration, elapsed, figure, local_time, money, percent
-from app.reports.wording import method_name, sentence, words
+from app.reports.wording import method_name, raised, sentence, words
 
 NOTHING = "\N{EN DASH}"
 
@@ -32,6 +32,7 @@ FILTERS: tuple[Callable[..., str], ...] = (
     moment,
     money,
     percent,
+    raised,
     sentence,
     words,
 )

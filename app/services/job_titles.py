@@ -10,17 +10,19 @@ from app.services.views import Job
 from app.store.database import Database
 from app.store.models.documents import NamedCaseRow
 from app.store.models.jobs import JobRow
+from app.store.models.replans import RunRow
 
 NAME_LABEL = "name"
-"""The label that holds what a planner called the run."""
+"""The label that holds what a planner called the job."""
 
 
 @dataclass(frozen=True)
 class Titled:
     job: Job
     subject: str
-    """The name of its stored case, or else of its system."""
+    """The name of its stored case, or else of its replan or its system."""
     case_id: UUID | None
+    replan_id: UUID | None
 
     @property
     def title(self) -> str:
@@ -38,6 +40,9 @@ def titled(database: Database, jobs: Sequence[Job]) -> list[Titled]:
         .outerjoin_from(JobRow, NamedCaseRow, is_its_case)
         .where(JobRow.id.in_([job.id for job in jobs]))
     )
+    replanned = [job.id for job in jobs if "replan" in job.labels]  # a label alone proves nothing
+    runs = select(RunRow.job_id, RunRow.replan_id).where(RunRow.job_id.in_(replanned))
     with database.read() as session:
         found = {job_id: (name, case_id) for job_id, name, case_id in session.execute(query) if name}
-    return [Titled(job, *found.get(job.id, ("Unnamed case", None))) for job in jobs]
+        replans = dict(session.execute(runs).all()) if replanned else {}
+    return [Titled(job, *found.get(job.id, ("Unnamed case", None)), replans.get(job.id)) for job in jobs]

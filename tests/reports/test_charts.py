@@ -66,3 +66,8 @@ def test_the_installed_plotly_is_spared_its_other_traces_and_an_unknown_one_is_l
     assert 100 < len(whole) - len(asset(PLOTLY)) < 1000
     unknown = whole.replace(b'name:"bar"', b'name:"other"')
     assert with_lines_and_bars_only(unknown) == unknown
+
+
+def test_long_names_that_differ_at_their_ends_stay_apart():
+    names = [plain(f"Québec, one cascade (set the cost of gas to {cost} per MWh)") for cost in (75, 80)]
+    assert names == [f"Québec, one c…cost of gas to {cost} per MWh)" for cost in (75, 80)]

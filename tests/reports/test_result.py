@@ -121,7 +121,7 @@ def test_shortfalls_and_costs_are_drawn_as_worked_by_hand():
 
 def test_a_run_that_was_cut_short_or_had_foresight_says_so():
     short = account_of(study_of(lake(paths=20, demand=120), "sddp", max_iterations=1))
-    assert short.cautions[0].title == "This run was cut short"
+    assert short.cautions[0].title == "The job was cut short"
     assert re.search(r"An estimate from simulation\. .* to .* with 95 % confidence", short.stats[0].note)
     assert short.stats[1].value == "Not proven"
     knowing = account_of(study_of(example_document("first-plan"), "wait-and-see"))

@@ -258,3 +258,20 @@ def test_a_reader_sees_a_form_and_cannot_send_it(visitor, case, key_for):
 def test_what_a_case_lacks_is_not_found(visitor, case):
     for page in ("assets/ships", "assets/zones/edit?name=x", "series/edit?name=x", "copy?version=9.9"):
         assert visitor.get(f"{case.url}/{page}").status_code == 404
+
+
+def test_a_copy_is_named_after_its_one_change(visitor, case):
+    gas, lake = case.asset("thermal_units", "gas"), case.asset("reservoirs", "lake")
+    for page, changes, name in [
+        (gas, {"asset.cost_per_mwh": "75,5"}, "set the cost of gas to 75.5 per MWh"),
+        (gas, {"asset.availability": "0.5"}, "set the availability of gas to 0.5"),
+        (lake, {"state.storage_hm3": "40"}, "set the initial storage of lake to 40 hm³"),
+        (lake, {"state.storage_hm3": "40", "asset.max_hm3": "90"}, "changed the reservoir lake"),
+    ]:
+        assert f"Run Valley ({name})" in text_of(send(visitor, page, changes | {"then": "copy"}))
+
+
+def test_too_many_steps_are_refused_before_any_series_is_lengthened(visitor, case, monkeypatch):
+    monkeypatch.delattr("app.web.cases.settings.refit")
+    changes = {"horizon.steps.0.count": "999999999", "refit": "hold"}
+    assert send(visitor, f"{case.url}/settings", changes).status_code == 422

@@ -11,7 +11,7 @@ from app.model.checks.schema import fields_of as model_fields
 from app.model.faults import Fault
 from app.model.system import System
 from app.services.editing.assets import REFERS_TO
-from app.web.cases.assets import apply_form, fill_form
+from app.web.cases.asset_form import apply_form, fill_form
 from app.web.cases.kinds import KINDS
 from app.web.editor import typed
 from app.web.editor.clock import clock_text, read_clock

@@ -17,6 +17,7 @@ from app.web.jobs.watching import PHASES
 from tests.support import first_plan
 from tests.support.browsing import text_of
 from tests.support.jobs import create_case, queue_job, small_case, submit, work_on
+from tests.support.pages import send
 
 
 @pytest.fixture
@@ -177,11 +178,30 @@ def test_jobs_that_make_no_plan_show_what_they_made(visitor, backend, finish):
     assert f'href="/v1/jobs/{written}/mps"' in visitor.get(f"/jobs/{written}").text
 
 
-def test_a_policy_is_chosen_by_the_name_of_its_run(visitor, run, solve):
-    options = {"threads": 1, "max_iterations": 2}
-    policy = solve(example_document("first-plan"), method="sddp", options=options, labels={"name": "Long"})
+def test_a_policy_is_chosen_by_name_to_be_followed_or_to_give_final_values(
+    visitor, backend, run, solve, attempts
+):
+    case, options = example_document("first-plan"), {"threads": 1}
+    policy = solve(case, method="sddp", options=options, labels={"name": "Long"})
     assert re.search(f'<option value="{policy}">[^<]*: Long, SDDP', visitor.get(run).text)
     assert 'id="field-simulate.policy_id-fault"' in visitor.submit(run, {"method": "simulate"}).text
-    followed = visitor.submit(run, {"method": "simulate", "simulate.policy_id": policy})
-    assert visitor.get(f"/v1{followed.url.path}").json()["policy_id"] == policy
+    followed = visitor.submit(run, {"method": "simulate", "simulate.policy_id": policy, "gap": "1"})
+    job = followed.url.path
+    assert visitor.get(f"/v1{job}").json()["policy_id"] == policy
     assert f'href="/jobs/{policy}"' in followed.text
+    assert work_on(attempts, job.removeprefix("/jobs/")) == "succeeded"
+    assert re.search("cost 3,520,488 .* Method Simulate .* Stop at a gap of 1 %", text_of(visitor.get(job)))
+    assert f'value="{policy}" selected' in visitor.get(f"{job}/run").text
+
+    valued = {"method": "extensive", "final_values_from": policy}
+    assert "nothing of the time after 1 Feb 2027, 00:00 UTC" in text_of(visitor.submit(run, valued))
+    given = case["scenario_set"]
+    given["horizon"]["steps"][0]["count"] = 2
+    del given["series"]["demand"][2:], given["uncertainty"]["stages"][2:]
+    shorter = f"/cases/{create_case(backend.database, 'Fortnight', parse_case(case)).id}"
+    refused = visitor.submit(f"{shorter}/run", valued)
+    assert "“Final value” of the reservoir lake would count" in text_of(refused)
+    send(visitor, f"{shorter}/assets/reservoirs/edit?name=lake", {"asset.final_value": None})
+    job = visitor.submit(f"{shorter}/run", valued).url.path
+    assert work_on(attempts, job.removeprefix("/jobs/")) == "succeeded"
+    assert visitor.get(f"/v1{job}/result").json()["objective"] == pytest.approx(3_520_488, abs=1)

@@ -8,7 +8,7 @@ from app.model.checks import parse_case
 from app.services.replans.chore import tend
 from tests.support.browsing import text_of
 from tests.support.jobs import create_case, work_on
-from tests.support.pages import fault_beside, send
+from tests.support.pages import fault_beside, fields_of, send
 
 FORECAST = {"terms.forecasts.0.key": "load", "terms.forecasts.0.value.max_age_hours": "12"}
 
@@ -67,6 +67,8 @@ def test_a_replan_fails_without_its_forecast_and_then_tells_what_changed(visitor
         assert run(url)["objective"] == pytest.approx(cost)
     page = text_of(visitor.get(url))
     assert "All is well" in page
+    assert "Cost 432,000 The plan's exact cost. The gap is 0 %." in page
+    assert text_of(visitor.get("/jobs?text=day ahead")).count("Day ahead Replan") == 2
     assert "Thermal unit <i>gas</i>, Output (MW) 100 150 +50" in page
 
     measured = {
@@ -77,6 +79,7 @@ def test_a_replan_fails_without_its_forecast_and_then_tells_what_changed(visitor
         send(visitor, f"{url}/measurement", measured | {"time": f"{start:%Y-%m-%dT%H:%M}"})
     )
     last = run(url)
+    assert f'<a href="{url}">Day ahead</a>' in visitor.get(f"/jobs/{last['job_id']}").text
     assert last["objective"] == pytest.approx((48 * 150 - 1000) * 60)
     assert "Energy reservoir lake A measurement" in text_of(visitor.get(f"{url}/runs/{last['id']}"))
 
@@ -98,3 +101,12 @@ def test_a_schedule_is_refused_beside_its_field_then_edited_paused_and_deleted(v
     assert "None while it is paused" in text_of(visitor.submit(f"{url}/pause"))
     assert "paused" not in text_of(visitor.submit(f"{url}/resume"))
     assert "There are no replans yet" in text_of(visitor.submit(f"{url}/delete"))
+
+
+def test_the_gap_is_in_per_cent_as_when_a_case_is_run(visitor, new):
+    assert "from 0 to 100" in fault_beside(
+        send(visitor, new, {"terms.options.gap": "101"}), "terms.options.gap"
+    )
+    url = send(visitor, new, {"terms.options.gap": "0,07", "terms.options.time_limit_seconds": "90"}).url.path
+    assert visitor.get(f"/v1{url}").json()["document"]["options"] == {"time_limit_seconds": 90, "gap": 0.0007}
+    assert fields_of(visitor.get(f"{url}/edit").text)["terms.options.gap"] == "0.07"

@@ -54,9 +54,10 @@ def test_a_comparison_is_made_read_listed_and_deleted(visitor, solve, backend):
     dear, cheap = solve(priced(10)), solve(priced(8))
     assert visitor.get("/comparisons/new", params={"job": [cheap]}).text.count(" checked") == 1
     page = visitor.submit("/comparisons", {"job": [cheap, dear], "name": "<i>Gas</i>"})
-    assert "Run 2 (Extensive form) is cheaper than Run 1 (Extensive form)" in text_of(page)
+    assert "Job 2 (Extensive form) is cheaper than Job 1 (Extensive form)" in text_of(page)
     assert "by 100 (20 % of the baseline)" in text_of(page)
-    assert "Thermal units / gas / cost per MWh 10.0 8.0" in text_of(page)
+    assert "Thermal units / gas / cost per MWh 10 8" in text_of(page)
+    assert "Their cases differ in “Thermal units / gas / cost per MWh”" in text_of(page)
     assert "gas: output MW 50 50" in text_of(page)
     assert [row["mean_cost"] for row in rows_of(visitor.get(f"{page.url}/figures"))] == ["500", "400"]
     assert list(rows_of(visitor.get(f"{page.url}/data/price-1"))[0].values())[2:] == ["10", "8"]

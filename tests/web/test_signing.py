@@ -1,6 +1,7 @@
 import re
 from contextlib import closing
 from datetime import timedelta
+from uuid import uuid4
 
 import pytest
 from sqlalchemy import select
@@ -14,6 +15,7 @@ from app.services.keys import KeyRequest, create_key, digest, list_keys, revoke_
 from app.store.database import Database
 from app.store.models.access import SessionRow
 from app.store.models.base import Base
+from app.web.site import ROUTERS
 from tests.support.browsing import Visitor, text_of
 from tests.support.jobs import queue_job
 from tests.support.servers import database, database_url, throwaway_postgres  # noqa: F401
@@ -188,3 +190,22 @@ def test_a_backup_holds_no_session(sign_in, backend, tmp_path):
     back_up(backend.database, tmp_path / "backup.db")
     with closing(Database(f"sqlite:///{tmp_path}/backup.db")) as backup:
         assert (len(list_keys(backup, None, 9).items), sessions.signed_in(backup)) == (1, {})
+
+
+def test_no_page_can_be_posted_to_without_its_token_or_its_role(visitor, sign_in):
+    """Every route is tried, so a new one is too."""
+    posted = {re.sub(r"{\w+}", str(uuid4()), path) for router in ROUTERS for path in _posted_to(router)}
+    assert len(posted) > 30
+    sign_in("admin")
+    assert {path for path in posted if "out of date" not in visitor.post(path).text} == set()
+    sign_in("read")
+    others = posted - {"/sign-in", "/sign-out"}
+    assert {path for path in others if "needs the role" not in visitor.submit(path).text} == set()
+
+
+def _posted_to(router):
+    for route in router.routes:
+        if hasattr(route, "original_router"):
+            yield from _posted_to(route.original_router)
+        elif "POST" in route.methods:
+            yield route.path

@@ -8,14 +8,14 @@ from app.model.comparison import Comparison, Figures
 from app.model.result import Result
 from app.reports.comparison.charts import Entry, distributions, price_charts, storage_charts
 from app.reports.comparison.decisions import decision_section
+from app.reports.comparison.fields import field_words
 from app.reports.comparison.verdicts import verdicts
 from app.reports.numbers import amount, percent
 from app.reports.result.costs import cost_name
 from app.reports.result.study import TableReader
 from app.reports.rows.comparison import difference_rows, figure_rows, input_rows
-from app.reports.rows.decisions import quantity_label
 from app.reports.section import Listing, Section
-from app.reports.wording import words
+from app.reports.wording import method_name, raised, words
 
 __all__ = ["comparison_sections", "figures_table", "verdicts"]
 
@@ -26,7 +26,7 @@ def comparison_sections(
     """The results that are still stored, and the readers of their tables, are given by label."""
     labels = [job.label for job in comparison.jobs]
     entries = [Entry(place, label, results[label]) for place, label in enumerate(labels) if label in results]
-    inputs = [[_field(path), *values] for path, *values in input_rows(comparison)]
+    inputs = [[field_words(path), *values] for path, *values in input_rows(comparison)]
     sections = [
         Section("notes", "Keep in mind", remarks=comparison.notes),
         Section(
@@ -61,24 +61,16 @@ def figures_table(comparison: Comparison) -> pa.Table:
     return pa.table({name: [getattr(job, name) for job in comparison.jobs] for name in names})
 
 
-def _field(path: str) -> str:
-    """A path such as `system.thermal_units.gas.max_mw`, in words. The name in its middle may hold dots."""
-    kind, _, rest = path.removeprefix("system.").removeprefix("scenario_set.").partition(".")
-    name, _, last = rest.rpartition(".")
-    if not (last.isidentifier() and (name or kind in ("options", "horizon", "uncertainty", "risk"))):
-        name, last = rest, ""
-    return " / ".join(filter(None, [words(kind), name, quantity_label(last)]))
-
-
 def _figures(comparison: Comparison) -> Section:
-    columns, *rows = figure_rows(comparison.jobs, comparison.level)
-    rows = [[label.strip(), *cells] for label, *cells in rows if set(cells) != {"-"}]
+    columns, (_, *methods), *rows = figure_rows(comparison.jobs, comparison.level)
+    rows = [[_row_label(label), *cells] for label, *cells in rows if set(cells) != {"-"}]
+    rows.insert(0, ["Method", *map(method_name, methods)])
     side_by_side = Listing("Each job", ["Figure", *columns[1:]], rows, range(1, len(columns)), shown=24)
     paired = [
         Listing(
             f"{pair.label} less {pair.baseline}, path by path",
             ["Figure", "Mean difference", "95 % interval"],
-            [[words(name), mean, reach or "-"] for name, mean, reach in difference_rows(pair)],
+            [[raised(words(name)), mean, reach or "-"] for name, mean, reach in difference_rows(pair)],
             (1, 2),
         )
         for pair in comparison.pairs
@@ -89,6 +81,10 @@ def _figures(comparison: Comparison) -> Section:
         "CVaR is the mean cost of the others."
     )
     return Section("figures", "Cost and risk", lead, wide_listings=[side_by_side, *paired])
+
+
+def _row_label(label: str) -> str:
+    return raised(label) if label.startswith("Spill") else label.strip()  # others may hold a user's name
 
 
 def _totals(entries: Sequence[Entry]) -> Iterator[Listing]:

@@ -8,6 +8,7 @@ from app.reports.result.now import over_outcomes
 from app.reports.result.study import Names, TableReader
 from app.reports.rows.decisions import first_decisions, quantity_label
 from app.reports.section import Listing, Section
+from app.reports.wording import raised
 
 _MOST_ROWS = 200
 
@@ -41,7 +42,7 @@ def _differing(decided: Mapping[str, Mapping[Names, float]]) -> Iterator[Listing
     keys = {key: reach(key) for values in decided.values() for key in values}
     order = sorted((key for key in keys if keys[key][1]), key=keys.__getitem__, reverse=True)
     rows = [
-        [f"{key[1]}: {quantity_label(key[2])}"]
+        [f"{key[1]}: {raised(quantity_label(key[2]))}"]
         + [figure(each[key], 6) if key in each else "-" for each in decided.values()]
         for key in order[:_MOST_ROWS]
     ]

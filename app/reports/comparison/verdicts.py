@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from app.model.comparison import Comparison, Difference, Pair
 from app.model.result import Result
+from app.reports.comparison.fields import field_words
 from app.reports.numbers import figure, percent
 from app.reports.rows.comparison import span
 
@@ -19,11 +20,21 @@ class Verdict(NamedTuple):
 
 def verdicts(comparison: Comparison, results: Mapping[str, Result]) -> list[Verdict]:
     """`results` holds, by label, those that are still stored."""
-    return [_verdict(pair, comparison.jobs[0].mean_cost, results) for pair in comparison.pairs]
+    return [_verdict(pair, comparison, results) for pair in comparison.pairs]
 
 
-def _verdict(pair: Pair, base_cost: float, results: Mapping[str, Result]) -> Verdict:
-    both, said = f"{pair.label} and {pair.baseline}", [pair.statement]
+def _statement(pair: Pair, comparison: Comparison) -> str:
+    """With words for the paths of fields. The longest go first, as one may begin with another."""
+    paths = sorted((each.path for each in comparison.input_differences if "." in each.path), key=len)
+    statement = pair.statement
+    for path in reversed(paths):
+        statement = statement.replace(path, f"“{field_words(path)}”")
+    return statement
+
+
+def _verdict(pair: Pair, comparison: Comparison, results: Mapping[str, Result]) -> Verdict:
+    both, said = f"{pair.label} and {pair.baseline}", [_statement(pair, comparison)]
+    base_cost = comparison.jobs[0].mean_cost
     if not pair.comparable:
         return Verdict(f"{both} cannot be compared", "warn", said)
     if (extra := pair.differences.get("cost")) is None:
@@ -39,7 +50,7 @@ def _verdict(pair: Pair, base_cost: float, results: Mapping[str, Result]) -> Ver
             f"The chance that {pair.label} costs less on a path is {percent(pair.cheaper_probability)}."
         )
     if (run := results.get(dearer)) and run.gap and abs(extra.mean) < run.gap * max(1.0, abs(run.objective)):
-        said.append(f"The difference is within the gap of {dearer}, so a longer run might close it.")
+        said.append(f"The difference is within the gap of {dearer}, so more time might close it.")
     if not is_clear:
         return Verdict(f"No significant difference between {both}", "plain", said)
     if (run := results.get(cheaper)) and run.objective_kind == "relaxation":

@@ -52,7 +52,7 @@ def account_of(study: Study, name: str | None = None) -> Account:
     return Account(
         name or case.system.name or case.scenario_set.name or "Unnamed case",
         f"{study.when(0)} to {end}, in {steps}. Method: {method_name(result.method)}.",
-        stats(result),
+        stats(result, has_risk=case.scenario_set.risk is not None),
         list(cautions(result)),
         [section for section in sections if section],
     )

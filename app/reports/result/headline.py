@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from app.model.checks.wording import counted
 from app.model.result import Result
-from app.reports.numbers import figure, money, percent
+from app.reports.numbers import elapsed, figure, percent
 from app.reports.result.shortfalls import asset_name, rule_name
 from app.reports.rows.verdict import ENDINGS, cost_kind
-from app.reports.wording import words
+from app.reports.wording import raised, words
 
 CUT_SHORT = ("iteration_limit", "time_limit", "cancelled")
 _FINEST_GAP = 1e-6
@@ -33,14 +33,14 @@ class Caution(NamedTuple):
     """The key of the one that says more."""
 
 
-def stats(result: Result) -> list[Stat]:
+def stats(result: Result, has_risk: bool) -> list[Stat]:
     audit = result.audit
     replayed = f"{counted(audit.checks, 'check')} on {counted(audit.scenarios, 'scenario')}"
     return [
         _cost(result),
-        _gap(result),
+        _gap(result, has_risk),
         Stat("Audit", "Passed" if audit.passed else "Failed", f"{replayed}, independent of the solver."),
-        Stat("Run time", f"{figure(result.seconds, 2)} s", f"{words(ENDINGS[result.termination])}."),
+        Stat("Run time", elapsed(result.seconds), f"{words(ENDINGS[result.termination])}."),
     ]
 
 
@@ -48,6 +48,7 @@ def _cost(result: Result) -> Stat:
     note, interval = f"{words(cost_kind(result))}.", result.objective_interval
     if interval and interval.low < interval.high:
         span = f"{figure(interval.low, 6)} to {figure(interval.high, 6)}"
+        note += " Simulated, it is" * (result.objective_kind == "upper_bound")
         note += f" {span} with {percent(interval.confidence)} confidence."
     if robustness := result.robustness:
         note += f" It counts {_PENALTIES[robustness.attitude]}."
@@ -57,14 +58,13 @@ def _cost(result: Result) -> Stat:
     return Stat("Expected cost" if is_mean else "Cost", figure(result.objective, 6), note)
 
 
-def _gap(result: Result) -> Stat:
+def _gap(result: Result, has_risk: bool) -> Stat:
     if result.lower_bound is None:
-        return Stat("Gap", "Not proven", "This run gives no bound on the best possible cost.")
+        return Stat("Gap", "Not proven", "There is no bound on the best possible cost.")
     if result.gap is None:
         why = "an estimate" if result.objective_kind == "estimate" else "that of foresight"
-        return Stat(
-            "Gap", "Not proven", f"The cost is {why}. The proven bound is {money(result.lower_bound)}."
-        )
+        bound = f"The proven bound{', with risk,' * has_risk} is {figure(result.lower_bound, 6)}."
+        return Stat("Gap", "Not proven", f"The cost is {why}. {bound}")
     gap = f"< {percent(_FINEST_GAP)}" if 0 < result.gap < _FINEST_GAP else percent(result.gap)
     return Stat("Gap", gap, f"No plan can cost less than {figure(result.lower_bound, 6)}.")
 
@@ -72,20 +72,22 @@ def _gap(result: Result) -> Stat:
 def cautions(result: Result) -> Iterator[Caution]:
     if result.termination in CUT_SHORT:
         text = f"{words(ENDINGS[result.termination])}. It passed the audit, but a cheaper one may exist."
-        yield Caution("This run was cut short", text, "proof")
+        yield Caution("The job was cut short", text, "proof")
     if result.objective_kind == "relaxation":
         text = (
             "Each scenario was planned knowing its whole future, as no operator can. Use it as a yardstick."
         )
         yield Caution("This is not a plan to follow", text, "proof")
     if result.shortfalls:
-        yield Caution("This plan has shortfalls", _shortfalls(result), "shortfalls")
+        is_surplus = all(each.rule == "surplus" for each in result.shortfalls)
+        title = "This plan has a surplus" if is_surplus else "This plan has shortfalls"
+        yield Caution(title, _shortfalls(result), "shortfalls")
 
 
 def _shortfalls(result: Result) -> str:
     (first, *others), is_spread = result.shortfalls, result.audit.scenarios > 1
     text = f"{rule_name(first)} in {asset_name(first.asset)}"
-    text += f", by up to {figure(first.largest_amount)} {first.unit}"
+    text += f", by up to {figure(first.largest_amount)} {raised(first.unit)}"
     if is_spread:
         text += f", with a chance of {percent(first.probability)}"
     text += " against the forecast." if result.robustness else "."

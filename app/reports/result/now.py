@@ -12,7 +12,7 @@ from app.reports.result.study import Names, Study, TableReader, grouped
 from app.reports.rows.commitment import MOST_NAMES, commitment_rows
 from app.reports.rows.decisions import UNITS, Assets, busiest, first_decisions, quantity_label
 from app.reports.section import Listing, Section
-from app.reports.wording import words
+from app.reports.wording import raised, words
 
 MOST_OUTCOMES = 5
 SHOWN = 5
@@ -79,7 +79,7 @@ def _heading(quantity: str) -> str:
     name, _, unit = quantity.rpartition("_")
     if not name:
         return words(quantity)
-    return f"{'Storage after' if name == 'storage' else words(name)}, {UNITS[unit]}"
+    return f"{'Storage after' if name == 'storage' else words(name)}, {raised(UNITS[unit])}"
 
 
 def _place(kind: str) -> int:
@@ -128,5 +128,8 @@ def _alternatives(columns: Columns) -> Iterator[Listing]:
         if any(values):
             kinds[kind].append((name, quantity, values))
     for kind in sorted(kinds, key=_place):
-        rows = [[f"{name}: {quantity_label(key)}", *map(figure, values)] for name, key, values in kinds[kind]]
+        rows = [
+            [f"{name}: {raised(quantity_label(key))}", *map(figure, values)]
+            for name, key, values in kinds[kind]
+        ]
         yield Listing(words(kind), ["Decision", *columns], rows, range(1, len(columns) + 1), shown=SHOWN)

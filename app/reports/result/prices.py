@@ -33,6 +33,10 @@ def price_section(study: Study) -> Section:
         lead += " The price takes it as fixed which units are on, so it leaves out starts."
     if len(zones) < len(result.zone_prices) and study.zone not in zones:
         lead += f" These are the first {len(zones)} of {counted(len(result.zone_prices), 'zone')}."
+    if len(reserves) < len(result.reserve_prices):
+        lead += (
+            f" Only the first {len(reserves)} of {counted(len(result.reserve_prices), 'reserve')} are drawn."
+        )
     choice = None
     if len(zones) < len(result.zone_prices):
         choice = Choice("zone", "Zone", "All zones", list(result.zone_prices), study.zone)

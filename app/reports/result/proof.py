@@ -7,17 +7,19 @@ import pyarrow as pa
 
 from app.model.result import Result
 from app.reports.chart import BLUE, ORANGE, Chart, axis, layout
+from app.reports.options import option_rows
 from app.reports.result.study import Study
 from app.reports.rows.verdict import notes_of, verdict_rows
 from app.reports.section import Listing, Section
-from app.reports.wording import words
+from app.reports.wording import method_name
 
 _FEWEST_POINTS, _MOST_POINTS = 3, 500
 
 
 def proof_section(study: Study) -> Section:
     result = study.result
-    options = [[words(name), _option(value)] for name, value in result.options.items() if value is not None]
+    _, *rows = verdict_rows(result)
+    method = ". ".join(filter(None, [method_name(result.method), result.method_reason]))
     return Section(
         "proof",
         "How it was found and checked",
@@ -25,22 +27,14 @@ def proof_section(study: Study) -> Section:
         "It does not check the bound, the water values or the prices.",
         charts=list(_convergence(result)),
         listings=[
-            Listing("The run", (), list(verdict_rows(result)), shown=12),
-            Listing("Options", (), options),
+            Listing("The solve", (), [["Method", method], *rows], shown=12),
+            Listing("Options", (), option_rows(result.options)),
         ],
     )
 
 
 def notes_section(study: Study) -> Section:
     return Section("notes", "Notes", remarks=notes_of(study.result))
-
-
-def _option(value: object) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:g}"
-    return "given" if isinstance(value, dict | list) else str(value).replace("_", " ")
 
 
 def _convergence(result: Result) -> Iterator[Chart]:

@@ -10,7 +10,7 @@ from app.reports.rows.robustness import penalty_rows
 from app.reports.rows.verdict import information_rows, release_rows
 from app.reports.section import Listing, Section
 from app.reports.time_axis import line
-from app.reports.wording import words
+from app.reports.wording import raised, words
 
 
 def worst_demand_section(study: Study) -> Section:
@@ -53,7 +53,7 @@ def information_section(study: Study) -> Section:
         return Section("information", "Value of information")
     rows = [["Mean cost with foresight", money(value.wait_and_see)]]
     rows += [[words(f"value {label}"), worth] for label, worth in information_rows(value)]
-    releases = [[asset_name(asset), *rest] for asset, *rest in release_rows(value)]
+    releases = [[asset_name(asset), *rest, raised(unit)] for asset, *rest, unit in release_rows(value)]
     columns = ["Plant", "Planned", "With foresight", "Least", "Most", "Unit"]
     listings = [
         Listing("What it is worth", (), rows, [1]),

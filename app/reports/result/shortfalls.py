@@ -6,7 +6,7 @@ from app.reports.numbers import figure, percent
 from app.reports.result.study import Study
 from app.reports.section import Listing, Section
 from app.reports.time_axis import line
-from app.reports.wording import words
+from app.reports.wording import raised, words
 
 _MOST_LINES = 5
 _RULES = {
@@ -34,7 +34,7 @@ def shortfall_section(study: Study) -> Section:
             rule_name(each),
             study.when(each.first_step),
             percent(each.probability),
-            f"{figure(each.largest_amount)} {each.unit}",
+            f"{figure(each.largest_amount)} {raised(each.unit)}",
             figure(each.mean_cost),
         ]
         for each in missed
@@ -75,5 +75,7 @@ def _charts(study: Study) -> list[Chart]:
         )
         data = study.time.table({f"{name} ({unit})": values for name, values in lines})
         layout = study.time.layout(unit, 280, {"rangemode": "tozero"}, showlegend=True)
-        charts.append(Chart(f"shortfalls-{place}", f"Shortfalls in {unit}", reading, traces, layout, data))
+        charts.append(
+            Chart(f"shortfalls-{place}", f"Shortfalls in {raised(unit)}", reading, traces, layout, data)
+        )
     return charts

@@ -16,6 +16,7 @@ from app.reports.result.bands import SPREAD, columns_of, fan
 from app.reports.result.study import Study
 from app.reports.section import Choice, Listing, Section
 from app.reports.time_axis import line
+from app.reports.wording import raised
 
 
 class Stores:
@@ -128,7 +129,7 @@ class Stores:
             rows.append(
                 [
                     name,
-                    storage.unit,
+                    raised(storage.unit),
                     *map(amount, (self._start[name], min(self._start[name], *means), means[-1])),
                     now,
                 ]

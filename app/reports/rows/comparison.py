@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from app.model.comparison import Comparison, Difference, Figures, Pair
 from app.model.result import Interval
-from app.reports.numbers import amount, figure, percent
+from app.reports.numbers import amount, figure, number_text, percent
 
 DIGITS = 6
 _MEASURES = {
@@ -22,9 +22,14 @@ def input_rows(comparison: Comparison) -> list[list[str]]:
 
 
 def _written(value: object) -> str:
-    return (
-        "-" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-    )
+    match value:
+        case None:
+            return "-"
+        case str():
+            return value
+        case float():
+            return number_text(value)
+    return json.dumps(value, ensure_ascii=False)
 
 
 def figure_rows(jobs: list[Figures], level: float) -> Iterator[list[str]]:

@@ -72,7 +72,8 @@ def _complete(database: Database, report: RunReport, job: Job, run: RunRow, befo
         report.error = RunError.model_validate(error)
         return
     result = Result.model_validate_json(read_result(database, job.id))
-    report.objective, report.gap, report.termination = result.objective, result.gap, result.termination
+    report.objective, report.objective_kind = result.objective, result.objective_kind
+    report.gap, report.termination = result.gap, result.termination
     if before is not None:
         report.changes = changes(course_of(database, before), course_of(database, run))
 

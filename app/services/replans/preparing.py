@@ -1,7 +1,7 @@
 """Makes the job of a run. It takes time, so it holds no lock and writes nothing."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 from sqlalchemy.orm import Session
@@ -63,7 +63,8 @@ def prepare(database: Database, run: RunRow) -> Prepared:
         if report.final_values:
             request = request.model_copy(update={"final_values_from": report.final_values.policy_id})
         with collected(faults):
-            prepared.job = _checked(database, case, request, kept[0] if kept else None, report)
+            job = _checked(database, case, request, kept[0] if kept else None, report)
+            prepared.job = replace(job, columns={**job.columns, "subject": terms.name})
     if faults:
         more = f" (and {len(faults) - 1:,} more)" if len(faults) > 1 else ""
         report.error = RunError(kind="bad_data", message=f"{faults[0]}{more}", faults=faults)

@@ -11,7 +11,7 @@ from app.model.case import Case
 from app.model.faults import Fault
 from app.model.output import Output
 from app.model.replan import Changes, Hours, Rolling, StateUse
-from app.model.result import Termination, Violation
+from app.model.result import ObjectiveKind, Termination, Violation
 from app.planning.registry import AUTO
 from app.services.views import Record
 
@@ -88,6 +88,7 @@ class RunReport(Output):
     final_values: FinalValuesUse | None = None
     warm_start_job_id: UUID | None = None
     objective: float | None = None
+    objective_kind: ObjectiveKind | None = None
     gap: float | None = None
     termination: Termination | None = None
     changes: Changes | None = None

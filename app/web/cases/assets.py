@@ -1,33 +1,25 @@
 """Browsing a case's assets, and adding, changing and deleting one."""
 
-from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import Depends, Response
 
 from app.model.checks.schema import fields_of
 from app.model.checks.wording import shown
 from app.services.editing import Document
-from app.services.editing.assets import REFERS_TO, remove_asset, rename_asset, users_of
+from app.services.editing.assets import REFERS_TO, remove_asset, users_of
 from app.services.editing.series import series_names
 from app.services.errors import NotFoundError
+from app.web.cases.asset_form import apply_form, fill_form
 from app.web.cases.browsing import PageNumber, find
 from app.web.cases.kinds import KINDS, Kind
 from app.web.cases.opened import SHOW_AND_SAVE, OpenCase, Opened
-from app.web.editor.building import group_of
-from app.web.editor.form import Form
 from app.web.editor.labels import label_of
-from app.web.editor.parts import Entry
 from app.web.editor.typed import series_text
 from app.web.routing import page_router
 
 router = page_router("/cases/{id}/assets")
 _CURVES = ("cost_curve", "quadratic_costs")
-_NAME = Entry(label="Name", kind="text", required=True)
-_STATE_HINTS = {
-    "thermal_units": "For a unit with on/off decisions.",
-    "waterways": "For one with a travel time.",
-}
 
 
 def _kind(kind: str) -> Kind:
@@ -95,52 +87,6 @@ def _edit(opened: OpenCase, kind: Kind, name: str | None, source: str | None) ->
         kind=kind,
         name=name,
         series=[series_text(each) for each in series_names(opened.document["scenario_set"])],
-    )
-
-
-def fill_form(form: Form, document: Document, kind: Kind, name: str | None, source: str | None) -> None:
-    """With the values of the asset `source`, if any."""
-    system, states = document["system"], document["scenario_set"].get("initial_state", {})
-    choices = {
-        field: [(each, each) for key in kinds for each in system.get(key, {})]
-        for field, kinds in REFERS_TO.items()
-    }
-    group = replace(group_of(kind.model, choices), required=True)
-    fresh = {"zone": choices["zone"][0][0]} if "zone" in group.parts and len(choices["zone"]) == 1 else {}
-    form.add("name", _NAME, name)
-    form.add("asset", group, system.get(kind.key, {}).get(source, fresh))
-    if kind.state_model:
-        start = replace(group_of(kind.state_model), label="At the start", required=True)
-        hint = _STATE_HINTS.get(kind.key, start.hint)
-        form.add("state", replace(start, hint=hint), states.get(kind.key, {}).get(source))
-
-
-def apply_form(form: Form, document: Document, kind: Kind, old: str | None) -> str:
-    assets = document["system"].setdefault(kind.key, {})
-    # With a stand-in for a name that is refused, the other fields can still be checked.
-    name = form.read_name(assets.keys() - {old}, kind.noun) or old or "(no name)"
-    if old is not None and name != old:
-        rename_asset(document, kind.key, old, name)
-    assets[name] = form.read("asset", "system", kind.key, name)
-    if kind.state_model:
-        start = form.read("state", "scenario_set", "initial_state", kind.key, name)
-        states = document["scenario_set"].get("initial_state", {}).get(kind.key, {})
-        if _has_state(kind, assets[name], start, states.get(name)):
-            document["scenario_set"].setdefault("initial_state", {}).setdefault(kind.key, states)[name] = (
-                start
-            )
-        else:
-            states.pop(name, None)
-    if old is None or name == old:
-        return f"{'Added' if old is None else 'Changed'} the {kind.noun} {name}"
-    return f"Changed the {kind.noun} {old}, now called {name}"
-
-
-def _has_state(kind: Kind, asset: Document, start: Document, before: Any) -> bool:
-    if kind.key == "thermal_units":
-        return asset.get("commitment") is not None
-    return kind.key != "waterways" or bool(
-        asset.get("travel_hours") or start["in_transit"] or start == before
     )
 
 

@@ -54,9 +54,10 @@ def settings(opened: Opened) -> Response:
             except ValueError as error:
                 form.refuse("start", "Start", str(error))
         counts = [run.get("count", 1) for run in new["steps"]]
-        if (rule := form.read("refit")) and all(isinstance(each, int) and each > 0 for each in counts):
+        is_sound = all(isinstance(each, int) and each > 0 for each in counts) and sum(counts) <= MOST_STEPS
+        if (rule := form.read("refit")) and is_sound:
             before = sum(run.count for run in horizon.steps)
-            refit(document["scenario_set"], before, min(sum(counts), MOST_STEPS), repeat=rule == "repeat")
+            refit(document["scenario_set"], before, sum(counts), repeat=rule == "repeat")
         return "Changed the settings" if new == given["horizon"] else "Changed the horizon"
 
     series = [series_text(name) for name in series_names(given)]

@@ -28,7 +28,7 @@ _UNITS = {
     "hours": "hours",
     "seconds": "seconds",
 }
-_SHARE = "0 to 1"
+SHARE = "0 to 1"
 # By a field's whole name, where it is not a word or two followed by a unit.
 _FIELDS = {
     "max_m3s": ("Maximum flow", "m³/s"),
@@ -57,13 +57,13 @@ _FIELDS = {
     "mw_per_downstream_hm3": ("For storage below", "MW per hm³"),
     "m3s_per_upstream_hm3": ("For storage above", "m³/s per hm³"),
     "m3s_per_downstream_hm3": ("For storage below", "m³/s per hm³"),
-    "availability": ("Availability", _SHARE),
-    "max_share": ("Share of demand", _SHARE),
-    "fraction": ("Share lost", _SHARE),
-    "cycle_efficiency": ("Cycle efficiency", _SHARE),
-    "sender_loss_share": ("Sender's share of losses", _SHARE),
-    "storable_share": ("Storable share", _SHARE),
-    "cvar_weight": ("Weight of the costliest outcomes", _SHARE),
+    "availability": ("Availability", SHARE),
+    "max_share": ("Share of demand", SHARE),
+    "fraction": ("Share lost", SHARE),
+    "cycle_efficiency": ("Cycle efficiency", SHARE),
+    "sender_loss_share": ("Sender's share of losses", SHARE),
+    "storable_share": ("Storable share", SHARE),
+    "cvar_weight": ("Weight of the costliest outcomes", SHARE),
     "count": ("Number of steps", ""),
     "discount_rate_per_year": ("Discount rate", "a year; 0.05 is 5 %"),
     "curve": ("Output curve", ""),

@@ -7,14 +7,10 @@ from contextlib import suppress
 from typing import Any
 
 from app.formats.sheets import Numbers, is_number
+from app.reports.numbers import number_text
 
 SWITCHES = {"yes": True, "no": False, "true": True, "false": False}
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
-
-
-def number_text(value: float) -> str:
-    """Exact to the last bit."""
-    return repr(value).removesuffix(".0")
 
 
 def read_numbers(cells: Sequence[str]) -> list[float | str]:

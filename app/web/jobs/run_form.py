@@ -15,6 +15,8 @@ from app.planning.size import Size
 from app.reports.wording import sentence
 from app.services.job_titles import NAME_LABEL
 from app.services.views import Job
+from app.web.cases.kinds import KINDS as ASSETS
+from app.web.editor.labels import label_of
 from app.web.jobs.options import Option, options_of
 
 SHARED = options_of(Options)
@@ -34,6 +36,7 @@ KINDS = {
     "recipe": "a recipe for scenarios",
     "demand_set": "a set of demands",
 }
+_FIELD = re.compile(rf"^system\.({'|'.join(ASSETS)})\.(.+?)\.(\w+)(?= )")
 _KIND = re.compile(r"uncertainty of the kind '(\w+)'")
 
 
@@ -58,7 +61,7 @@ def offers(case: Case, *, has_policies: bool) -> list[Offer]:
         if refused := method.refusal(case, size):
             return sentence(_KIND.sub(_plain_kind, refused.replace(f"{method.name} ", "it ", 1)))
         if method.takes_policy == "always" and not has_policies:
-            return "It follows the policy that an earlier run learned, and there is none yet."
+            return "It follows the policy that an earlier job learned, and there is none yet."
         return None
 
     found = [Offer(each, refusal(each), reason if each.name == chosen else None) for each in METHODS.values()]
@@ -67,6 +70,10 @@ def offers(case: Case, *, has_policies: bool) -> list[Offer]:
 
 def _plain_kind(found: re.Match[str]) -> str:
     return KINDS.get(found[1], found[0])
+
+
+def _plain_field(found: re.Match[str]) -> str:
+    return f"“{label_of(found[3])[0]}” of the {ASSETS[found[1]].noun} {found[2]}"
 
 
 def field_name(method: str, key: str) -> str:
@@ -130,7 +137,9 @@ def placed(faults: Iterable[Fault], method: str) -> tuple[dict[str, str], list[F
         if fault.path.startswith("labels"):
             beside["name"] = "Must be one line of at most 200 characters."
         elif (name := fields.get(fault.path)) and name not in beside:
-            beside[name] = sentence(fault.message.replace("Input should be", "must be"))
+            beside[name] = sentence(
+                _FIELD.sub(_plain_field, fault.message).replace("Input should be", "must be")
+            )
         else:
             others.append(fault)
     return beside, others

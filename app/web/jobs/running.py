@@ -24,6 +24,7 @@ from app.services.sources import Source
 from app.services.submission import check_against
 from app.services.views import Job
 from app.store.database import Database
+from app.web.editor.clock import on_the_clock
 from app.web.forms import Form, Posted
 from app.web.jobs import run_form
 from app.web.rendering import redirect, render
@@ -102,7 +103,8 @@ def _show(
     request: Request, subject: Subject, entries: Mapping[str, str], faults: Sequence[Fault] = ()
 ) -> Response:
     database, case = request.app.state.backend.database, subject.source.case
-    policies = _policies(database, case.scenario_set.horizon.time_zone, entries)
+    zone = case.scenario_set.horizon.time_zone
+    policies = _policies(database, zone, entries)
     offers = run_form.offers(case, has_policies=bool(policies))
     fitting = [offer for offer in offers if not offer.refusal]
     names = [offer.method.name for offer in fitting]
@@ -119,9 +121,9 @@ def _show(
         shared=run_form.SHARED,
         priority=run_form.PRIORITY,
         policies=policies,
-        priced=_priced(database),
+        priced=_priced(database, zone),
         entries=entries,
-        beside=beside,
+        beside={name: on_the_clock(message, zone) for name, message in beside.items()},
         others=others,
     )
 
@@ -142,7 +144,7 @@ def _policies(database: Database, zone: str, entries: Mapping[str, str]) -> list
     return list(choices.items())
 
 
-def _priced(database: Database) -> list[tuple[str, str]]:
+def _priced(database: Database, zone: str) -> list[tuple[str, str]]:
     """Jobs whose prices another may start from."""
     filters = [
         JobFilter(status=["succeeded"], method=name)
@@ -153,7 +155,7 @@ def _priced(database: Database) -> list[tuple[str, str]]:
     return [
         (
             str(each.job.id),
-            f"{each.title}, {method_name(each.job.method)}, {local_time(each.job.created_at, 'UTC')}",
+            f"{each.title}, {method_name(each.job.method)}, {local_time(each.job.created_at, zone)}",
         )
         for each in titled(database, found)
     ]

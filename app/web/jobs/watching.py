@@ -12,6 +12,7 @@ from app.formats.exports import table_bytes
 from app.model.generation import Generation
 from app.planning.registry import METHODS
 from app.reports.chart import BLUE, ORANGE, Chart, axis, layout
+from app.reports.options import option_rows
 from app.services import jobs
 from app.services.errors import ConflictError
 from app.services.job_titles import titled
@@ -19,7 +20,6 @@ from app.services.results import read_scenarios
 from app.services.views import FINAL_STATUSES, GENERATION, Job
 from app.store.database import Database
 from app.web.jobs.failures import EXPLANATIONS, missed_rules
-from app.web.jobs.options import described
 from app.web.rendering import redirect, render
 from app.web.routing import page_router
 
@@ -38,7 +38,7 @@ COLUMNS = pa.schema(
 BOUNDS = Chart(
     "bounds",
     "Cost and bound",
-    "No plan can cost less than the bound. The cost here is not audited yet.",
+    "No plan can cost less than the bound. The costs here are from before the audit.",
     [
         {
             "meta": field,
@@ -113,7 +113,7 @@ def _show(request: Request, database: Database, job: Job) -> Response:
         is_live=job.status not in FINAL_STATUSES,
         phases=PHASES,
         bounds=BOUNDS,
-        options=described(METHODS[job.method].options, job.options) if job.method in METHODS else [],
+        options=option_rows(job.options) if job.method in METHODS else [],
         explanation=job.error and EXPLANATIONS[job.error.kind],
         missed=missed_rules(database, job),
         generation=generation,

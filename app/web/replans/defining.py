@@ -10,7 +10,6 @@ from fastapi import Request, Response
 
 from app.api.inputs import Service
 from app.model.faults import InvalidInputError
-from app.model.options import Options
 from app.model.replan import StateKind
 from app.model.scenario_set import ScenarioSet
 from app.model.timeline import Timeline
@@ -33,6 +32,8 @@ from app.web.editor.form import Form
 from app.web.editor.labels import label_of
 from app.web.editor.parts import Group
 from app.web.forms import Posted
+from app.web.jobs.options import OptionEntry
+from app.web.jobs.run_form import SHARED
 from app.web.rendering import redirect, render
 from app.web.replans.schedule import FREQUENCIES, WEEKDAYS, Schedule
 from app.web.routing import page_router
@@ -147,12 +148,8 @@ def _terms(service: Service, case: Document) -> Group:
     }
     parts = group_of(Terms, choices, Terms.model_fields.keys() - {"cron", "options"}).parts
     hinted = {key: replace(part, hint=_HINTS.get(key, part.hint)) for key, part in parts.items()}
-    options = replace(
-        group_of(Options, only=["time_limit_seconds", "gap"]), label="Limits of each run", hint=""
-    )
-    options = replace(
-        options, parts={**options.parts, "gap": replace(options.parts["gap"], unit="0.01 is 1 %")}
-    )
+    limits = {key: OptionEntry.of(SHARED[key]) for key in ("time_limit_seconds", "gap")}
+    options = Group(label="Limits of each run", parts=limits)
     return Group(label="", parts=hinted | {"options": options}, required=True)
 
 

@@ -1,18 +1,20 @@
 """The list of replans, one replan with its history, one run, and the buttons on them."""
 
 import json
-import re
-from datetime import datetime
 from typing import Any
 from uuid import UUID
 
 from fastapi import Request, Response
 
 from app.api.inputs import DEFAULT_LIMIT, Cursor, Service
-from app.reports.numbers import local_time
+from app.reports.numbers import percent
+from app.reports.result.headline import CUT_SHORT
+from app.reports.rows.verdict import COST_KINDS, ENDINGS
+from app.reports.wording import sentence
 from app.services.replans import latest, replans
-from app.services.replans.views import Terms
+from app.services.replans.views import Run, Terms
 from app.web.cases.links import Links
+from app.web.editor.clock import on_the_clock
 from app.web.editor.labels import in_plain_words
 from app.web.forms import Posted
 from app.web.rendering import redirect, render
@@ -21,7 +23,6 @@ from app.web.routing import page_router
 
 router = page_router("/replans")
 RUNS_A_PAGE = 20
-_INSTANT = re.compile(r"\d{4}-\d\d-\d\dT[\d:.]+Z")
 
 
 @router.get("")
@@ -79,22 +80,21 @@ def _about(service: Service, replan_id: UUID) -> dict[str, Any]:
     case = definition.pop("case")
     terms, zone = Terms.model_validate(definition), case["scenario_set"]["horizon"].get("time_zone", "UTC")
 
-    def plain(message: str) -> str:
-        """With labels for fields, and the case's clock for instants."""
-        return _INSTANT.sub(lambda found: _on_the_clock(found[0], zone), in_plain_words(message))
-
     return {
         "replan": replan,
         "terms": terms,
         "schedule": Schedule.of(terms.cron),
         "zone": zone,
         "links": Links("", lambda: case["system"]),
-        "plain": plain,
+        "plain": lambda message: on_the_clock(in_plain_words(message), zone),
+        "about_cost": _about_cost,
     }
 
 
-def _on_the_clock(instant: str, zone: str) -> str:
-    try:
-        return local_time(datetime.fromisoformat(instant), zone)
-    except (ValueError, OverflowError):  # a name that only looks like one
-        return instant
+def _about_cost(run: Run) -> str:
+    said = [COST_KINDS[run.objective_kind]] if run.objective_kind else []
+    if run.gap is not None:
+        said.append(f"the gap is {percent(run.gap)}")
+    if run.termination in CUT_SHORT:
+        said.append(ENDINGS[run.termination])
+    return " ".join(map(sentence, said))

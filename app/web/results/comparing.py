@@ -11,7 +11,7 @@ from app.api.inputs import Service
 from app.model.checks.wording import listed, printable
 from app.model.comparison import DEFAULT_LEVEL
 from app.model.faults import Fault, InvalidInputError
-from app.reports.wording import method_name
+from app.reports.wording import method_name, shortened
 from app.services.comparisons import MOST_JOBS, check_comparison
 from app.services.job_titles import NAME_LABEL, titled
 from app.services.jobs import read_jobs
@@ -75,16 +75,16 @@ def _in_order(found: Mapping[UUID, Job], ticked: Sequence[UUID], baseline: str) 
 
 def _labels(database: Database, jobs: Sequence[Job]) -> list[str]:
     """Each says what tells its job from the others: its case, its name, its method, or else a number."""
-    subjects = [printable(each.subject, _LONGEST_PART) for each in titled(database, jobs)]
+    subjects = [shortened(each.subject, _LONGEST_PART) for each in titled(database, jobs)]
     by_subject, by_method = len(set(subjects)) > 1, len({job.method for job in jobs}) > 1
     labels = []
     for subject, job in zip(subjects, jobs, strict=True):
-        parts = [subject * by_subject, printable(job.labels.get(NAME_LABEL, ""), _LONGEST_PART)]
+        parts = [subject * by_subject, shortened(job.labels.get(NAME_LABEL, ""), _LONGEST_PART)]
         name, method = ": ".join(filter(None, parts)), method_name(job.method)
         labels.append(f"{name} ({method})" if name and by_method else name or method)
     if len(set(labels)) == len(labels):
         return labels
-    return [f"Run {place} ({label})" for place, label in enumerate(labels, 1)]
+    return [f"Job {place} ({label})" for place, label in enumerate(labels, 1)]
 
 
 def _form(

@@ -29,8 +29,8 @@ _KINDS = {
         "The units' hours are fixed first; then one whole path is revealed.",
     ),
     "recipe": (
-        "Drawn at each run",
-        "A run draws the scenarios by a recipe. The same seed gives the same ones.",
+        "Drawn when it runs",
+        "Each job draws the scenarios by a recipe. The same seed gives the same ones.",
     ),
     "demand_set": ("A set of demands", "One schedule must stand against every demand in the set."),
 }
