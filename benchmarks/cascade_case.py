@@ -6,6 +6,7 @@ month to month, and alike within a river.
 """
 
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -44,8 +45,8 @@ class Cascade:
         flow = inflow.copy()
         for dam, below in enumerate(BELOW[:-1]):
             flow[:, below] += flow[:, dam]
-        reservoirs, plants = {}, {}
-        for river, dam in np.ndindex(inflow.shape):
+        reservoirs, plants = dict[str, Any](), {}
+        for river, dam in product(range(self.rivers), range(len(BELOW))):
             name, volume = _dam(river, dam), MONTH_HM3 * flow[river, dam] * months_stored[river, dam]
             reservoirs[name] = {"max_hm3": volume, "inflow_m3s": name}
             plants[name] = self._plant(river, dam, 1.6 * flow[river, dam], efficiency[river, dam], volume)

@@ -130,7 +130,7 @@ def months() -> Files:
     """An inflow is its mean plus its deviation times an opening, and a load its mean times a factor."""
     hours = MONTHS["block_hours"]
     blocks = [{"id": number, "name": str(number), "hours": each} for number, each in enumerate(hours)]
-    stages, inflows, openings, loads, factors = ([] for _ in range(5))  # type: ignore[var-annotated]
+    stages, inflows, openings, loads, factors = (list[dict[str, Any]]() for _ in range(5))
     for number, stage in enumerate(SCENARIOS["uncertainty"]["stages"]):
         first, end = (str(START + timedelta(hours=sum(hours) * each)) for each in (number, number + 1))
         dates, at = {"start_date": first, "end_date": end}, {"stage_id": number}
@@ -178,7 +178,7 @@ def write(path: Path, content: Any) -> None:
 
 def main() -> None:
     settings = FASTEST | (json.loads(sys.argv[4]) if sys.argv[4:] else {})
-    rows = []
+    rows: list[dict[str, Any]] = []
 
     def note(event: dict[str, Any]) -> None:
         times = {"seconds": event["wall_time_ms"] / 1000, "cpu_seconds": time.process_time() - started}

@@ -30,6 +30,9 @@ def no_plan(problem: Problem, root_cut: int, limits: Limits) -> PlanningError:
         return PlanningError(
             "infeasible", f"No plan keeps every hard rule {cause}. Price or loosen the rules."
         )
+    if outlook.noise and len(paths) == 1:  # a lone path would pass for all scenarios
+        named = [each.model_copy(update={"scenario": labels[0]}) for each in error.failure.violations]
+        return PlanningError(error.failure.kind, error.failure.message, named)
     return error
 
 

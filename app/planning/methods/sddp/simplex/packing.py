@@ -19,8 +19,8 @@ from app.planning.methods.sddp.simplex.arrays import (
 from app.planning.methods.sddp.simplex.functions import merge_members
 from app.planning.methods.sddp.split import Split
 
-# A pivot visits every variable, so past this many HiGHS, which visits only those that move, is quicker.
-MOST_VARIABLES = 20_000
+# A pivot visits every variable, so past this many HiGHS, which visits only those that move, is as quick.
+MOST_VARIABLES = 8_000
 # Low, high and cost of the one member in each of SLACK, FREE_FUTURE and NO_FUTURE.
 _SHARED = np.array([[0, np.inf, 0], [-np.inf, np.inf, FUTURE_PRICE], [0, 0, 0]]).T
 

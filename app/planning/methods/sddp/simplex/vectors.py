@@ -23,7 +23,7 @@ def add_multiple(target: Floats, amount: float, source: Floats, length: int) -> 
         _add_batch(target, amount, source, first)
 
 
-@intrinsic
+@intrinsic  # type: ignore[untyped-decorator]
 def _add_batch(_: Any, target: Any, amount: Any, source: Any, first: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         batch = ir.VectorType(ir.DoubleType(), BATCH)
