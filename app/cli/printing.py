@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from rich.console import Console
-from rich.padding import Padding
 from rich.table import Column, Table
 from rich.text import Text
 
@@ -28,8 +27,9 @@ def print_table(console: Console, rows: Rows, numbers: Sequence[int] = (), inden
     table = Table.grid(*columns, padding=(0, 2))
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
-    for line in console.render_lines(Padding.indent(table, indent), pad=False):
-        console.print(Text("".join(segment.text for segment in line).rstrip()), soft_wrap=True)
+    for line in console.render_lines(table, console.options.update_width(console.width - indent), pad=False):
+        text = " " * indent + "".join(segment.text for segment in line)
+        console.print(Text(text.rstrip()), soft_wrap=True)
 
 
 def print_heading(console: Console, title: str) -> None:

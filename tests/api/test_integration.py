@@ -1,15 +1,9 @@
 import json
-import re
-import threading
-from contextlib import contextmanager
-from pathlib import Path
 
 import pytest
 
 from app.client import Client, ServiceError
-from app.examples import example_document
-from app.services.batches import chore
-from tests.support.jobs import SMALL_COST, small_case, stored_rows, work_on
+from tests.support.jobs import SMALL_COST, small_case, stored_rows
 from tests.support.servers import settings_with
 
 KEY = {"Idempotency-Key": "night-1"}
@@ -110,38 +104,6 @@ def test_a_webhook_s_life(client, backend):
     assert delivery["event"]["data"]["labels"] == {"desk": "north"}
     assert client.get(f"{location}/deliveries", params={"status": "delivered"}).json()["items"] == []
     assert [client.delete(location).status_code for _ in range(2)] == [204, 404]
-
-
-@contextmanager
-def working(backend, attempts):
-    def work():
-        while not stop.wait(0.05):
-            if job_id := attempts.next_in_line():
-                work_on(attempts, str(job_id))
-            chore.tend(backend.database, backend.settings)
-
-    stop, thread = threading.Event(), threading.Thread(target=work)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
-
-
-def test_the_manual_s_example_runs(client, backend, attempts, tmp_path, monkeypatch, capsys):
-    manual = (Path(__file__).parents[2] / "docs" / "integration.md").read_text(encoding="utf-8")
-    [code] = [block for block in re.findall(r"```python\n(.*?)```", manual, re.S) if "app.client" in block]
-    monkeypatch.chdir(tmp_path)
-    Path("case.json").write_text(json.dumps(example_document("first-plan")))
-    with working(backend, attempts):
-        exec(code.replace("http://127.0.0.1:8000", str(client.base_url)), {})
-    status, verdict = capsys.readouterr().out.splitlines()
-    assert status.startswith("succeeded ")
-    assert re.search(r"dear diesel costs [\d,]+ more than as it is", verdict)
-    [batch] = client.get("/v1/batches").json()["items"]
-    assert (batch["status"], batch["notes"]) == ("succeeded", [])
-    assert len(client.get("/v1/jobs", params={"batch_id": batch["id"]}).json()["items"]) == 2
 
 
 def test_the_client_walks_lists_and_tables_and_updates_conditionally(client, solve):

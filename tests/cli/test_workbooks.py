@@ -41,14 +41,6 @@ def test_a_folder_with_files_in_it_is_left_alone(headrace):
     assert list(read_case(Path("valley/settings.csv")).system.thermal_units) == ["gas", "oil"]
 
 
-def test_the_manual_shows_true_faults(headrace):
-    write_folder({"thermal_units": "name,zone,max_mw,cost_per_mw\ngas,vally,80,60\n", "~$zones": "\0"})
-    done = headrace("solve", "valley")
-    manual = (Path(__file__).parents[2] / "docs" / "workbooks.md").read_text(encoding="utf-8")
-    assert done.exit_code == 2
-    assert "\n".join(map(str.strip, done.stderr.splitlines()[1:])) + "\n```" in manual.partition("```text")[2]
-
-
 def test_the_options_reach_the_sheets(headrace):
     write_folder({"series": VALLEY["series"].replace("70.5", "")})
     assert "--fill:" in headrace("import", "case", "valley", "--fill", "some").stderr

@@ -243,11 +243,3 @@ def test_a_damaged_file_is_refused_in_words_or_read(syntax):
             refusals.append(error.faults)
     assert len(refusals) > 1000
     assert all(str(fault).isprintable() for found in refusals for fault in found)
-
-
-def test_the_manual_shows_a_sound_case_and_its_true_faults():
-    page = (Path(__file__).parents[2] / "docs" / "cases.md").read_text(encoding="utf-8")
-    text, listed = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
-    assert parse_case(decode_document(text.encode())).scenario_set.series == {"demand": [60, 70, 75]}
-    text = text.replace("zone: valley", "zone: vally, min_mw: 90").replace(", 75]", "]")
-    assert [": ".join(fault) for fault in faults(decode_document(text.encode()))] == listed.splitlines()

@@ -1,10 +1,8 @@
 import itertools
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
-import yaml
 from scipy.optimize import linprog
 from scipy.spatial.distance import cdist
 
@@ -175,9 +173,3 @@ def test_a_fan_too_large_to_hold_is_refused_only_when_it_is_asked_for():
     assert Process.of(recipe).sample(999_999, 1)["x"].shape == (1, 12)
     with pytest.raises(InvalidInputError, match="uncertainty: is too large: it has 12,000,000 nodes"):
         generate(recipe)
-
-
-def test_the_manuals_recipe():
-    text = (Path(__file__).parents[3] / "docs" / "scenarios.md").read_text(encoding="utf-8")
-    tree, generation = generate(parse_scenario_set(yaml.safe_load(text.split("```")[1].removeprefix("yaml"))))
-    assert (tree.uncertainty_kind, generation.scenarios, generation.fits["inflow"].gaps) == ("tree", 50, 1)

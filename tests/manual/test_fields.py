@@ -1,7 +1,6 @@
 """The reference pages name everything that a user may write or read."""
 
 import re
-from pathlib import Path
 
 import pytest
 
@@ -11,15 +10,9 @@ from app.model.decision import DecisionRequest
 from app.model.result import Failure, Result
 from app.planning.evaluation.costs import COST_KINDS
 from app.planning.plan import DECISIONS
+from tests.manual.pages import quoted
 from tests.support.worked.assets import WORKED
 from tests.support.worked.plans import evaluate
-
-DOCS = Path(__file__).parents[3] / "docs"
-
-
-def quoted(page):
-    prose = re.sub(r"```.*?```", "", (DOCS / page).read_text(encoding="utf-8"), flags=re.DOTALL)
-    return set(re.findall(r"`([^`]+)`", prose))
 
 
 def fields(model):
@@ -38,7 +31,7 @@ def fields(model):
     ],
 )
 def test_every_field_is_on_its_page(model, pages):
-    named = set().union(*map(quoted, pages))
+    named = {name for page in pages for name in quoted(f"docs/{page}")}
     assert fields(model) - named - {re.split("[.:]", name)[0] for name in named} == set()
 
 
@@ -46,4 +39,4 @@ def test_every_decision_cost_table_and_column_is_on_the_results_page():
     tables = evaluate(*WORKED["cascade"].build()).tables
     columns = {column for table in tables.values() for column in table.data.column_names}
     quantities = {quantity for names in DECISIONS.values() for quantity in names}
-    assert {*DECISIONS, *quantities, *COST_KINDS, *tables, *columns} - quoted("results.md") == set()
+    assert {*DECISIONS, *quantities, *COST_KINDS, *tables, *columns} <= set(quoted("docs/results.md"))
