@@ -10,7 +10,6 @@ from app.reports.wording import words
 _LABELS = {
     "gap": "Stop at a gap of",
     "time_limit_seconds": "Time limit",
-    "threads": "Processor cores",
     "seed": "Random seed",
     "max_iterations": "Most iterations",
     "max_scenarios": "Most scenarios",

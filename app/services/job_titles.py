@@ -45,4 +45,5 @@ def titled(database: Database, jobs: Sequence[Job]) -> list[Titled]:
     with database.read() as session:
         found = {job_id: (name, case_id) for job_id, name, case_id in session.execute(query) if name}
         replans = dict(session.execute(runs).all()) if replanned else {}
-    return [Titled(job, *found.get(job.id, ("Unnamed case", None)), replans.get(job.id)) for job in jobs]
+    named = ((job, *found.get(job.id, ("Unnamed case", None))) for job in jobs)
+    return [Titled(job, subject, case_id, replans.get(job.id)) for job, subject, case_id in named]

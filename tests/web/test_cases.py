@@ -275,3 +275,12 @@ def test_too_many_steps_are_refused_before_any_series_is_lengthened(visitor, cas
     monkeypatch.delattr("app.web.cases.settings.refit")
     changes = {"horizon.steps.0.count": "999999999", "refit": "hold"}
     assert send(visitor, f"{case.url}/settings", changes).status_code == 422
+
+
+def test_a_decimal_comma_does_not_turn_untouched_points_into_thousands(visitor, case):
+    page = f"{case.url}/series/edit?name=demand"
+    send(visitor, page, {"values": "160.125\n170\n190\n180"})
+    refused = send(visitor, page, {"values": "160.125\r\n170,5\r\n190\r\n180"})
+    assert "the decimal point of 160.125" in fault_beside(refused, "values")
+    send(visitor, page, {"values": "160.125\n1,170.5\n190\n180"})
+    assert case.document["scenario_set"]["series"]["demand"] == [160.125, 1170.5, 190, 180]

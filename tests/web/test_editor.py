@@ -123,6 +123,13 @@ def test_a_pasted_column_settles_its_own_decimal_mark_or_is_refused():
             typed.read_column(text)
 
 
+def test_a_space_in_a_list_never_cuts_a_number_in_two():
+    assert typed.read_list("1 234,5; 980; 1 / 2") == [1234.5, 980, [1, 2]]
+    assert typed.read_list("12 14.5 1000") == [12, 14.5, 1000]
+    with pytest.raises(ValueError, match="two ways"):
+        typed.read_list("1 234")
+
+
 @given(st.lists(NUMBERS | st.lists(NUMBERS, min_size=2, max_size=3), min_size=1, max_size=6))
 def test_lists_survive_as_text(values):
     assert typed.read_list(typed.list_text(values)) == values

@@ -85,11 +85,12 @@ class Entry(Part):
 
     def _read(self, reading: Reading, place: Place, path: Path, old: Any) -> Any:
         text = reading.texts.get(place.control, "")
-        if (
-            self.is_fixed or text.splitlines() == self.text(old).splitlines()
-        ):  # a browser has its own line ends
+        before = self.text(old)
+        if self.is_fixed or text.splitlines() == before.splitlines():  # a browser has its own line ends
             return old
         try:
+            if self.kind in ("list", "column"):
+                typed.check_marks(text, before)
             return self._value(text if self.kind == "choice" or not text.strip() else text.strip())
         except ValueError as error:
             reading.refused.append((place, str(error)))

@@ -11,6 +11,8 @@ from app.reports.numbers import number_text
 
 SWITCHES = {"yes": True, "no": False, "true": True, "false": False}
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_SPACED = re.compile(r"(?<![\d.,])\d{1,3} \d{3}(?!\d)")  # two numbers, or one with its thousands apart
+_BETWEEN = re.compile(r"[;/ \t\r\n]+")
 
 
 def read_numbers(cells: Sequence[str]) -> list[float | str]:
@@ -51,7 +53,10 @@ def list_text(values: Any, between_steps: str = "; ", between_blocks: str = "/")
 
 def read_list(text: str) -> list[Any]:
     """Along one line, with a slash between the blocks of a step."""
-    return _read_steps([entry.split("/") for entry in re.split(r"[; \t\r\n]+", text) if entry])
+    if _SPACED.search(text) and not re.search(r"[;\t\n]", text):
+        raise ValueError("can be read in two ways; put semicolons between values, and no spaces in them")
+    entries = re.split(r"[;\t\r\n]" if re.search(r"[;\t\n]", text) else " ", text)
+    return _read_steps([[cell.strip() for cell in entry.split("/")] for entry in entries if entry.strip()])
 
 
 def read_column(text: str) -> list[Any]:
@@ -66,6 +71,14 @@ def read_column(text: str) -> list[Any]:
                 why = f"holds '{value[:40]}', which is not a number" if value else "lacks a value"
                 raise ValueError(f"line {line} {why}")
     return entries
+
+
+def check_marks(text: str, before: str) -> None:
+    """Raises `ValueError` if a typed decimal comma would turn a point that the form wrote into thousands."""
+    cells = _BETWEEN.split(text)
+    kept = {cell for cell in _BETWEEN.split(before) if "." in cell}.intersection(cells)
+    if kept and "," in text and Numbers.of(cells).decimal == "comma":
+        raise ValueError(f"has a decimal comma, but also the decimal point of {min(kept)}; use only one")
 
 
 def _read_steps(steps: list[list[str]]) -> list[Any]:
