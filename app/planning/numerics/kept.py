@@ -11,7 +11,8 @@ from app.planning.numerics.interior.factor import Factor
 from app.planning.numerics.interior.iterate import Iterate, Problem, arrange, cold_start, warm_start
 from app.planning.numerics.interior.ordering import Core
 from app.planning.numerics.interior.pattern import analyse
-from app.planning.numerics.interior.steps import Settings, Work, advance
+from app.planning.numerics.interior.steps import advance
+from app.planning.numerics.interior.work import Settings, Work
 from app.planning.numerics.optimality import bound_of, certify
 from app.planning.numerics.program import NO_LIMITS, Floats, Limits, LinearProgram, Solution, Status, Stop
 from app.planning.numerics.scaling import Scaling
@@ -27,7 +28,7 @@ _QUICK = Settings(
     reach=0.97,
     refinements=0,
     is_wary=False,
-    boldness=4.0,
+    boldness=1.0,
 )
 _CAREFUL = Settings(
     gap=1e-11,
@@ -40,6 +41,7 @@ _CAREFUL = Settings(
     is_wary=True,
     boldness=1.0,
 )
+_BOLD = _QUICK._replace(boldness=4.0)  # quicker still, but it may lose its way where there is little room
 _HASTY_MISS = 3e-8
 _MOST_STEPS = 400
 _PATIENCE = 30  # steps in which the error must halve
@@ -106,8 +108,9 @@ class KeptProgram:
         scaling, stop = self._scaling, limits.start()
         scaled, bend = self._scaled(program, curvature)
         leeway *= scaling.cost
-        quick = [_QUICK._replace(leeway=leeway / 2, miss=_HASTY_MISS), _QUICK] if leeway else [_QUICK]
-        ladder = [(quick, start)] * (start is not None) + [(quick, None), ([_CAREFUL], None)]
+        bold = [_BOLD._replace(leeway=leeway / 2, miss=_HASTY_MISS), _BOLD] if leeway else [_BOLD]
+        warm = [([_QUICK], start)] * (start is not None)
+        ladder = [(bold, start), *warm, ([_QUICK], None), ([_CAREFUL], None)]
         tries = (near for aims, first in ladder for near in self._run(scaled, bend, aims, first, stop))
         for retries, near in enumerate(tries):
             if near.status == "interrupted":
@@ -133,7 +136,7 @@ class KeptProgram:
         """Stops within this share of the optimum."""
         scaled, bend = self._scaled(program, curvature)
         stop, steps = limits.start(), 0
-        for settings, first in [(_QUICK, start), (_CAREFUL, None)]:
+        for settings, first in [(_BOLD, start), (_QUICK, start), (_CAREFUL, None)]:
             loose = settings._replace(gap=accuracy, miss=max(settings.miss, 10 * accuracy))
             if curvature is not None:  # its duals are not asked for a bound
                 loose = loose._replace(noise=100 * accuracy)

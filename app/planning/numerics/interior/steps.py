@@ -6,14 +6,13 @@ With t and z the slack and multiplier of a side, s its sign, y the duals and v t
     A v = v   for a row,        s (v - limit) = t   and   t z = 0   for a side.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from app.planning.compiling import inlined, kernel, routine, summing
 from app.planning.numerics.interior.factor import Factor, factorise, multiply, substitute
 from app.planning.numerics.interior.iterate import Iterate, Problem
 from app.planning.numerics.interior.pattern import Pattern
+from app.planning.numerics.interior.work import Settings, Work
 from app.planning.numerics.program import Floats
 from app.planning.numerics.scaling import TYPICAL_COST, TYPICAL_QUANTITY
 
@@ -22,48 +21,6 @@ _NEAR = 1e3  # bounds within so many times a value
 _BOLDEST = 0.7  # the longest that boldness makes a step
 _HELD = 0.2  # the share of itself that a slack or multiplier keeps in a bold step
 _LOWEST_AIM = 0.2  # of the gap allowed: any nearer the bounds, the system only loses digits
-
-
-class Work(NamedTuple):
-    step: Iterate
-    unknowns: Floats
-    product: Floats
-    stiffness: Floats
-    """By unknown, the sum of z / t."""
-    pull: Floats
-    row_miss: Floats
-    price_miss: Floats
-    side_miss: Floats
-    aim: Floats
-    """By side, the change wanted in t z."""
-    inverse_slack: Floats
-    enough: Floats
-    """One number: the gap allowed at the point. It is zero until the point has been measured."""
-
-    @classmethod
-    def blank(cls, point: Iterate) -> "Work":
-        step = Iterate(*map(np.zeros_like, point))
-        return cls(step, *np.zeros((6, len(point.value))), *np.zeros((3, len(point.slack))), np.zeros(1))
-
-
-class Settings(NamedTuple):
-    gap: float
-    miss: float
-    """How far a row or a bound may be missed, as a share of its size."""
-    noise: float
-    """How far a reduced cost may have the wrong sign, as a share of a typical cost."""
-    proximity: float
-    softness: float
-    """The proximal terms of columns and of rows. Unless their product is well above zero, pivots are lost."""
-    reach: float
-    """The share of the way to the nearest bound that a step may go."""
-    refinements: int
-    is_wary: bool
-    """Whether a predictor that could go only a little way has less say."""
-    boldness: float
-    """How many times further than the nearest bound allows a short step may go. See `_move`."""
-    leeway: float = 0.0
-    """A gap that is allowed whatever the size of the costs."""
 
 
 @kernel
