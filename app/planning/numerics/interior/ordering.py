@@ -27,7 +27,7 @@ class Core(NamedTuple):
         entries = np.append(np.bincount(matrix.indices, minlength=columns), np.diff(matrix.indptr))
         rank = entries - rows - columns
         rank[: len(self.columns)], rank[columns : columns + len(self.rows)] = self.columns, self.rows
-        place = np.empty_like(rank)
+        place = np.empty(len(rank), dtype=np.int64)
         place[np.argsort(rank, kind="stable")] = np.arange(len(rank))
         return place
 

@@ -27,7 +27,8 @@ class Work(NamedTuple):
     @classmethod
     def blank(cls, point: Iterate) -> "Work":
         step = Iterate(*map(np.zeros_like, point))
-        return cls(step, *np.zeros((6, len(point.value))), *np.zeros((3, len(point.slack))), np.zeros(1))
+        sizes = [len(point.value)] * 6 + [len(point.slack)] * 3 + [1]
+        return cls(step, *map(np.zeros, sizes))
 
 
 class Settings(NamedTuple):
