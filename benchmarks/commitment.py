@@ -15,9 +15,11 @@ from typing import Any
 from app.examples import example_document
 from app.formats.case import write_case
 from benchmarks.cases import build, reference_data
-from benchmarks.measure import measured, peer, solve, tool
+from benchmarks.measure import measured, parse_parts, peer, solve, tool
 
 GAPS = {"rts_gmlc": 0.01, "ca": 0.001, "ferc": 0.001}
+# Beyond what prices alone can prove there. The peer is timed only to the gaps above.
+CLOSER_GAPS = {"rts_gmlc": 0.005}
 PEER_SECONDS = 600
 UNCERTAIN_SECONDS = 120
 # Reserve as a share of demand, and a factor on the wind.
@@ -45,12 +47,17 @@ def pglib_files() -> list[Path]:
     ]
 
 
+def gaps_for(file: Path) -> list[float]:
+    return [gaps[file.parent.name] for gaps in (GAPS, CLOSER_GAPS) if file.parent.name in gaps]
+
+
 def pglib(folder: Path, peer_python: str | None) -> None:
     seconds = {}
     for file in pglib_files():
-        result = refereed(Path(shutil.copy(file, folder / "case.json")), GAPS[file.parent.name])
-        seconds[file] = result["seconds"]
-        print(f"{file.parent.name}/{file.stem}: {described(result)}")
+        for gap in gaps_for(file):
+            result = refereed(Path(shutil.copy(file, folder / "case.json")), gap)
+            seconds[file, gap] = result["seconds"]
+            print(f"{file.parent.name}/{file.stem} to {gap:.1%}: {described(result)}")
     for file in pglib_files() if peer_python else ():
         gap = GAPS[file.parent.name]
         other = peer(str(peer_python), "peer_egret.py", file, str(PEER_SECONDS), str(gap))
@@ -59,7 +66,7 @@ def pglib(folder: Path, peer_python: str | None) -> None:
         )
         print(
             f"{file.parent.name}/{file.stem}: peer {taken:.0f} s (gap {100 * other['gap']:.3f} %,"
-            f" {other['megabytes']:.0f} MB), {taken / seconds[file]:.0f} times as long"
+            f" {other['megabytes']:.0f} MB), {taken / seconds[file, gap]:.0f} times as long"
         )
 
 
@@ -75,10 +82,11 @@ def stressed(folder: Path) -> None:
                     for limit in ("power_output_minimum", "power_output_maximum"):
                         plant[limit] = [wind * power for power in plant[limit]]
             (folder / "case.json").write_text(json.dumps(document))
-            result = refereed(folder / "case.json", GAPS[file.parent.name])
-            print(
-                f"{file.parent.name}/{file.stem}, reserve {reserve:.0%}, wind x {wind}: {described(result)}"
-            )
+            for gap in gaps_for(file):
+                print(
+                    f"{file.parent.name}/{file.stem}, reserve {reserve:.0%}, wind x {wind}, to {gap:.1%}:"
+                    f" {described(refereed(folder / 'case.json', gap))}"
+                )
 
 
 def uncertain(folder: Path) -> None:
@@ -96,9 +104,7 @@ def uncertain(folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["pglib", "stressed", "uncertain"])
     parser.add_argument("--peer-python", help="a Python that has the `peers` extra")
-    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         parts = {
@@ -106,8 +112,7 @@ def main() -> None:
             "stressed": lambda: stressed(folder),
             "uncertain": lambda: uncertain(folder),
         }
-        if unknown := set(arguments.parts) - set(parts):
-            parser.error(f"choose from {', '.join(parts)}, not {', '.join(sorted(unknown))}")
+        arguments = parse_parts(parser, parts)
         for part in arguments.parts:
             parts[part]()
 

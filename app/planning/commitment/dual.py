@@ -20,7 +20,7 @@ from app.planning.commitment.rest import NoDualError, Rest
 from app.planning.commitment.storage import Stores, build_stores, is_plain, solve_stores
 from app.planning.commitment.unit.arrays import Answers, Fleet, Statuses
 from app.planning.commitment.unit.levels import Levels
-from app.planning.commitment.unit.programs import NO_LEVEL_BIAS, UnitPrograms
+from app.planning.commitment.unit.programs import NO_LEVEL_BIAS, NO_START_BIAS, UnitPrograms
 from app.planning.formulation.formulate import formulate
 from app.planning.numerics.bundle.blocks import Blocks, model_value, offer
 from app.planning.uncertainty.tree import ScenarioTree
@@ -111,16 +111,26 @@ class Oracle:
         self.stores = deepcopy(parts.stores)  # they hold scratch
         self.solvers = [network.pricer() for network in parts.rest.networks]
 
-    def __call__(self, prices: Floats) -> float:
-        rest, (units, _, spans, *_) = self.parts.rest, self.families
-        tasks = [partial(self._solve_units, share) for share in range(len(self.scratches))]
+    @property
+    def spans(self) -> Blocks:
+        return self.families[2]
+
+    def __call__(
+        self, prices: Floats, bias: Floats | None = None, start_bias: Floats = NO_START_BIAS
+    ) -> float:
+        rest, units, biases = (
+            self.parts.rest,
+            self.families[0],
+            (self.no_bias if bias is None else bias, start_bias),
+        )
+        tasks = [partial(self._solve_units, share, *biases) for share in range(len(self.scratches))]
         tasks += [partial(self._solve_network, number) for number in range(len(rest.networks))]
         tasks += [partial(self._solve_stores)] * bool(len(self.stores.initial))
         value = sum(self.run(lambda task: task(prices), tasks))
         if not np.isfinite(self.answers.value).all():
             raise NoDualError
         offer(units, prices, self.answers.cost, self.answers.vector)
-        return float(value + self.answers.value.sum() + model_value(spans, prices) + rest.constant)
+        return float(value + self.answers.value.sum() + model_value(self.spans, prices) + rest.constant)
 
     def commitment(
         self,
@@ -136,9 +146,9 @@ class Oracle:
             raise NoDualError
         return self.scratches[0].statuses_in(self.answers, units)
 
-    def _solve_units(self, share: int, prices: Floats) -> float:
+    def _solve_units(self, share: int, bias: Floats, start_bias: Floats, prices: Floats) -> float:
         units = np.arange(share, self.parts.units, len(self.scratches))
-        self.scratches[share].solve(units, prices, self.statuses, self.no_bias, self.answers)
+        self.scratches[share].solve(units, prices, self.statuses, bias, self.answers, start_bias=start_bias)
         return 0.0
 
     def _solve_stores(self, prices: Floats) -> float:

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from app.model.arrays import Bools, Floats, Ints
+from app.model.arrays import Bools, Floats
 from app.model.case import Case
 from app.model.commitment import Commitment
 from app.model.power import ThermalUnit
-from app.model.state import UnitState
 from app.model.system import System
 from app.planning.commitment.layout import Layout
 from app.planning.commitment.levels import hours_left_at_level
 from app.planning.commitment.points import Points
+from app.planning.commitment.timing import hours_to_cool, lags, starts_allowed, steps_to_forget, steps_within
 from app.planning.commitment.unit import arrays
 from app.planning.commitment.unit.arrays import FREE, OFF, ON, Fleet, Statuses
 from app.planning.formulation.assets.commitment.limits import fits
@@ -29,11 +29,13 @@ def build_fleet(case: Case, layout: Layout, accuracy: float) -> tuple[Fleet, Sta
         np.empty((len(units), 8, len(points))),
         np.empty((len(units), len(points)), dtype=np.int8),
     )
-    lag, hours = _lags(points)
     elapsed = points.graph.timeline.elapsed_hours[:-1]
+    reach = np.zeros((len(units), 2), dtype=np.int64)
+    reach[:, OFF] = [steps_within(elapsed, hours_to_cool(rules)) for _, _, rules in units]
+    lag, hours = lags(elapsed, reach[:, OFF].max())
     a_path, branches = points.of_path[0], points.branches
     is_past_a_fork = np.repeat(branches.parent >= 0, branches.length)
-    start_cost, may_stop = np.empty((len(units), len(hours) + len(elapsed))), []
+    start_cost, release = np.empty((len(units), len(hours) + lag.shape[1])), []
     may_stop_in, was_above, curves = np.empty((len(units), points.steps), dtype=np.int8), [], []
     for number, ((_, unit, rules), state) in enumerate(zip(units, states, strict=True)):
         own = data[number]
@@ -45,11 +47,12 @@ def build_fleet(case: Case, layout: Layout, accuracy: float) -> tuple[Fleet, Sta
             statuses[number, : points.steps][
                 (own[arrays.CEILING].reshape(-1, points.steps) < -_ROUNDING).any(axis=0)
             ] = OFF
-        held = np.append(hours, state.hours + elapsed)
+        held = np.concatenate([hours, state.hours + elapsed[: lag.shape[1] - 1], [np.inf]])
         start_cost[number] = np.where(
             held >= rules.min_down_hours - _ROUNDING, start_costs(rules, held), np.inf
         )
-        may_stop.append(held >= rules.min_up_hours - _ROUNDING)
+        began = np.append(-state.hours, elapsed)
+        release.append(np.searchsorted(elapsed, began + rules.min_up_hours - _ROUNDING))
         was_above.append(max(0.0, state.output_mw - own[arrays.MINIMUM, a_path[0]]) * state.on)
         shutdown = np.broadcast_to(points.values(rules.shutdown_mw), len(points))[a_path[0]]
         fall = own[arrays.RAMP_DOWN, a_path[0]]
@@ -66,6 +69,7 @@ def build_fleet(case: Case, layout: Layout, accuracy: float) -> tuple[Fleet, Sta
         own[arrays.RAMP_UP : arrays.RAMP_DOWN + 1].clip(
             max=high + was_above[-1] + 1, out=own[arrays.RAMP_UP : arrays.RAMP_DOWN + 1]
         )
+        reach[number, ON] = max(steps_within(elapsed, rules.min_up_hours), steps_to_forget(own))
 
     reserves = [system.reserve_of(unit.zone) for _, unit, _ in units]
     days = local_days(points.graph.timeline, case.scenario_set.horizon.time_zone)
@@ -80,12 +84,13 @@ def build_fleet(case: Case, layout: Layout, accuracy: float) -> tuple[Fleet, Sta
         intercept=intercept,
         lag=lag,
         start_cost=start_cost,
-        may_stop=np.array(may_stop, dtype=np.int8),
+        release=np.array(release),
+        reach=reach,
         was_on=np.array([state.on for state in states], dtype=np.int8),
         was_above=np.array(was_above),
         may_stop_in=may_stop_in,
         starts_allowed=np.array(
-            [_starts_allowed(rules, state, days) for (_, _, rules), state in zip(units, states, strict=True)]
+            [starts_allowed(rules, state, days) for (_, _, rules), state in zip(units, states, strict=True)]
         ),
         first_energy_row=np.array([layout.first["zones", unit.zone] for _, unit, _ in units]),
         first_reserve_row=np.array(
@@ -119,15 +124,6 @@ def _fill(data: Floats, system: System, unit: ThermalUnit, rules: Commitment, po
     )
 
 
-def _starts_allowed(rules: Commitment, state: UnitState, days: Ints) -> Ints:
-    allowed = np.full(len(days) + 1, -1)
-    if (most := rules.max_starts_per_day) is not None:
-        room = (np.bincount(days).max() + 1) // 2  # a stop must come between two starts
-        if (today := max(most - state.starts_today, 0)) < room:
-            allowed[1 + np.flatnonzero(np.diff(days))], allowed[0] = min(most, room), today
-    return allowed
-
-
 def _room(minimum: Floats | float, limit: Floats | float) -> Floats:
     """What the formulation forgives as rounding must be allowed here too, or the bound would be too high."""
     room = np.subtract(limit, minimum)
@@ -145,16 +141,6 @@ def _is_coming_down(data: Floats, was_above: float) -> Bools:
         fits(was_above, fallen[1:]) & fits(before, data[arrays.MINIMUM] + data[arrays.STOP_CEILING])[:-1]
     )
     return ~np.logical_or.accumulate(np.append(False, may_stop))
-
-
-def _lags(points: Points) -> tuple[Ints, Floats]:
-    """Each distinct span between the starts of two steps, and which lies between any two.
-
-    Spans from before the horizon differ by unit, and follow the others, one for each step.
-    """
-    elapsed = points.graph.timeline.elapsed_hours[:-1]
-    hours, lag = np.unique(np.maximum(elapsed - elapsed[:, np.newaxis], 0).round(10), return_inverse=True)
-    return np.vstack([len(hours) + np.arange(len(elapsed)), lag]), hours
 
 
 def _pieces(outputs: Floats, costs: Floats) -> tuple[Floats, Floats, Floats]:

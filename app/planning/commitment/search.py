@@ -8,6 +8,8 @@ from itertools import count
 import numpy as np
 
 from app.model.arrays import Bools, Floats
+from app.planning.commitment.branching.master import Master
+from app.planning.commitment.branching.tree import Tree
 from app.planning.commitment.dive import Dive
 from app.planning.commitment.dual import Map
 from app.planning.commitment.record import FinishedError, Record
@@ -20,7 +22,9 @@ from app.planning.formulation.whole import Dispatched
 
 _FIRST_ITERATIONS = 100
 _MOST_SETBACKS = 6
+_MOST_PRICES_TO_BRANCH = 400  # with more, a node takes as long as a dive
 _PATIENCE, _PATIENCE_WITHOUT_PLAN = 16, 3
+_DECISIONS_PER_ROUND = 400  # of patience: the smaller the case, the sooner a MILP is the quicker way
 
 
 class Search:
@@ -28,6 +32,7 @@ class Search:
         self.root, self.dispatcher, self.record = root, dispatcher, record
         self.parts, self.points = root.parts, root.parts.points
         self.rng = np.random.default_rng(seed)
+        self._patience = min(_PATIENCE, 1 + root.statuses.size // _DECISIONS_PER_ROUND)
         self.counts: Counter[str] = Counter()
         self.contested = np.zeros(root.statuses.shape, dtype=bool)
         """Where the blend, or some plan, has differed from the best plan."""
@@ -62,13 +67,34 @@ class Search:
                 kept = np.where(is_on(on), ON, self.parts.statuses)
                 on = root.oracle.commitment(units, prices, kept, root.oracle.no_bias)
 
+    def dive_once(self) -> None:
+        self._dives([(None, None)], map)
+
+    def branch(self) -> None:
+        """Cuts and branches while that keeps narrowing the gap. It knows neither levels nor late starts."""
+        record, parts, failures = self.record, self.parts, 0
+        if len(parts.layout.point) > _MOST_PRICES_TO_BRANCH or parts.late.any() or parts.levels.counts.any():
+            return
+        with suppress(NoDualError):
+            tree = Tree(Master(self.root, record))
+            while tree.open and failures < self._patience:
+                before, first = record.cost - record.bound, tree.nodes
+                self._plunge(tree)
+                # As much work again on the bound, and as much on parts of the best plan.
+                work = left = tree.nodes - first
+                while tree.open and tree.nodes < first + 2 * work:
+                    self._try(tree.branch())
+                while record.best and left > 0 and self.points.steps > 4:
+                    self._plunge(window := Tree(tree.master, self._window()))
+                    left -= window.nodes
+                failures = 0 if record.cost - record.bound < 0.95 * before else failures + 1
+
     def find_plans(self, run: Map) -> None:
         """Dives from the root, and again within windows of the best plan, while that keeps paying.
 
         Where the oracle is too quick to share out, dives run in pairs instead, whatever the threads.
         """
         record, lanes = self.record, 2 if self.parts.is_small else 1
-        self._dives([(None, None)], map)
         self.find_prices(0.002)
         failures = 0
         for number in count():
@@ -77,7 +103,9 @@ class Search:
             self._dives(starts, run if lanes > 1 else map)
             failures = 0 if before - record.cost > 0.02 * (record.cost - record.bound) else failures + 1
             # With no plan in sight, the MILP of a small case is the quicker way to one.
-            if failures == (_PATIENCE if record.best or not self.parts.is_small else _PATIENCE_WITHOUT_PLAN):
+            if failures >= (
+                self._patience if record.best or not self.parts.is_small else _PATIENCE_WITHOUT_PLAN
+            ):
                 return
 
     def polish(self) -> None:
@@ -96,16 +124,29 @@ class Search:
         )
         record.check()
 
+    def _plunge(self, tree: Tree) -> None:
+        self.counts["plunges"] += 1
+        self._try(tree.plunge())
+
+    def _try(self, on: Statuses | None) -> None:
+        if on is not None:
+            self.counts["dispatches"] += 1
+            self._offer(on, self._dispatch(on))
+        self.record.check()
+
     def _dives(self, starts: Sequence[tuple[Statuses | None, np.random.Generator | None]], run: Map) -> None:
         record = self.record
         for dive, plans in list(run(lambda start: self._dive(*start), starts)):
             self.counts.update(dives=1, dispatches=len(plans))
             record.evaluations += dive.relaxation.bundle.evaluations - self.root.bundle.evaluations
             for on, found in plans:
-                if record.best and found.cost < np.inf:
-                    self.contested |= on != self._best_statuses()
-                record.offer(found)
+                self._offer(on, found)
         record.check()
+
+    def _offer(self, on: Statuses, found: Dispatched) -> None:
+        if self.record.best and found.cost < np.inf:
+            self.contested |= on != self._best_statuses()
+        self.record.offer(found)
 
     def _dive(
         self, statuses: Statuses | None, rng: np.random.Generator | None

@@ -47,10 +47,17 @@ class Fleet(NamedTuple):
     slope: Floats
     intercept: Floats
     lag: Ints
-    """By the step at which a status began, plus one, and by step: a column of the next two tables."""
+    """By the step at which a status began, plus one, and by the steps since: a column of `start_cost`.
+
+    Its last column stands for any longer time."""
     start_cost: Floats
     """By unit and lag; infinite within the minimum down time."""
-    may_stop: Statuses
+    release: Ints
+    """By unit and the step at which it started, plus one: the first step in which it may be off."""
+    reach: Ints
+    """By unit and status: after so many steps it no longer matters when the status began.
+
+    That is a guess for ramps, which the program checks."""
     was_on: Statuses
     was_above: Floats
     may_stop_in: Statuses
@@ -63,51 +70,79 @@ class Fleet(NamedTuple):
     reserved: int
 
 
+class Functions(NamedTuple):
+    """Function f has the points `x[f, :size[f] + 1]`; a size of -1 means that no output is possible."""
+
+    size: Ints
+    x: Floats
+    slope: Floats
+    first_value: Floats
+
+    @classmethod
+    def empty(cls, count: int, points: int) -> "Functions":
+        x, slope = np.zeros((2, count, points))
+        return cls(np.zeros(count, dtype=np.int64), x, slope, np.zeros(count))
+
+
+class Spells(NamedTuple):
+    """The spell from step h to step k costs `near[h, k - h]` within reach, else `head[h] + steady[k]`."""
+
+    near: Floats
+    head: Floats
+    steady: Floats
+    barred: Floats
+    """By step: infinite where the unit cannot be on, and else zero."""
+
+    @classmethod
+    def empty(cls, length: int, reach: int) -> "Spells":
+        return cls(np.zeros((length + 1, reach)), np.zeros(length + 1), np.zeros(length), np.zeros(length))
+
+
 class Scratch(NamedTuple):
     energy_price: Floats
     reserve_price: Floats
     status: Statuses
     bias: Floats
-    # Convex functions, a row each: those in hand, then the latest one seen at each step.
-    size: Ints
-    x: Floats
-    slope: Floats
-    first_value: Floats
-    owner: Ints
+    start_bias: Floats
+    # Convex functions, a row each: those in hand, and that of the steady spell at each step.
+    now: Functions
+    steady: Functions
     best_before: Floats
-    # The cost of a spell by its first step and its last, for one copy and for all.
-    copy_spell: Floats
-    spell: Floats
+    # The costs of spells, for one copy and for all.
+    copy_spells: Spells
+    spells: Spells
     start_weight: Floats
     # Costs to go, and the choices behind them: first by the starts left that day.
     from_start: Floats
     from_stop: Floats
+    tail: Floats
+    tail_end: Ints
     after: Floats
     choice: Ints
     entry_choice: Ints
     leaves_as: Ints
 
     @classmethod
-    def empty(cls, fleet: Fleet, branches: int, length: int) -> "Scratch":
-        points, steps = fleet.data.shape[1], fleet.lag.shape[1]
-        pieces = (int(np.diff(fleet.first_kink).max()) + 2) * (length + 1) + 2
+    def empty(cls, fleet: Fleet, branches: int, length: int, reach: int) -> "Scratch":
+        points, steps = fleet.data.shape[1], fleet.may_stop_in.shape[1]
+        per_step = int(np.diff(fleet.first_kink).max()) + 2
         layers = 1 + fleet.starts_allowed.max(initial=0)
         return cls(
             energy_price=np.zeros(points),
             reserve_price=np.zeros(points),
             status=np.zeros(points, dtype=np.int8),
             bias=np.zeros(points),
-            size=np.zeros(length + 4, dtype=np.int64),
-            x=np.zeros((length + 4, pieces)),
-            slope=np.zeros((length + 4, pieces)),
-            first_value=np.zeros(length + 4),
-            owner=np.zeros(length, dtype=np.int64),
+            start_bias=np.zeros(points),
+            now=Functions.empty(3, per_step * (length + 1) + 2),
+            steady=Functions.empty(length, per_step * (reach + 1) + 2),
             best_before=np.zeros(length),
-            copy_spell=np.zeros((length + 1, length)),
-            spell=np.zeros((length + 1, length)),
+            copy_spells=Spells.empty(length, reach),
+            spells=Spells.empty(length, reach),
             start_weight=np.zeros(length),
             from_start=np.zeros((layers, length)),
             from_stop=np.zeros((layers, length)),
+            tail=np.zeros((layers, 2, length)),
+            tail_end=np.zeros((layers, 2, length), dtype=np.int64),
             after=np.zeros((layers, branches + 1, 2, steps + 1)),
             choice=np.zeros((layers, 2, points), dtype=np.int64),
             entry_choice=np.zeros((layers, branches, 2, steps + 1), dtype=np.int64),

@@ -17,15 +17,15 @@ from app.planning.commitment.unit.arrays import (
     STOP_CEILING,
     Fleet,
     Scratch,
+    Spells,
 )
 from app.planning.commitment.unit.convex import (
-    FIRST_SAVED,
     LAST,
     NOW,
     advance,
-    copy,
+    is_steady,
     lowest,
-    same_shape,
+    save_steady,
     set_flat,
 )
 from app.planning.compiling import inlined, routine
@@ -35,19 +35,25 @@ _ANY_OUTPUT = 1e7
 
 @routine
 def cost_spells(
-    fleet: Fleet, work: Scratch, unit: int, first: int, length: int, is_root: bool, spell: Floats
-) -> None:
-    """`spell[h, k]`: on from step h, and off after step k or, for the branch's last, whatever comes.
+    fleet: Fleet, work: Scratch, unit: int, first: int, length: int, is_root: bool, reach: int, spells: Spells
+) -> bool:
+    """A spell is off after its last step or, for the branch's last, whatever comes.
 
-    Ramps soon forget when a spell began. Once its function has the shape that a later start had at the same
-    step, the rest of its row is that start's row plus a constant.
+    Ramps soon forget when a spell began. The steady spell is on wherever it can be. Once another's function
+    has the same shape, the rest of its costs are the steady ones plus a constant. Returns whether all
+    came to that within `reach`.
     """
+    set_flat(work, NOW, 0.0, _ANY_OUTPUT)
     for step in range(length):
-        work.owner[step] = -1
-    for number in range(length + 1):
-        start = length - 1 - number if number < length else length
-        for step in range(start % length, length):
-            spell[start, step] = np.inf
+        spells.steady[step] = _stay(fleet, work, unit, first + step, False, step + 1 == length)
+        spells.barred[step] = np.inf if work.now.size[NOW] < 0 else 0.0
+        save_steady(work, step)
+        if work.now.size[NOW] < 0:
+            set_flat(work, NOW, 0.0, _ANY_OUTPUT)
+    for start in range(length + 1):
+        spells.head[start] = np.inf
+        for age in range(min(reach, length - start % length)):
+            spells.near[start, age] = np.inf
         if start == length:
             may_begin = not is_root or fleet.was_on[unit] == ON
         else:
@@ -55,37 +61,48 @@ def cost_spells(
                 work.status[first + start - 1] != ON if start else not is_root or fleet.was_on[unit] == OFF
             )
         if may_begin:
-            _cost_spell(fleet, work, unit, first, length, is_root, start, spell)
+            _enter(fleet, work, unit, start < length, is_root)
+            if not _cost_spell(fleet, work, unit, first, length, start, reach, spells):
+                return False
+    return True
 
 
 @inlined
 def _cost_spell(
-    fleet: Fleet, work: Scratch, unit: int, first: int, length: int, is_root: bool, start: int, spell: Floats
-) -> None:
-    _enter(fleet, work, unit, start < length, is_root)
-    for step in range(start % length, length):
-        point = first + step
-        if work.status[point] == OFF:
-            return
-        ceiling = _ceiling(fleet, unit, point, step == start)
-        may_end = step + 1 == length or work.status[point + 1] != ON
-        ends_lower = step + 1 < length and _stop_limit(fleet, unit, point) < ceiling
-        if may_end and ends_lower:
-            _advance_to_stop(fleet, work, unit, point, LAST, ceiling)
-            spell[start, step] = lowest(work, LAST)[0]
-        advance(fleet, work, unit, point, NOW, NOW, ceiling, ceiling)
-        if work.size[NOW] < 0:
-            return
-        if may_end and not ends_lower:
-            spell[start, step] = lowest(work, NOW)[0]
-        later, saved = work.owner[step], FIRST_SAVED + step
-        if later >= 0 and same_shape(work, NOW, saved):
-            difference = work.first_value[NOW] - work.first_value[saved]
-            for rest in range(step + 1, length):
-                spell[start, rest] = spell[later, rest] + difference
-            return
-        work.owner[step] = start
-        copy(work, NOW, saved)
+    fleet: Fleet, work: Scratch, unit: int, first: int, length: int, start: int, reach: int, spells: Spells
+) -> bool:
+    begins, near = start % length, spells.near[start]
+    end = min(begins + reach, length)
+    if start < length:
+        work.now.first_value[NOW] = work.start_bias[first + start]
+    for step in range(begins, end):
+        near[step - begins] = _stay(fleet, work, unit, first + step, step == start, step + 1 == length)
+        if work.now.size[NOW] < 0:
+            return True
+        if is_steady(work, step):
+            difference = work.now.first_value[NOW] - work.steady.first_value[step]
+            for rest in range(step + 1, end):
+                difference += spells.barred[rest]
+                near[rest - begins] = spells.steady[rest] + difference
+            spells.head[start] = difference
+            return True
+    return end == length
+
+
+@inlined
+def _stay(fleet: Fleet, work: Scratch, unit: int, point: int, starts: bool, is_last: bool) -> float:
+    """Stays on for one more step. Returns the cost of the spell, were it to end there."""
+    if work.status[point] == OFF:
+        work.now.size[NOW] = -1
+        return np.inf
+    ceiling, cost = _ceiling(fleet, unit, point, starts), np.inf
+    may_end = is_last or work.status[point + 1] != ON
+    ends_lower = not is_last and _stop_limit(fleet, unit, point) < ceiling
+    if may_end and ends_lower:
+        _advance_to_stop(fleet, work, unit, point, LAST, ceiling)
+        cost = lowest(work, LAST)[0]
+    advance(fleet, work, unit, point, NOW, NOW, ceiling, ceiling)
+    return lowest(work, NOW)[0] if may_end and not ends_lower else cost
 
 
 @routine

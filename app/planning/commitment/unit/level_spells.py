@@ -14,14 +14,8 @@ import numpy as np
 from app.model.arrays import Floats, Ints
 from app.planning.commitment.points import Branches
 from app.planning.commitment.unit.arrays import Answers, Fleet, Scratch, Statuses
-from app.planning.commitment.unit.commitment import (
-    add_copy,
-    begin,
-    choose_statuses,
-    cost_branch,
-    least_cost,
-    next_spell,
-)
+from app.planning.commitment.unit.choices import choose_statuses, next_spell
+from app.planning.commitment.unit.commitment import add_copy, begin, cost_branch, least_cost
 from app.planning.commitment.unit.levels import Levels, price_levels, write_levels
 from app.planning.compiling import inlined, kernel
 
@@ -63,9 +57,9 @@ def solve_by_spells(
         for branch in range(len(branches.length)):
             for copy in range(branches.copies):
                 first = branches.first_point[branch] + copy * steps
-                _cost_spells(levels, tables, unit, first, work.copy_spell if copy else work.spell)
-                add_copy(fleet, work, copy, first, steps)
-            cost_branch(fleet, work, branches, unit, branch)
+                _cost_spells(levels, tables, unit, first, (work.copy_spells if copy else work.spells).near)
+                add_copy(fleet, work, copy, first, steps, steps)
+            cost_branch(fleet, work, branches, unit, branch, steps)
         answers.value[unit] = least_cost(fleet, work, unit)
         tables.chosen.fill(0)
         for branch in range(len(branches.length) if answers.value[unit] < np.inf else 0):
@@ -95,7 +89,7 @@ def _cost_spells(levels: Levels, tables: SpellTables, unit: int, first: int, spe
         spell[steps, last] = tables.go[0, levels.was_at[unit], last + 1]
     for start in range(steps):
         for last in range(start, steps):
-            spell[start, last] = tables.go[start, 0, last + 1]
+            spell[start, last - start] = tables.go[start, 0, last + 1]
 
 
 @inlined

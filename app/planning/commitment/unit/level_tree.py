@@ -15,6 +15,7 @@ from app.planning.commitment.points import Branches
 from app.planning.commitment.unit.arrays import Answers, Fleet, Scratch, Statuses
 from app.planning.commitment.unit.commitment import begin, start_allowance
 from app.planning.commitment.unit.levels import Levels, price_levels, write_levels
+from app.planning.commitment.unit.stays import start_cost
 from app.planning.compiling import inlined, kernel, routine
 
 OFFS, LEVELS, HOLDS, UPS = range(4)
@@ -105,7 +106,7 @@ def _cost_branch(
             choice, net = tables.choice[point, left], tables.net[point]
             least, first = _best_move(levels, shape, unit, step, 0, 0, net, started)
             for since in range(step + 1):
-                start = fleet.start_weight[point] * fleet.start_cost[unit, fleet.lag[since, step]] + least
+                start = fleet.start_weight[point] * start_cost(fleet, unit, since, step) + least
                 starts = left >= spent and start < net[0] + then[since]
                 now[left, since], choice[since] = (start, first) if starts else (net[0] + then[since], 0)
             _cost_on(levels, shape, unit, step, net, then, now[left], choice)

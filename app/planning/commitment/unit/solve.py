@@ -4,15 +4,9 @@ import numpy as np
 
 from app.model.arrays import Floats, Ints
 from app.planning.commitment.points import Branches
-from app.planning.commitment.unit.arrays import MINIMUM, Answers, Fleet, Scratch, Statuses
-from app.planning.commitment.unit.commitment import (
-    add_copy,
-    begin,
-    choose_statuses,
-    cost_branch,
-    least_cost,
-    next_spell,
-)
+from app.planning.commitment.unit.arrays import MINIMUM, ON, Answers, Fleet, Scratch, Statuses
+from app.planning.commitment.unit.choices import choose_statuses, next_spell
+from app.planning.commitment.unit.commitment import add_copy, begin, cost_branch, least_cost
 from app.planning.commitment.unit.dispatch import cost_spells, dispatch_spell
 from app.planning.compiling import inlined, kernel, routine
 
@@ -26,18 +20,23 @@ def solve_units(
     prices: Floats,
     statuses: Statuses,
     bias: Floats,
+    start_bias: Floats,
     answers: Answers,
 ) -> None:
-    """`statuses` says where each unit must be on or off. `bias` is added to the cost of being on."""
+    """`statuses` says where each unit must be on or off. `bias` is added to the cost of being on, and
+    `start_bias` to that of starting. The value is NaN for a unit that needs scratch of a longer reach.
+    """
     points = len(fleet.weight)
     for unit in units:
         begin(fleet, branches, work, unit, prices, statuses[unit], bias[unit])
+        for point in range(start_bias.shape[1]):
+            work.start_bias[point] = start_bias[unit, point]
         value = answers.value[unit] = _cost(fleet, branches, work, unit)
         vector = answers.vector[unit]
         for each in range(len(vector)):
             vector[each] = 0.0
         if value < np.inf:
-            _trace(fleet, branches, work, unit, vector)
+            value -= _trace(fleet, branches, work, unit, vector)
         for point in range(points):
             value += work.energy_price[point] * vector[point] - work.bias[point] * vector[point - points]
         for point in range(fleet.reserved):
@@ -49,17 +48,27 @@ def solve_units(
 def _cost(fleet: Fleet, branches: Branches, work: Scratch, unit: int) -> float:
     for branch in range(len(branches.length) - 1, -1, -1):
         length, is_root = branches.length[branch], branches.parent[branch] < 0
-        for copy in range(branches.copies):
-            first = branches.first_point[branch] + copy * length
-            cost_spells(fleet, work, unit, first, length, is_root, work.copy_spell if copy else work.spell)
-            add_copy(fleet, work, copy, first, length)
-        cost_branch(fleet, work, branches, unit, branch)
+        reach, copy = min(fleet.reach[unit, ON], length), 0
+        while copy < branches.copies:
+            if reach > work.spells.near.shape[1]:
+                return np.nan
+            first, spells = (
+                branches.first_point[branch] + copy * length,
+                work.copy_spells if copy else work.spells,
+            )
+            if cost_spells(fleet, work, unit, first, length, is_root, reach, spells):
+                add_copy(fleet, work, copy, first, length, reach)
+                copy += 1
+            else:
+                reach, copy = min(2 * reach, length), 0
+        cost_branch(fleet, work, branches, unit, branch, reach)
     return least_cost(fleet, work, unit)
 
 
 @routine
-def _trace(fleet: Fleet, branches: Branches, work: Scratch, unit: int, vector: Floats) -> None:
-    """Follows the choices forward from the root, and dispatches each spell."""
+def _trace(fleet: Fleet, branches: Branches, work: Scratch, unit: int, vector: Floats) -> float:
+    """Follows the choices forward from the root, and dispatches each spell. Returns its starts' bias."""
+    paid = 0.0
     for branch in range(len(branches.length)):
         first, length, is_root = (
             branches.first_point[branch],
@@ -73,7 +82,9 @@ def _trace(fleet: Fleet, branches: Branches, work: Scratch, unit: int, vector: F
             for copy in range(branches.copies):
                 base = first + copy * length
                 _write_spell(fleet, work, unit, base + start, base + end - 1, starts, stops, is_root, vector)
+                paid += work.start_bias[base + start] * starts
             start, end = next_spell(work, first, end, length)
+    return paid
 
 
 @inlined

@@ -90,6 +90,8 @@ class _Run:
             return
         if not record.best:
             search.find_first_plan()
+        search.dive_once()
+        search.branch()
         search.find_plans(run)
         search.find_prices(0.0002, most=300)
         if self.decisions <= _MOST_FOR_MILP:
@@ -103,7 +105,11 @@ class _Run:
             return "stalled"
         if not record.best and self.decisions > _QUICK_TO_EXPLAIN:
             check_capacity(self.case, self.graph, self.tree, record.limits)
-        self.notes.append("Prices alone did not reach the gap, so the full MILP went on from the best plan.")
+        self.notes.append(
+            "Prices alone did not reach the gap, so the full MILP went on from the best plan."
+            if record.best
+            else "Prices alone gave no plan, so the case was solved as the full MILP."
+        )
         return self._solve_whole()
 
     def finish_without_units(self) -> Termination:

@@ -75,6 +75,7 @@ def _search(
         if not root.is_at_cap():
             search.find_first_plan()
             search.find_prices(0.02)
+            search.dive_once()
             search.find_plans(map)
             search.find_prices(0.0002, most=300)
             if parts.statuses.size <= _MOST_FOR_MILP:

@@ -51,7 +51,7 @@ def rts(reference_data, day="2020-01-27"):
 # The best cost known and the best bound known, from the peers listed with the data.
 PGLIB = [
     ("rts_gmlc/2020-01-27", 0.01, 1_228_693.63, 1_231_862.61),
-    ("rts_gmlc/2020-12-23", 0.01, 2_707_207.03, 2_707_458.25),
+    ("rts_gmlc/2020-12-23", 0.005, 2_707_207.03, 2_707_458.25),
     ("ca/Scenario400_reserves_1", 0.001, 33_587.51, 33_591.70),
     ("ferc/2015-04-01_hw", 0.001, 20_953_549.61, 20_958_667.83),
 ]
@@ -75,7 +75,10 @@ def test_pglib_plans_pass_the_outside_referee(reference_data, tmp_path, name, ga
 
 
 def test_threads_change_no_number(reference_data):
-    cases = [(rts(reference_data), 0.006), (example_document("east-germany", scenarios=3), 0.005)]
+    cases = [
+        (rts(reference_data, "2020-12-23"), 0.005),
+        (example_document("east-germany", scenarios=3), 0.005),
+    ]
     for case, gap in cases:
         one, three = (report(case, "lagrangian", gap=gap, threads=threads) for threads in (1, 3))
         timings = {"seconds", "options", "convergence"}
