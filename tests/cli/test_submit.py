@@ -115,7 +115,7 @@ def test_the_service_is_asked_for_the_job_to_start_from(headrace, url, tmp_path)
     (tmp_path / "day.json").write_text(json.dumps(small_file()))
     done = headrace("submit", "day.json", "--url", url, "--warm-start", uuid4())
     assert done.exit_code == 2
-    assert "warm_start_job_id: gives no result" in done.stderr
+    assert "--warm-start: gives no result" in done.stderr
 
 
 def test_a_job_starts_from_an_earlier_job_s_prices(headrace, url, tmp_path):

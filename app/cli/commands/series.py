@@ -48,7 +48,6 @@ def import_series(
     from app.cli.series import write_series
 
     flags = take.flags(*options) | {"time_zone": "--timezone", "columns": "--column"}
+    given = {name: value for name, value in options.items() if value not in (None, [])}
     with explained(flags):
-        write_series(
-            file, out, {name: value for name, value in options.items() if value not in (None, [])}, flags
-        )
+        write_series(file, out, given, flags)
