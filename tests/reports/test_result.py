@@ -124,7 +124,10 @@ def test_a_run_that_was_cut_short_or_had_foresight_says_so():
     assert short.cautions[0].title == "The job was cut short"
     assert re.search(r"An estimate from simulation\. .* to .* with 95 % confidence", short.stats[0].note)
     assert short.stats[1].value == "Not proven"
-    knowing = account_of(study_of(example_document("first-plan"), "wait-and-see"))
+    cautious = example_document("first-plan")
+    cautious["scenario_set"]["risk"] = {"cvar_weight": 0.5, "tail_probability": 0.2}
+    knowing = account_of(study_of(cautious, "wait-and-see"))
+    assert "The proven bound, with risk, is" in knowing.stats[1].note
     assert knowing.cautions[0].title == "This is not a plan to follow"
     assert "What to do now" not in [section.title for section in knowing.sections]
 
@@ -198,3 +201,10 @@ def test_a_periodic_policy_is_drawn_past_the_end_of_its_case():
     limit = lines_of(chart_of(study, "storage-1"))["Maximum"]
     assert len(limit) == len(study.result.steps) + 1 > 3
     assert limit[1:3].tolist() == [7, 9]
+
+
+def test_a_surplus_alone_is_not_called_a_shortfall():
+    system = {"zones": {"z": {"demand_mw": 10, "surplus_cost_per_mwh": 1}}}
+    system["fixed_injections"] = {"mill": {"zone": "z", "power_mw": 15}}
+    [caution] = account_of(study_of(case_of(system, 1), "extensive")).cautions
+    assert caution[:2] == ("This plan has a surplus", "Surplus in z, by up to 5 MW. It adds 5 to the cost.")

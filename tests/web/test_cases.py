@@ -252,6 +252,7 @@ def test_a_reader_sees_a_form_and_cannot_send_it(visitor, case, key_for):
     visitor.sign_in(key_for("read")["Authorization"])
     page = visitor.get(case.asset("thermal_units", "gas"))
     assert "Save" not in text_of(page)
+    assert "may read this, but not change it" in text_of(page)
     assert (send(visitor, page, {"asset.max_mw": "1"}).status_code, case.info.stamp) == (403, "1.1")
 
 
