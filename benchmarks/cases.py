@@ -218,7 +218,7 @@ def main() -> None:
     data = reference_data()
     for folder in CASES[arguments.name]:
         if not (data / folder).is_dir():
-            parser.error(f"{data} has no folder {folder}; set HEADRACE_REFERENCE_DATA (see docs/cli.md)")
+            parser.error(f"{data} has no folder {folder}; set HEADRACE_REFERENCE_DATA (see docs/examples.md)")
     try:
         arguments.out.write_text(json.dumps(build(arguments.name, data).document()), encoding="utf-8")
     except OSError as error:
