@@ -62,7 +62,8 @@ def test_no_code_that_a_request_reaches_can_open_a_path(source):
         "app/services/backup.py",  # `headrace backup` and `restore`
         "app/store/database.py",  # the operator's SQLite file
         "app/planning/policies/journal.py",  # loads arrays from bytes in memory
-        "app/planning/compiling.py",  # the cache of compiled kernels
+        "app/planning/compiling.py",  # the source of a kernel
+        "app/planning/kernel_cache.py",  # the cache of compiled kernels
         "app/planning/numerics/backends/process.py",  # a nameless file for a solver's complaints
     }
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.model.arrays import Floats, Ints
-from app.planning.compiling import inlined, kernel, routine
+from app.planning.compiling import inlined, kernel, routine, spliced
 from app.planning.methods.sddp.lattice import Lattice
 from app.planning.methods.sddp.memory import Memory, Signals, pull_back, reveal
 from app.planning.methods.sddp.simplex.arrays import FUTURE_PRICE, Bases, Cuts, Stages
@@ -17,7 +17,6 @@ from app.planning.methods.sddp.simplex.solve import (
     close_node,
     lag_slopes,
     solve_outcome,
-    spliced,
     state_slopes,
 )
 from app.planning.methods.sddp.simplex.workspace import COLUMNS, FIXED_ROWS, OWN_CUT, STAGE, Tableau

@@ -1,12 +1,9 @@
 """Solves one outcome of one stage from one state, starting from whatever the tableau last solved."""
 
-from typing import cast
-
-import numba
 import numpy as np
 
 from app.model.arrays import Floats
-from app.planning.compiling import Function, inlined
+from app.planning.compiling import inlined, spliced
 from app.planning.methods.sddp.simplex.arrays import Bases, Cuts, Stages
 from app.planning.methods.sddp.simplex.basis import open_node, refresh, save_basis
 from app.planning.methods.sddp.simplex.cut_rows import add_cut_row, most_violated, move_cuts
@@ -34,11 +31,6 @@ from app.planning.methods.sddp.simplex.workspace import (
 
 # Far from the optimum, it is a waste to finish with the cuts in use before looking at the others.
 _CUT_CHECK_EVERY = 8
-
-
-def spliced(function: Function) -> Function:
-    """Compiled only within its caller, since each level of calls compiles all those below it again."""
-    return cast(Function, numba.njit(inline="always")(function))
 
 
 @spliced
