@@ -51,7 +51,7 @@ def test_nothing_is_pickled(source):
 
 def test_no_code_that_a_request_reaches_can_open_a_path(source):
     """So no field and no option can name one. Only the command line takes paths."""
-    reached = ("app/web/", "app/api/", "app/services/", "app/store/", "app/model/", "app/planning/")
+    reached = ("app/web/", "app/api/", "app/services/", "app/store/", "app/model/", "app/planning/", "app/web/")
     found = {
         file
         for file, node in source
@@ -61,6 +61,7 @@ def test_no_code_that_a_request_reaches_can_open_a_path(source):
     assert found == {
         "app/services/backup.py",  # `headrace backup` and `restore`
         "app/store/database.py",  # the operator's SQLite file
+        "app/store/sqlite.py",  # the lock beside it
         "app/planning/policies/journal.py",  # loads arrays from bytes in memory
         "app/planning/compiling.py",  # the source of a kernel
         "app/planning/kernel_cache.py",  # the cache of compiled kernels
