@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -107,12 +108,12 @@ def main() -> None:
     parser.add_argument("--peer-python", help="a Python that has the `peers` extra")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        parts = {
+        parts: dict[str, Callable[[], None]] = {
             "pglib": lambda: pglib(folder, arguments.peer_python),
             "stressed": lambda: stressed(folder),
             "uncertain": lambda: uncertain(folder),
         }
-        arguments = parse_parts(parser, parts)
+        arguments: argparse.Namespace = parse_parts(parser, parts)
         for part in arguments.parts:
             parts[part]()
 

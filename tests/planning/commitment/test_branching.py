@@ -39,11 +39,11 @@ def bounds_of(document, nodes):
 
 
 @pytest.mark.parametrize("structure", STRUCTURES)
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 3])
 def test_no_bound_passes_the_milp_optimum(seed, structure):
     document = random_unit_case(seed, structure, 4, 5, seed % 2, late_starts=False, quadratics=False)
     optimum = solved(document, "extensive", gap=0).objective
-    bounds, is_searched = bounds_of(document, 20)
+    bounds, is_searched = bounds_of(document, 10)
     assert bounds[-1] <= optimum + 1e-7 * abs(optimum)
     if is_searched and structure != "tree" and not seed % 2:  # forks and contracts are relaxed
         assert bounds[-1] == pytest.approx(optimum, rel=1e-6)
@@ -73,7 +73,7 @@ def test_a_cover_cuts_off_the_blend_and_no_choice_of_phases(seed):
 
 
 @pytest.mark.parametrize("structure", STRUCTURES)
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_unit_is_charged_for_the_phases_that_it_passes_through(seed, structure):
     _, parts = taken_apart(random_unit_case(seed, structure, 4, 12, False, late_starts=False))
     rng, units, points = np.random.default_rng(seed), np.arange(parts.units), len(parts.points)

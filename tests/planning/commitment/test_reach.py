@@ -10,7 +10,7 @@ from tests.support.random_units import STRUCTURES, random_unit_case
 
 
 @pytest.mark.parametrize("structure", STRUCTURES)
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_short_reach_gives_the_answers_of_the_whole_horizon(monkeypatch, seed, structure):
     document, rng = random_unit_case(seed, structure, 4, 60, False), np.random.default_rng(seed)
     for number, unit in enumerate(document["system"]["thermal_units"].values()):

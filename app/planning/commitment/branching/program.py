@@ -72,7 +72,7 @@ class BlendProgram:
         wanted, allowed = statuses[self.block[is_unit]], np.ones(len(self.block), dtype=bool)
         allowed[is_unit] = ((wanted == FREE) | ((wanted == ON) == (self.phase[is_unit] != IDLE))).all(axis=1)
         self.program.allow(self.first_column + np.arange(len(allowed)), allowed)
-        return np.bincount(self.block[allowed], minlength=self.blocks) == 0
+        return ~np.isin(np.arange(self.blocks), self.block[allowed])
 
     def solve(self) -> Blend:
         if (vertex := self.program.solve()) is None:
@@ -90,7 +90,7 @@ class BlendProgram:
         return Blend(
             vertex.objective * self.money + self.supplies.constant,
             vertex.x[: self.first_column] * self.mw,
-            share.reshape(self.blocks, points, PHASES),
+            np.asarray(share, dtype=float).reshape(self.blocks, points, PHASES),
             duals[:rows] / self.mw,
             duals[rows : self.first_cut],
             cut_prices[is_kept],
@@ -103,8 +103,9 @@ class BlendProgram:
             return np.ones(len(is_slack), dtype=bool)
         stale = np.sort(idle[np.argsort(self.last_used[idle], kind="stable")[:-_SPARE_COLUMNS]])
         self.program.drop(self.first_column + stale, self.first_cut + np.flatnonzero(is_slack))
-        self.block, self.phase, self.last_used = (
-            np.delete(each, stale, axis=0) for each in (self.block, self.phase, self.last_used)
+        self.block, self.last_used = np.delete(self.block, stale), np.delete(self.last_used, stale)
+        self.phase, self.cuts = (
+            np.delete(self.phase, stale, axis=0),
+            Cuts._make(each[~is_slack] for each in self.cuts),
         )
-        self.cuts = Cuts(*(each[~is_slack] for each in self.cuts))
         return ~is_slack
