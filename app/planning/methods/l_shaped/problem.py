@@ -60,8 +60,10 @@ class Problem:
     def _point(self, penalty: Floats | None, leeway: float) -> tuple[Status, Arrays]:
         states, costs = self.task["hull_states"], self.task["hull_costs"]
         (base, _), leaves = self._program(), self.solver.leaves
+        hull = with_hull(base, leaves, states, costs - costs.min(), penalty)
         # A failure here costs one pass its plan, which is far less than a slower solver would.
-        solution = self.solver.attempt(with_hull(base, leaves, states, costs - costs.min(), penalty), leeway)
+        insists = penalty is not None and self.task["insists"]
+        solution = self.solver.solve(hull) if insists else self.solver.attempt(hull, leeway)
         if solution.status != "optimal":
             return solution.status, {}
         count, x = len(leaves.exits), solution.x[: len(self.solver.own.columns)]

@@ -40,6 +40,7 @@ class Search:
         self._origins: list[dict[bytes, Origin]] = [{} for _ in self.subtrees]
         self._starts = [Starts(recourse) for recourse in self.recourses]
         self._upper_before, self._has_stuck, self._leeway = np.inf, False, 0.0
+        self._has_failed = self._insists = False
 
     @property
     def lower(self) -> float:
@@ -108,7 +109,12 @@ class Search:
         wider = covered(self.subtrees, self.recourses, chosen, self._solve) if needs_cover else chosen
         # The last subtree has nothing to learn from a second solve.
         self._visit_backwards({n: own[len(chosen[n]) if n == last else 0 :] for n, own in wider.items()})
-        return self._known() > before
+        return self._known() > before or self._begins_to_insist()
+
+    def _begins_to_insist(self) -> bool:
+        """Rather than stall, it hands the programs on which the interior point fails to the other solvers."""
+        before, self._insists = self._insists, self._has_failed
+        return self._insists and not before
 
     def _known(self) -> int:
         learned = sum(len(recourse.cuts) + len(recourse.points) for recourse in self.recourses)
@@ -157,6 +163,7 @@ class Search:
             "subtree": np.array(number),
             "leeway": np.array(self._leeway),
             "is_reached": np.array(number == 0 and self.upper < np.inf),  # a hull never shrinks
+            "insists": np.array(self._insists),
         }
         tasks = [
             common | {"part": np.array(part), "state": origin.state} | tail | start
@@ -164,8 +171,10 @@ class Search:
             for tail in tails
             for part, start in enumerate(starts.near(origin.state, parts))
         ]
-        answers = iter(self._map(tasks))
-        return [list(islice(answers, parts * len(tails))) for _ in origins]
+        answers = self._map(tasks)
+        self._has_failed |= any(status_of(answer) == "failed" for answer in answers)
+        left = iter(answers)
+        return [list(islice(left, parts * len(tails))) for _ in origins]
 
     def _map(self, tasks: list[Arrays]) -> list[Arrays]:
         return list(self._context.map(self.work, tasks, self.work.setup))

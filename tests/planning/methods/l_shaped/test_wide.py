@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from app.planning.context import Observer
+from app.planning.numerics.kept import KeptProgram
+from app.planning.numerics.program import Solution
 from tests.support.forgetting import two_seasons
 from tests.support.solving import solved
 
@@ -23,6 +25,14 @@ def test_cautious_trials_and_inexact_solves_still_close_the_gap(solver, request)
         for row in result.convergence:
             assert row.lower_bound <= optimum * (1 + 1e-8)
             assert row.objective is None or row.objective >= optimum * (1 - 1e-8)
+
+
+def test_other_solvers_close_the_gap_where_the_interior_point_keeps_failing(interior, monkeypatch):
+    case = two_seasons([10, 30, 50], [15, 30])
+    monkeypatch.setattr(
+        KeptProgram, "attempt", lambda _, program, *a, **k: Solution.without_optimum("failed", program, "", 0)
+    )
+    assert solved(case, "l-shaped", gap=0).objective == pytest.approx(solved(case, "extensive").objective)
 
 
 def test_a_leaf_that_would_rather_pay_than_reach_the_hull_does_not_hold_up_the_plan(monkeypatch):
