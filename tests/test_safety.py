@@ -51,7 +51,7 @@ def test_nothing_is_pickled(source):
 
 def test_no_code_that_a_request_reaches_can_open_a_path(source):
     """So no field and no option can name one. Only the command line takes paths."""
-    reached = ("app/web/", "app/api/", "app/services/", "app/store/", "app/model/", "app/planning/", "app/web/")
+    reached = ("app/web/", "app/api/", "app/services/", "app/store/", "app/model/", "app/planning/")
     found = {
         file
         for file, node in source
