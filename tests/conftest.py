@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -8,6 +9,11 @@ from tests.support.machine import require
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # by default the collector takes a good part of the run
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the modules and the tests themselves stay to the end
 
 
 @pytest.fixture(scope="session")

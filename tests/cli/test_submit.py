@@ -13,6 +13,7 @@ from standardwebhooks import Webhook
 
 from app.cli.embedded import embedded_service
 from app.client import Client
+from app.planning.methods.sddp.warm_up import warm_up
 from tests.support.jobs import eventually, small_case
 from tests.support.pglib import COST, small_file
 from tests.support.scripted import scripted_server
@@ -22,6 +23,7 @@ ENDLESS = ("--set", "stall_iterations=1000000", "--set", "simulation_paths=10", 
 
 @pytest.fixture(scope="module")
 def url(tmp_path_factory):
+    warm_up()  # on a new machine, compiling could outlast the wait for a job
     with pytest.MonkeyPatch.context() as environment:
         environment.setenv("HEADRACE_WEBHOOK_HOSTS", "127.0.0.1")
         environment.setenv("HEADRACE_WEBHOOK_RETRY_SECONDS", "0.1")

@@ -10,6 +10,7 @@ import httpx
 import pytest
 
 from app.cli.embedded import embedded_service
+from app.planning.methods.sddp.warm_up import warm_up
 from tests.manual.fragments import CHECKS, GIVEN
 from tests.manual.pages import PAGES, blocks
 from tests.manual.shell import Shell
@@ -41,6 +42,7 @@ class Service(ExitStack):
 
     def start(self, folders):
         if self.url is None:
+            warm_up()  # on a new machine, compiling could outlast the wait for a job
             self.folder = folders.mktemp("service")
             self.url = self.enter_context(embedded_service(self.folder))
             self.callback(setattr, self, "url", None)

@@ -10,6 +10,7 @@ from pathlib import Path
 import httpx
 import psutil
 
+from app.planning.methods.sddp.warm_up import warm_up
 from tests.support.jobs import eventually, small_case
 from workers.solver import NAME
 
@@ -60,6 +61,7 @@ class Deployment:
         self.client = None
 
     def start(self, **variables):
+        warm_up()  # on a new machine, compiling could outlast the wait for a job
         arguments = ["serve", "--data-dir", self.data_dir] if self.embedded else ["api"]
         front = self.launch(*arguments, "--port", 0, **variables)
         if not self.embedded:
