@@ -5,7 +5,6 @@ python -m benchmarks.hedging [PART...] [--peer-python PYTHON]
 
 import argparse
 import json
-import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -86,21 +85,19 @@ def peer_row(file: Path, python: str) -> list[str]:
     ]
 
 
-def rows(part: str, folder: Path, peer_python: str) -> Iterator[list[str]]:
+def rows(part: str, folder: Path, peer_python: str | None) -> Iterator[list[str]]:
     name, scenarios, runs = PARTS[part]
     case, label = folder / "case.json", f"`{name}`, {scenarios} scenarios"
     case.write_text(json.dumps(example_document(name, scenarios)))
     for run in runs:
         yield [label, *own_row(case, *run)]
-    if part == "peer":
+    if part == "peer" and peer_python:
         yield [label, *peer_row(case, peer_python)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--peer-python", default=sys.executable, help="a Python that has mpi-sppy and highspy"
-    )
+    parser.add_argument("--peer-python", help="a Python that has mpi-sppy and highspy")
     arguments = parse_parts(parser, PARTS)
     print("|", " | ".join(COLUMNS), "|\n" + "|---" * len(COLUMNS) + "|")
     with tempfile.TemporaryDirectory() as folder:

@@ -19,7 +19,7 @@ from typing import Any
 from app.formats.case import write_case
 from benchmarks import cascade
 from benchmarks.cases import build, reference_data
-from benchmarks.measure import peer, solve
+from benchmarks.measure import parse_parts, peer, solve
 
 TARGET = 181e6
 PUBLISHED, PUBLISHED_ERROR = 217.545e6, 1.730e6
@@ -86,13 +86,11 @@ def autoregressive(folder: Path, iterations: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help="by default all")
     parser.add_argument("--peer-python", help="a Python 3.12 or later that has the `peers` extra")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--iterations", type=int, default=3000, help="for the autoregressive case")
     parser.add_argument("--rivers", type=int, default=3, help="of the cascade, with ten reservoirs each")
     parser.add_argument("--seconds", type=float, default=60, help="for each run on the cascade")
-    arguments = parser.parse_args()
     parts: dict[str, Callable[[Path], None]] = {
         "bound": lambda folder: bound(folder, arguments.seeds, arguments.peer_python),
         "autoregressive": lambda folder: autoregressive(folder, arguments.iterations),
@@ -100,9 +98,8 @@ def main() -> None:
             folder, arguments.rivers, arguments.seconds, arguments.peer_python
         ),
     }
-    if unknown := set(arguments.parts) - set(parts):
-        parser.error(f"choose from {', '.join(parts)}, not {', '.join(sorted(unknown))}")
-    for part in arguments.parts or parts:
+    arguments: argparse.Namespace = parse_parts(parser, parts)
+    for part in arguments.parts:
         with tempfile.TemporaryDirectory() as folder:
             parts[part](Path(folder))
         print()
