@@ -1,4 +1,4 @@
-"""Reruns the benchmarks, one after another, and prints their figures. All of them take about an hour.
+"""Reruns the benchmarks, one after another, and prints their figures.
 
 Each can also be run alone, with flags of its own: python -m benchmarks.NAME --help
 """
