@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from typing import Annotated, Any, Generic, Literal, TypeVar
 from uuid import UUID
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, ConfigDict, Field
 
 from app.model.output import Output
 from app.model.policy import Policy
@@ -118,9 +118,11 @@ class ComparisonInfo(Record):
 
 
 class Page(Output, Generic[Item]):
+    # For each `Page[...]` pydantic would search the whole stack for docstrings, which slows every start.
+    model_config = ConfigDict(use_attribute_docstrings=False)
+
     items: list[Item]
-    next: str | None
-    """Send it as `cursor` to get the next page. Null on the last."""
+    next: str | None = Field(description="Send it as `cursor` to get the next page. Null on the last.")
 
 
 class TablePage(Output):
