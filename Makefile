@@ -6,7 +6,9 @@ BIN := .venv/bin
 demo: setup
 	$(BIN)/headrace demo
 
+# The tests start many processes, which should not each compile the source where Python keeps no bytecode.
 test: setup
+	$(BIN)/python -m compileall -q app workers migrations benchmarks
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
 lint: setup
