@@ -34,10 +34,10 @@ class TableFiles:
         return unwritable_folder(self.path, "--tables")
 
     def write(self, tables: "Mapping[str, pa.Table]", time_zone: str) -> None:
-        from app.formats.exports import table_bytes, workbook_bytes  # slow, and bad input need not wait
-
         if self.path is None:
             return
+        from app.formats.exports import table_bytes, workbook_bytes  # slow, so only when they are wanted
+
         if _is_workbook(self.path):
             with replacing(self.path) as draft:
                 draft.write_bytes(workbook_bytes(tables, time_zone))
